@@ -1,0 +1,1 @@
+"""Turn a sales history into purchase orders."""

@@ -1,0 +1,1 @@
+"""Sales and deliveries in, probability distributions out."""

@@ -1,0 +1,1 @@
+"""The distribution types that estimation returns and policies consume."""

@@ -1,0 +1,58 @@
+"""What every distribution can answer. Parameters may be arrays, and broadcast as SciPy's do."""
+
+from abc import ABC, abstractmethod
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from restock.estimation.distributions.search import least_integer, least_real
+
+Floats: TypeAlias = NDArray[np.float64]
+
+# A probability this close to a target has reached it, so that rounding cannot break a tie.
+TIE = 1e-10
+
+
+class Distribution(ABC):
+    """The law of a quantity, or of an array of quantities."""
+
+    discrete: bool = False
+    """Whether all values are whole numbers."""
+
+    @abstractmethod
+    def mean(self) -> Any:
+        """The expected value."""
+
+    @abstractmethod
+    def var(self) -> Any:
+        """The variance."""
+
+    @abstractmethod
+    def cdf(self, x: ArrayLike) -> Any:
+        """P(D ≤ x)."""
+
+    @abstractmethod
+    def shortage(self, x: ArrayLike) -> Any:
+        """E(D − x)⁺: the expected units short with a stock of x."""
+
+    def std(self) -> Any:
+        """The standard deviation."""
+        return np.sqrt(self.var())
+
+    def leftover(self, x: ArrayLike) -> Any:
+        """E(x − D)⁺: the expected units left from a stock of x."""
+        return np.maximum(np.asarray(x) - self.mean() + self.shortage(x), 0)
+
+    def ppf(self, q: ArrayLike) -> Any:
+        """The smallest value whose probability reaches q."""
+        q = np.asarray(q, dtype=float)
+        guess, stride = self.mean() + np.zeros(q.shape), self.std()
+        if self.discrete:
+            reach = np.maximum(q - TIE, q / 2)
+            return least_integer(lambda x: self.cdf(x) >= reach, guess, stride)[()]
+        return least_real(lambda x: self.cdf(x) >= q, guess, stride)[()]
+
+    def __repr__(self) -> str:
+        mean, sd = (np.array2string(np.asarray(x), precision=4) for x in (self.mean(), self.std()))
+        return f"{type(self).__name__}(mean={mean}, sd={sd})"

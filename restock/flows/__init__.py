@@ -1,0 +1,1 @@
+"""The pipelines and their steps, which join the other packages."""

@@ -1,0 +1,1 @@
+"""Distributions, costs and targets in, decisions out."""

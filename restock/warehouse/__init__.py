@@ -1,0 +1,1 @@
+"""Reading files, the database, and export: the only code that stores data."""
