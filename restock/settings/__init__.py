@@ -1,0 +1,7 @@
+"""Settings, from options and from restock.toml. Standard library only, so it loads at once."""
+
+from restock.settings.loading import KINDS, LoadOptions, ReadOptions
+from restock.settings.planning import Settings
+from restock.settings.values import ROW_SETTINGS, Cost
+
+__all__ = ["KINDS", "ROW_SETTINGS", "Cost", "LoadOptions", "ReadOptions", "Settings"]
