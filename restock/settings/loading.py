@@ -43,7 +43,8 @@ class ReadOptions:
             for key, header in weaker.columns.items()
             if key.rpartition(".")[2] not in self.columns
         }
-        return replace(weaker, **given | {"columns": kept | dict(self.columns)})
+        given["columns"] = kept | dict(self.columns)
+        return replace(weaker, **given)
 
 
 @dataclass(frozen=True)

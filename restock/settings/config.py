@@ -1,0 +1,82 @@
+"""restock.toml: everything that a command can be told, in one value."""
+
+from dataclasses import dataclass, field
+from importlib import resources
+from pathlib import Path
+from typing import Any, Self
+
+from restock.errors import InputError
+from restock.settings.document import checked_table, parse_path, read_document, usual_spelling
+from restock.settings.inputs import Input, parse_inputs
+from restock.settings.loading import READ_PARSERS, ReadOptions
+from restock.settings.planning import PARSERS, Settings
+from restock.settings.service import Notify, Schedule
+
+FILE_NAME = "restock.toml"
+DEFAULT_DB = "restock.duckdb"
+
+_VALUES = ("db", *PARSERS, *READ_PARSERS)
+_TABLES = ("inputs", "schedule", "notify")
+
+
+@dataclass(frozen=True)
+class Config:
+    """A settings file's content. `path` is None when there is no file."""
+
+    path: Path | None = None
+    db: Path = Path(DEFAULT_DB)
+    settings: Settings = field(default_factory=Settings)
+    read: ReadOptions = field(default_factory=ReadOptions)
+    inputs: tuple[Input, ...] = ()
+    schedule: Schedule = field(default_factory=Schedule)
+    notify: Notify = field(default_factory=Notify)
+
+    @classmethod
+    def find(cls, path: Path | None = None) -> Self:
+        """Read the file named, else restock.toml in the working folder, else use the defaults."""
+        if path is None and not Path(FILE_NAME).exists():
+            return cls()
+        path = path or Path(FILE_NAME)
+        document = read_document(path)
+        _refuse_misplaced_keys(document, path)
+        table = checked_table(document, _VALUES + _TABLES, str(path))
+
+        def label(name: str) -> str:
+            return f"{name} in {path}"
+
+        return cls(
+            path=path,
+            db=parse_path(table.get("db", DEFAULT_DB), label("db"), path.parent),
+            settings=Settings.parse({key: table.get(key) for key in PARSERS}, label),
+            read=ReadOptions.parse({key: table.get(key) for key in READ_PARSERS}, label),
+            inputs=parse_inputs(table.get("inputs", {}), f"{path} [inputs]", path.parent),
+            schedule=Schedule.parse(table.get("schedule", {}), f"{path} [schedule]"),
+            notify=Notify.parse(table.get("notify", {}), f"{path} [notify]"),
+        )
+
+
+def write_template(path: Path) -> None:
+    """Write a settings file in which every line is a comment. Never overwrites."""
+    template = resources.files(__package__).joinpath("template.toml").read_text("utf-8")
+    try:
+        with path.open("x", encoding="utf-8") as file:
+            file.write(template)
+    except FileExistsError:
+        raise InputError(f"{path} already exists.", "Edit it, or move it away first.") from None
+    except OSError as error:
+        cause = f"Cannot write {path}: {error.strerror}."
+        raise InputError(cause, "Choose a folder that exists and that you may write to.") from None
+
+
+def _refuse_misplaced_keys(document: dict[str, Any], path: Path) -> None:
+    """A line added at the end of a TOML file lands in whichever table came last."""
+    for name, table in document.items():
+        if not isinstance(table, dict):
+            continue
+        # An items file may well have a column for lead_time, so [columns] is let off.
+        strays = [key for key in table if usual_spelling(key) in _VALUES]
+        if strays and usual_spelling(name) != "columns":
+            raise InputError(
+                f"{path}: {strays[0]} does not belong under [{name}].",
+                "Move its line to the top of the file, above every [heading].",
+            )

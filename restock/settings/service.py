@@ -1,0 +1,106 @@
+"""The settings of unattended runs: when they happen, and who is told."""
+
+from dataclasses import dataclass, field
+from typing import Self
+from zoneinfo import ZoneInfo, available_timezones
+
+from restock.errors import InputError
+from restock.settings import values
+from restock.settings.document import as_list, parsed_table
+
+EVENTS = ("failure", "stale", "drift", "order-value", "warning", "success")
+
+
+@dataclass(frozen=True)
+class Schedule:
+    """Cron lines for each pipeline; one of None runs only on request.
+
+    A file counts as complete once it has not changed for `settle_seconds`. A run or an input
+    is stale when it is more than `stale_after` days behind.
+    """
+
+    cron: str = "0 3 * * *"
+    timezone: str | None = None
+    retrain: str | None = None
+    backtest: str | None = None
+    port: int | None = None
+    settle_seconds: float = 30.0
+    retry_seconds: tuple[float, ...] = (60.0, 300.0, 900.0)
+    stale_after: float | None = None
+
+    @classmethod
+    def parse(cls, raw: object, where: str) -> Self:
+        """Read the [schedule] table."""
+        parsers: dict[str, values.Parser] = {
+            "cron": values.parse_text,
+            "timezone": parse_timezone,
+            "retrain": values.parse_text,
+            "backtest": values.parse_text,
+            "port": _parse_port,
+            "settle_seconds": _parse_seconds,
+            "retry_seconds": lambda waits, name: tuple(
+                _parse_seconds(wait, name) for wait in as_list(waits)
+            ),
+            "stale_after": values.parse_duration,
+        }
+        return cls(**parsed_table(raw, parsers, where))
+
+
+@dataclass(frozen=True)
+class Notify:
+    """Who is told, and of which events. `blocks` names Prefect notification blocks."""
+
+    webhook: str | None = field(default=None, repr=False)
+    blocks: tuple[str, ...] = ()
+    on: tuple[str, ...] = ("failure", "stale", "drift", "order-value")
+
+    @classmethod
+    def parse(cls, raw: object, where: str) -> Self:
+        """Read the [notify] table."""
+        parsers: dict[str, values.Parser] = {
+            "webhook": _parse_webhook,
+            "blocks": lambda slugs, name: tuple(_parse_slug(one, name) for one in as_list(slugs)),
+            "on": lambda events, name: tuple(
+                values.parse_choice(event, name, EVENTS) for event in as_list(events)
+            ),
+        }
+        return cls(**parsed_table(raw, parsers, where))
+
+
+def parse_timezone(text: object, name: str) -> str:
+    """The name of a time zone, such as Europe/Paris."""
+    zone = values.parse_text(text, name)
+    try:
+        return ZoneInfo(zone).key
+    except (KeyError, ValueError, OSError):
+        remedy = f"{values.suggestion(zone, available_timezones())}Write it like Europe/Paris."
+        raise InputError(f'{name}: "{zone}" is not a time zone.', remedy) from None
+
+
+def _parse_seconds(raw: object, name: str) -> float:
+    if isinstance(raw, bool) or not isinstance(raw, int | float) or not 0 <= raw <= 86_400:
+        cause = f'{name}: "{raw}" is not a number of seconds up to a day.'
+        raise InputError(cause, "Write it like 30, without quotes.")
+    return float(raw)
+
+
+def _parse_port(raw: object, name: str) -> int:
+    port = values.parse_count(raw, name)
+    if port > 65_535:
+        raise InputError(f"{name}: {port} is not a port.", "Write it like 4200.")
+    return port
+
+
+def _parse_webhook(raw: object, name: str) -> str:
+    url = values.parse_text(raw, name)
+    if not url.startswith(("http://", "https://", "${")):
+        raise InputError(f"{name} is not a web address.", "Start it with https://.")
+    return url
+
+
+def _parse_slug(raw: object, name: str) -> str:
+    slug = values.parse_text(raw, name)
+    if slug.count("/") != 1:
+        cause = f'{name}: "{slug}" does not name a Prefect block.'
+        raise InputError(cause, "Write its type and name, like slack-webhook/buyers.")
+    return slug
