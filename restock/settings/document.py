@@ -7,6 +7,7 @@ import tomllib
 from collections.abc import Collection, Mapping
 from pathlib import Path
 from typing import Any
+from urllib.parse import quote
 
 from restock.errors import InputError
 from restock.settings.values import Parser, parse_text, suggestion
@@ -83,7 +84,8 @@ def with_secrets(text: str) -> str:
         if match[1] not in os.environ:
             cause = f"The settings use ${{{match[1]}}}, which is not set."
             raise InputError(cause, f"Set the environment variable {match[1]}.")
-        return os.environ[match[1]]
+        is_password = text[: match.start()].endswith(":") and text[match.end() :].startswith("@")
+        return quote(os.environ[match[1]], safe="") if is_password else os.environ[match[1]]
 
     return re.sub(r"\$\{(\w+)\}", look_up, text)
 
