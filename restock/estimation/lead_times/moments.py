@@ -56,8 +56,8 @@ def moments(sample: Sample, group: Ints, groups: int) -> Moments:
     value, doubt = seen.copy(), np.zeros(len(seen))
     weight = np.where(sample.received, 1, 1e-6) * sample.weight
     for _ in range(12 if waiting.any() else 1):
-        mean = np.bincount(group, weight * value, groups)
-        mean = mean / np.maximum(np.bincount(group, weight, groups), 1e-300)
+        counted = np.maximum(np.bincount(group, weight, groups), 1e-300)
+        mean = np.bincount(group, weight * value, groups) / counted
         squares = np.bincount(group, weight * ((value - mean[group]) ** 2 + doubt), groups)
         centre = mean[group[waiting]]
         sd = np.sqrt((squares + USUAL_VARIANCE) / (total + 1))[group[waiting]]
