@@ -1,0 +1,74 @@
+import numpy as np
+import pytest
+
+from restock.policies.ordering.ahead import planned_orders
+from restock.policies.ordering.excess import surplus
+from restock.policies.ordering.packs import Packing
+
+
+def plan(demand, *, pack=1, least=0, **given):
+    numbers = {
+        "tonight": 0,
+        "position": 25,
+        "safety_stock": 5,
+        "lead_time": 1,
+        "max_stock": np.nan,
+        "order_cost": 0,
+        "holding": 1,
+        "lost": False,
+    } | given
+    arrays = {name: np.array([value]) for name, value in numbers.items()}
+    return planned_orders(np.array([demand], float), packing=Packing.of(pack, least), **arrays)[0]
+
+
+def test_orders_run_a_lead_time_ahead_of_demand():
+    assert plan([10, 10, 10, 40, 10, 10]).tolist()[:5] == [0, 10, 40, 10, 10]
+
+
+def test_steady_demand_is_bought_in_economic_lots_up_to_the_horizon():
+    orders = plan([10] * 8, order_cost=45)
+    assert orders.tolist() == [0, 30, 0, 0, 30, 0, 0, 30]
+
+
+def test_lost_sales_are_not_made_up_and_backorders_are():
+    assert plan([10] * 3, position=0, lost=True).tolist() == [0, 15, 10]
+    assert plan([10] * 3, position=0).tolist() == [0, 35, 10]
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_played_out_the_plan_keeps_its_safety_stock_its_packs_and_its_cap(seed):
+    rng = np.random.default_rng(seed)
+    demand = rng.uniform(0, 12, 12)
+    orders = plan(
+        demand, pack=6, least=12, order_cost=rng.choice([0, 200]), max_stock=60, position=30
+    )
+    stock, due = 30, 0
+    for sold, order in zip(demand, orders, strict=True):
+        stock, due = stock + due, order
+        assert stock + due <= 60 + 1e-9
+        stock -= sold
+        assert stock >= 5 - 1e-9
+    assert set(orders) <= {0, *range(12, 61, 6)}
+
+
+@pytest.mark.parametrize(
+    ("on_hand", "per_day", "idle", "least", "excess", "dead"),
+    [
+        (500, 2, 1, 1, 290, False),
+        (200, 2, 1, 1, 0, False),
+        (100, 0.1, 9, 100, 0, False),  # the smallest order allowed
+        (40, 0, 400, 100, 40, True),
+        (40, 1, 300, 1, 0, False),  # its season is coming
+        (-3, 0, 400, 1, 0, False),
+        (np.nan, 0, 400, 1, 0, False),
+    ],
+)
+def test_excess_and_dead_stock(on_hand, per_day, idle, least, excess, dead):
+    found = surplus(
+        on_hand=np.array([on_hand]),
+        order_up_to=np.array([30]),
+        per_day=np.array([per_day]),
+        idle_days=np.array([idle]),
+        least_order=np.array([least]),
+    )
+    assert (found.excess[0], found.dead[0]) == (excess, dead)
