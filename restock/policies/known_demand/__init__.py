@@ -1,0 +1,1 @@
+"""Lots and reorder periods when demand is known."""

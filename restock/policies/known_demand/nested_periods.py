@@ -1,0 +1,123 @@
+"""Power-of-two reorder periods for the stages of a tree."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from restock.errors import InputError
+from restock.estimation.distributions import checks
+from restock.estimation.distributions.base import Floats
+from restock.policies.known_demand.stages import Arcs, Stages
+from restock.policies.results import Result
+
+_BEST = "Nested plans are best in this network."
+_NOT_BEST = "A stage serves several outlets, so a plan that is not nested may cost far less."
+
+
+@dataclass(frozen=True, repr=False)
+class ReorderPeriods(Result):
+    """A nested plan: each stage orders whenever its suppliers do. Costs are per unit of time."""
+
+    periods: dict[Any, float]
+    quantities: dict[Any, float]
+    cost: float
+    lower_bound: float
+    """The cost of `ideal_periods`, which no nested plan beats."""
+    ideal_periods: dict[Any, float]
+    nested_is_best: bool
+    note: str
+
+
+def power_of_two(
+    *,
+    order_costs: Mapping[Any, float],
+    holding_costs: Mapping[Any, float],
+    rates: Mapping[Any, float],
+    arcs: Arcs = (),
+    base_period: float = 1,
+) -> ReorderPeriods:
+    """Reorder periods of `base_period` times a power of two, within 6.1% of the best nested plan.
+
+    An arc is (supplier, customer). `rates` is outside demand, zero for a stage left out. A period
+    of 0 is a steady flow, where ordering is free; an infinite one means that holding is.
+
+    >>> power_of_two(
+    ...     order_costs={"depot": 200, "shop": 10}, holding_costs={"depot": 1, "shop": 3},
+    ...     rates={"shop": 10}, arcs=[("depot", "shop")],
+    ... ).periods
+    {'depot': 8.0, 'shop': 1.0}
+    """
+    stages = Stages(order_costs, arcs, "order_costs")
+    base = checks.single(checks.positive(base_period, "base_period"), "base_period")
+    fixed, own = (
+        stages.amounts(order_costs, "order_costs"),
+        stages.amounts(rates, "rates", missing=0),
+    )
+    flow = stages.with_downstream(own)
+    slope = flow * _echelon_holding(stages, stages.amounts(holding_costs, "holding_costs")) / 2
+    ideal = _ideal_periods(stages, fixed, slope)
+    with np.errstate(divide="ignore"):
+        rounded = base * 2 ** np.floor(np.log2(ideal / base) + 0.5)
+
+    def cost(periods: Floats) -> float:
+        paid = (periods > 0) & np.isfinite(periods)
+        return float(np.sum(fixed[paid] / periods[paid] + slope[paid] * periods[paid]))
+
+    nested = all(
+        len(served) + (rate > 0) <= 1 for served, rate in zip(stages.customers, own, strict=True)
+    )
+    return ReorderPeriods(
+        periods=stages.label(rounded),
+        quantities=stages.label(flow * np.where(flow > 0, rounded, 0)),
+        cost=cost(rounded),
+        lower_bound=cost(ideal),
+        ideal_periods=stages.label(ideal),
+        nested_is_best=nested,
+        note=_BEST if nested else _NOT_BEST,
+    )
+
+
+def _echelon_holding(stages: Stages, holding: Floats) -> Floats:
+    added = holding - [holding[suppliers].sum() for suppliers in stages.suppliers]
+    if (below := np.flatnonzero(added < -1e-12 * holding)).size:
+        raise InputError(
+            f"holding_costs of {stages.names[below[0]]!r} is below that of its suppliers together.",
+            "A unit must cost at least as much to hold as what it is made from.",
+        )
+    return np.where(added > 1e-12 * holding, added, 0)
+
+
+def _ideal_periods(stages: Stages, fixed: Floats, slope: Floats) -> Floats:
+    """Give a group one period; split off the stages that gain from a longer one; repeat."""
+    parents = stages.rooted()
+    periods, groups = np.zeros(fixed.size), [list(parents)]
+    for group in groups:
+        ordering, holding = fixed[group].sum(), slope[group].sum()
+        if not (ordering and holding):
+            periods[group] = np.inf if ordering else 0
+            continue
+        gains = fixed / ordering - slope / holding
+        slower = _best_upstream_set(stages, {stage: parents[stage] for stage in group}, gains)
+        if gains[list(slower)].sum() > 1e-12:
+            groups += [[s for s in group if s in slower], [s for s in group if s not in slower]]
+        else:
+            periods[group] = np.sqrt(ordering / holding)
+    return periods
+
+
+def _best_upstream_set(stages: Stages, parents: dict[int, int | None], gains: Floats) -> set[int]:
+    """The set with the greatest gain, among those that hold each member's suppliers."""
+    inside, outside = {stage: gains[stage] for stage in parents}, dict.fromkeys(parents, 0.0)
+    for stage, parent in reversed(parents.items()):
+        if parent is not None and parent in parents:
+            free, below = max(inside[stage], outside[stage]), parent in stages.suppliers[stage]
+            inside[parent] += free if below else inside[stage]
+            outside[parent] += outside[stage] if below else free
+    chosen: set[int] = set()
+    for stage, parent in parents.items():
+        forced = parent in parents and (parent in chosen) != (parent in stages.suppliers[stage])
+        if parent in chosen if forced else inside[stage] > outside[stage]:
+            chosen.add(stage)
+    return chosen

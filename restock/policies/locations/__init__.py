@@ -1,0 +1,1 @@
+"""Closed models of stock spread over many shops or customers."""

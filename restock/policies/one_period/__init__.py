@@ -1,0 +1,1 @@
+"""Stock for a single period of random demand."""

@@ -1,0 +1,54 @@
+"""The best stock under a flat stockout penalty. Its cost may dip twice, so all stocks are tried."""
+
+from collections.abc import Callable, Iterator
+
+import numpy as np
+from scipy.special import ndtr
+
+from restock.estimation.distributions.base import Distribution, Floats
+from restock.estimation.distributions.table import Table
+
+_SCAN = ndtr(np.linspace(-7.5, 7.5, 301))
+_CELLS_AT_ONCE = 2**20
+_ZOOMS = 14
+
+
+def cheapest_stock(law: Distribution, overage: Floats, penalty: Floats) -> Floats:
+    """The least q ≥ 0 that minimises overage·E(q − D)⁺ + penalty·P(D > q)."""
+    shape = np.broadcast_shapes(np.shape(law.mean() + law.var()), overage.shape, penalty.shape)
+
+    def cost(stock: Floats) -> Floats:
+        return overage * law.leftover(stock) + penalty * (1 - law.cdf(stock))
+
+    best = np.zeros(shape)
+    for stocks in _candidates(law, cost, shape):
+        stocks = np.concatenate([best[None], np.maximum(stocks, 0) + np.zeros(shape)])
+        costs = cost(stocks)
+        best = _pick(stocks, np.argmax(costs <= costs.min(0) * (1 + 1e-12), axis=0))
+    return best
+
+
+def _candidates(
+    law: Distribution, cost: Callable[[Floats], Floats], shape: tuple[int, ...]
+) -> Iterator[Floats]:
+    """Stocks worth trying, rising along the first axis."""
+    column = (-1, *[1] * len(shape))
+    if isinstance(law, Table):
+        yield law.values.reshape(column)
+    elif law.discrete:
+        low = law.ppf(1e-12)
+        span = int(np.max(law.ppf(1 - 1e-12) - low + 4 * np.nan_to_num(law.std(), posinf=0))) + 2
+        stride = max(_CELLS_AT_ONCE // int(np.prod(shape)), 1)
+        for start in range(0, span, stride):
+            yield low + np.arange(start, min(start + stride, span)).reshape(column)
+    else:
+        stocks = np.maximum(law.ppf(_SCAN.reshape(column)), 0) + np.zeros(shape)
+        for _ in range(_ZOOMS):
+            place = cost(stocks).argmin(0)
+            yield _pick(stocks, place)[None]
+            sides = (_pick(stocks, np.clip(place + side, 0, len(stocks) - 1)) for side in (-1, 1))
+            stocks = np.linspace(next(sides), next(sides), 9)
+
+
+def _pick(stocks: Floats, place: np.ndarray) -> Floats:
+    return np.take_along_axis(stocks, np.asarray(place)[None], axis=0)[0]

@@ -1,0 +1,98 @@
+"""The service that a stock gives in one period, and the stock that a target needs."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from restock.estimation.distributions import checks
+from restock.estimation.distributions.adapter import DistributionLike, as_demand
+from restock.estimation.distributions.base import TIE, Distribution, Floats
+from restock.estimation.distributions.search import least_integer, least_real
+from restock.policies.results import Numbers, Result, plain
+
+
+@dataclass(frozen=True, repr=False)
+class Service(Result):
+    """The chance of no shortage in a period, and the share of units served at once."""
+
+    service_level: Numbers
+    fill_rate: Numbers
+
+
+@dataclass(frozen=True, repr=False)
+class Stocking(Result):
+    """A stock for one period. `shortage` and `leftover` are expected units."""
+
+    quantity: Numbers
+    service_level: Numbers
+    fill_rate: Numbers
+    safety_stock: Numbers
+    shortage: Numbers
+    leftover: Numbers
+    cost: Numbers = None
+    profit: Numbers = None
+
+
+def service_stock(
+    demand: DistributionLike,
+    *,
+    service_level: ArrayLike | None = None,
+    fill_rate: ArrayLike | None = None,
+) -> Stocking:
+    """The least stock that reaches P(D ≤ q) ≥ `service_level` or E min(D, q) / E D ≥ `fill_rate`.
+
+    >>> service_stock({0: 0.2, 1: 0.4, 2: 0.2, 3: 0.2}, service_level=0.8).quantity
+    2
+    """
+    law = as_demand(demand, "demand")
+    name = checks.exactly_one(service_level=service_level, fill_rate=fill_rate)
+    goal = checks.target(fill_rate if service_level is None else service_level, name)
+    checks.common_shape(demand=law.mean(), **{name: goal})
+    return stocking(law, law.ppf(goal) if fill_rate is None else _filling(law, goal))
+
+
+def observed_service(demands: ArrayLike, *, stock: ArrayLike) -> Service:
+    """The service that starting each past period with `stock` would have given.
+
+    Periods run along the last axis; earlier axes are items, and broadcast with `stock`.
+
+    >>> observed_service([6, 12, 14, 9, 10], stock=10)
+    Service(service_level=0.6, fill_rate=0.882353)
+    """
+    past, held = checks.non_negative(demands, "demands"), checks.non_negative(stock, "stock")
+    checks.listed(past.ravel() if past.ndim else past, "demands")
+    checks.common_shape(demands=past[..., 0], stock=held)
+    short = np.maximum(past - held[..., None], 0)
+    filled = share_served(short.sum(-1), past.sum(-1))
+    return Service(plain((short == 0).mean(-1)), plain(filled))
+
+
+def stocking(law: Distribution, quantity: ArrayLike) -> Stocking:
+    """What follows from holding `quantity`, or nothing where that is negative."""
+    held, mean = np.maximum(quantity, 0), law.mean()
+    short = law.shortage(held)
+    shape = np.shape(short)
+    return Stocking(
+        quantity=plain(held, shape, whole=law.discrete),
+        service_level=plain(law.cdf(held), shape),
+        fill_rate=plain(share_served(short, mean)),
+        safety_stock=plain(held - mean, shape),
+        shortage=plain(short),
+        leftover=plain(np.maximum(held - mean + short, 0)),
+    )
+
+
+def share_served(unserved: Any, demand: Any) -> Any:
+    """The fill rate. With no demand, nobody was let down."""
+    return np.where(demand > 0, np.clip(1 - unserved / np.where(demand > 0, demand, 1), 0, 1), 1.0)
+
+
+def _filling(law: Distribution, goal: Floats) -> Floats:
+    mean = law.mean()
+    allowed = np.where(mean > 0, (1 - goal + TIE * law.discrete) * mean, np.inf)
+    search = least_integer if law.discrete else least_real
+    guess = mean + np.zeros(allowed.shape)
+    found = search(lambda x: (x >= 0) & (law.shortage(x) <= allowed), guess, law.std())
+    return np.where(mean > 0, found, 0)

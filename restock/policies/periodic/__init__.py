@@ -1,0 +1,1 @@
+"""Reorder rules under random demand, over many periods."""
