@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from restock.estimation.lead_times.curves import GROUPS_AT_ONCE
 from restock.estimation.lead_times.moments import Ints
 from restock.estimation.lead_times.nodes import Floats, Nodes, compress
 
@@ -91,8 +92,10 @@ class LeadTimes:
         """The lead time of a new order for each supplier (-1: the item's usual one) and item."""
         row, basis = self.locate(supplier, item)
         distinct, back = np.unique(row, return_inverse=True)
-        nodes = compress(self.rows(distinct))
-        return Learnt(nodes.days[back], nodes.probability[back], basis)
+        blocks = np.array_split(distinct, len(distinct) // GROUPS_AT_ONCE + 1)
+        nodes = [compress(self.rows(block)) for block in blocks]
+        days, probability = (np.concatenate(parts)[back] for parts in zip(*nodes, strict=True))
+        return Learnt(days, probability, basis)
 
     def summary(self) -> Summary:
         law = self.rows(1 + np.arange(len(self.suppliers)))
