@@ -1,6 +1,9 @@
 """restock.toml: everything that a command can be told, in one value."""
 
-from dataclasses import dataclass, field
+import os
+import shlex
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from importlib import resources
 from pathlib import Path
 from typing import Any, Self
@@ -8,7 +11,7 @@ from typing import Any, Self
 from restock.errors import InputError
 from restock.settings.document import checked_table, parse_path, read_document, usual_spelling
 from restock.settings.inputs import Input, parse_inputs
-from restock.settings.loading import READ_PARSERS, ReadOptions
+from restock.settings.loading import KINDS, READ_PARSERS, LoadOptions, ReadOptions
 from restock.settings.planning import PARSERS, Settings
 from restock.settings.service import Notify, Schedule
 
@@ -54,6 +57,47 @@ class Config:
             notify=Notify.parse(table.get("notify", {}), f"{path} [notify]"),
         )
 
+    def with_options(self, db: Path | None, settings: Settings, read: ReadOptions) -> Self:
+        """What holds once options have beaten the file."""
+        inputs = tuple(
+            replace(one, read=read.over(one.read.over(self.read))) for one in self.inputs
+        )
+        return replace(
+            self,
+            db=db or self.db,
+            settings=settings.over(self.settings),
+            read=read.over(self.read),
+            inputs=inputs,
+        )
+
+    def with_files(self, files: Mapping[str, Sequence[str | Path]]) -> Self:
+        """Files named for a kind of input stand in for the file's inputs of that kind."""
+        named = [
+            Input(kind, tuple(map(Path, paths)), read=self.read)
+            for kind, paths in files.items()
+            if paths
+        ]
+        kept = [one for one in self.inputs if not files.get(one.kind)]
+        inputs = sorted(named + kept, key=lambda one: KINDS.index(one.kind))
+        return replace(self, inputs=tuple(inputs))
+
+    def with_load_options(self, kind: str, options: LoadOptions) -> Self:
+        """--source and --replace, applied to the inputs of one kind."""
+        inputs = (
+            replace(one, load=options.over(one.load)) if one.kind == kind else one
+            for one in self.inputs
+        )
+        return replace(self, inputs=tuple(inputs))
+
+    def command(self, words: str) -> str:
+        """A command line for the user to copy, which finds this database and these settings."""
+        line = f"restock {words}"
+        if self.path and self.path != Path(FILE_NAME):
+            line += f" --config {_quoted(self.path)}"
+        if self.db != (self.path.parent if self.path else Path()) / DEFAULT_DB:
+            line += f" --db {_quoted(self.db)}"
+        return line
+
 
 def write_template(path: Path) -> None:
     """Write a settings file in which every line is a comment. Never overwrites."""
@@ -66,6 +110,10 @@ def write_template(path: Path) -> None:
     except OSError as error:
         cause = f"Cannot write {path}: {error.strerror}."
         raise InputError(cause, "Choose a folder that exists and that you may write to.") from None
+
+
+def _quoted(path: Path) -> str:
+    return f'"{path}"' if os.name == "nt" else shlex.quote(str(path))
 
 
 def _refuse_misplaced_keys(document: dict[str, Any], path: Path) -> None:

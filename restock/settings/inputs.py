@@ -35,7 +35,7 @@ def parse_inputs(raw: object, where: str, folder: Path) -> tuple[Input, ...]:
         tables = [entry for entry in as_list(entries) if isinstance(entry, dict)]
         for table in [{"path": paths}] * bool(paths) + tables:
             inputs.append(_parse_input(kind, table, f"{where} {kind}", folder))
-    return tuple(inputs)
+    return tuple(sorted(inputs, key=lambda one: KINDS.index(one.kind)))
 
 
 def _parse_input(kind: str, raw: object, where: str, folder: Path) -> Input:

@@ -55,6 +55,10 @@ class LoadOptions:
     replace: bool = False
     dry_run: bool = False
 
+    def over(self, weaker: Self) -> Self:
+        """These options, completed by weaker ones."""
+        return replace(weaker, **{name: value for name, value in vars(self).items() if value})
+
 
 def _parse_columns(raw: object, name: str) -> dict[str, str]:
     """Accept a list of "field=Header", or a table with an inner table per kind."""

@@ -26,7 +26,7 @@ class Schedule:
     port: int | None = None
     settle_seconds: float = 30.0
     retry_seconds: tuple[float, ...] = (60.0, 300.0, 900.0)
-    stale_after: float | None = None
+    stale_after: float = 3.0
 
     @classmethod
     def parse(cls, raw: object, where: str) -> Self:

@@ -1,0 +1,60 @@
+"""The command line: arguments in, tables out.
+
+A command imports its flow only once it is called, so that `--help` answers at once.
+"""
+
+import pkgutil
+from pathlib import Path
+
+import click
+
+from restock.cli.exits import tidy_exits
+from restock.settings.values import suggestion
+
+# In the order of `restock --help`.
+COMMANDS = {
+    "demo": "restock.cli.starting:demo",
+    "init": "restock.cli.starting:init",
+    "run": "restock.cli.planning:run",
+    "load": "restock.cli.loading:load",
+    "undo": "restock.cli.loading:undo",
+    "plan": "restock.cli.planning:plan",
+    "retrain": "restock.cli.planning:retrain",
+    "backtest": "restock.cli.planning:backtest",
+    "sql": "restock.cli.sql:sql",
+    "status": "restock.cli.serving:status",
+    "serve": "restock.cli.serving:serve",
+}
+
+
+class _Commands(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(COMMANDS)
+
+    def get_command(self, ctx: click.Context, name: str) -> click.Command | None:
+        if name in COMMANDS:
+            return pkgutil.resolve_name(COMMANDS[name])
+        if not ctx.resilient_parsing and not name.startswith("-"):
+            ctx.fail(f"No such command {name!r}. {suggestion(name, COMMANDS)}".strip())
+        return None
+
+    def invoke(self, ctx: click.Context) -> object:
+        with tidy_exits():
+            return super().invoke(ctx)
+
+
+@click.group(
+    cls=_Commands,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+    epilog="New here? Try `restock demo`, then `restock run YOUR-SALES-FILE`.",
+)
+@click.version_option(package_name="restock")
+@click.option("--db", type=click.Path(path_type=Path), hidden=True)
+@click.option("--config", type=click.Path(path_type=Path), hidden=True)
+def restock(db: Path | None, config: Path | None) -> None:
+    """Turn a sales history into tonight's purchase orders."""
+
+
+def main() -> None:
+    """Run the command that the process was started with."""
+    restock(prog_name="restock")

@@ -1,0 +1,75 @@
+"""The commands that estimate demand and decide: run, plan, retrain and backtest."""
+
+import click
+
+from restock.cli import options
+from restock.cli.options import configured
+from restock.cli.performing import perform
+from restock.settings import Config, LoadOptions
+
+_OTHER_FILES = {
+    "stock": "Stock on hand. Without it a run gives levels, but no quantities.",
+    "orders": "Purchase orders, open and received.",
+    "items": "Costs, packs, suppliers and each item's own settings.",
+    "availability": "When items were out of stock.",
+    "locations": "Which location supplies which.",
+    "suppliers": "Lead times, order days and minimum order values.",
+}
+_FILES = tuple(
+    click.option(f"--{kind}", metavar="FILE", multiple=True, help=help)
+    for kind, help in _OTHER_FILES.items()
+)
+
+
+@click.command()
+@click.argument("sales", nargs=-1)
+@configured(_FILES, options.PLANNING, options.READING, options.LOADING, options.PREFECT)
+@click.option(
+    "--unattended",
+    is_flag=True,
+    help="For cron: leave files that are still being written, and send notifications.",
+)
+def run(
+    config: Config,
+    source: str | None,
+    replace: bool,
+    prefect: bool,
+    unattended: bool,
+    **files: tuple[str, ...],
+) -> None:
+    """Load sales and other files, then plan: the main job.
+
+    SALES are files, folders or patterns. A kind of input that is not named here is taken
+    from restock.toml. A run that fails changes nothing.
+    """
+    from restock.flows import pipelines
+
+    config = config.with_files(files).with_load_options("sales", LoadOptions(source, replace))
+    perform(pipelines.run(config, unattended=unattended), prefect)
+
+
+@click.command()
+@configured(options.PLANNING, options.PREFECT)
+def plan(config: Config, prefect: bool) -> None:
+    """Plan from what is already loaded."""
+    from restock.flows import pipelines
+
+    perform(pipelines.plan(config), prefect)
+
+
+@click.command()
+@configured(options.DECISION, options.HISTORY, options.PREFECT)
+def retrain(config: Config, prefect: bool) -> None:
+    """Refit the forecasts and choose their methods again."""
+    from restock.flows import pipelines
+
+    perform(pipelines.retrain(config), prefect)
+
+
+@click.command()
+@configured(options.DECISION, options.HISTORY, options.PREFECT)
+def backtest(config: Config, prefect: bool) -> None:
+    """Replay the past, and compare promised with achieved service."""
+    from restock.flows import pipelines
+
+    perform(pipelines.backtest(config), prefect)

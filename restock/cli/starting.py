@@ -1,0 +1,37 @@
+"""The commands for a first visit: demo and init."""
+
+from pathlib import Path
+
+import click
+
+from restock.cli import options
+from restock.cli.performing import perform
+from restock.cli.text import printable
+from restock.settings import Config
+from restock.settings.config import FILE_NAME, write_template
+
+
+@click.command()
+@click.argument("folder", type=options.PATH, default="restock-demo")
+@options.PREFECT[0]
+def demo(folder: Path, prefect: bool) -> None:
+    """Make up a small shop chain, and plan for it.
+
+    The files go to FOLDER, by default restock-demo. No file is ever overwritten.
+    """
+    from restock.flows import pipelines
+    from restock.flows.demo import write_demo
+
+    done = "Wrote a made-up grocer's files to" if write_demo(folder) else "Using the demo in"
+    click.echo(printable(f"{done} {folder}"), err=True)
+    perform(pipelines.demo(Config.find(folder / FILE_NAME)), prefect)
+
+
+@click.command()
+@click.option("--config", type=options.PATH, help="Where to write.  [default: restock.toml]")
+@click.pass_context
+def init(context: click.Context, config: Path | None) -> None:
+    """Write a commented restock.toml."""
+    path = config or context.find_root().params["config"] or Path(FILE_NAME)
+    write_template(path)
+    click.echo(printable(f"Wrote {path}. Name your files under [inputs], then: restock run"))

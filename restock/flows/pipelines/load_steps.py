@@ -1,0 +1,62 @@
+"""The steps that load inputs, or take a load back."""
+
+from collections.abc import Sequence
+from functools import partial
+from pathlib import Path
+
+from restock.flows.pipelines import arrivals
+from restock.flows.pipelines.execution import Step, Work
+from restock.flows.pipelines.load_summary import add_loads
+from restock.flows.summary import Note, counted
+from restock.settings import Input
+from restock.settings.document import with_secrets
+from restock.warehouse import loading, reading
+
+
+def loads(inputs: Sequence[Input]) -> list[Step]:
+    """A step for each input."""
+    return [Step(f"load {one.kind}", partial(_load, one)) for one in inputs]
+
+
+def undoing(load_id: int | None) -> Step:
+    """The step that undoes a load; by default the latest."""
+    return Step("undo", partial(_undo, load_id))
+
+
+def _load(one: Input, work: Work) -> None:
+    files = _finished_files(one, work)
+    sources = [reading.Query(with_secrets(one.url), one.query)] if one.url and one.query else files
+    if not sources:
+        return
+    with arrivals.unchanging(files):
+        reports = loading.load(
+            work.con,
+            one.kind,
+            sources,
+            one.read,
+            one.load,
+            work.progress,
+            recent=one.recent,
+            as_of=work.config.settings.as_of,
+        )
+    add_loads(work.summary, reports)
+
+
+def _finished_files(one: Input, work: Work) -> list[Path]:
+    files = reading.expand(one.paths)
+    if not work.unattended or not files:
+        return files
+    late = arrivals.unfinished(files, work.config.schedule.settle_seconds)
+    for file in sorted(late):
+        message = f"{file} is still being written, and was left for the next run."
+        work.summary.warnings.append(Note("stale_file", message))
+    return [file for file in files if file not in late]
+
+
+def _undo(load_id: int | None, work: Work) -> None:
+    undone = loading.undo(work.con, load_id)
+    restored = f", {undone.replaced:,} restored" if undone.replaced else ""
+    work.summary.results.append(
+        f"Undid load {undone.load_id}, {undone.kind} from {undone.name}: "
+        f"{counted(undone.added, 'row')} removed{restored}."
+    )

@@ -1,0 +1,73 @@
+"""The steps around loading. Each imports its mathematics only when it is taken."""
+
+from functools import partial
+
+from restock.flows.pipelines.execution import Step, Work
+from restock.flows.pipelines.plan_summary import add_backtest, add_plan
+from restock.warehouse import database
+
+
+def _open(work: Work, *, publish: bool = True) -> None:
+    work.con = work.open_draft.enter_context(database.draft(work.config.db, publish=publish)).con
+
+
+def _open_existing(work: Work) -> None:
+    if not work.config.db.exists():
+        database.reader(work.config.db)  # explains what is missing
+    _open(work)
+
+
+def _plan(work: Work) -> None:
+    from restock.flows.plan import plan
+
+    work.run_id = plan(work.con, work.config.settings, work.progress)
+    add_plan(work.summary, work.con, work.run_id, work.config)
+
+
+def _retrain(work: Work) -> None:
+    from restock.flows.retrain import retrain
+
+    work.summary.results.append(retrain(work.con, work.config.settings, work.progress).message)
+
+
+def _backtest(work: Work, *, in_full: bool = True) -> None:
+    from restock.flows.backtest import backtest
+
+    result = backtest(work.con, work.config.settings, work.progress)
+    work.summary.results.append(result.headline)
+    if in_full:
+        work.summary.notes += result.notes
+        add_backtest(work.summary, work.con)
+
+
+def _prune(work: Work) -> None:
+    from restock.warehouse import retention
+
+    retention.prune(work.con, work.config.settings.keep_runs)
+
+
+def _publish(work: Work) -> None:
+    work.open_draft.close()
+
+
+def _discard(work: Work) -> None:
+    work.open_draft.close()
+    work.summary.results.append("This was a dry run: nothing was changed.")
+
+
+def _suggest_plan(work: Work) -> None:
+    work.summary.results = work.summary.results or [f"{work.config.db} is up to date."]
+    work.summary.next_steps.append(f"Update the advice: {work.config.command('plan')}")
+
+
+OPEN = Step("open the database", _open)
+OPEN_EXISTING = Step("open the database", _open_existing)
+OPEN_SCRATCH = Step("open a scratch copy", partial(_open, publish=False))
+PLAN = Step("plan", _plan)
+RETRAIN = Step("retrain", _retrain)
+BACKTEST = Step("backtest", _backtest)
+PROOF = Step("backtest", partial(_backtest, in_full=False))
+PRUNE = Step("prune old runs", _prune)
+PUBLISH = Step("publish", _publish)
+DISCARD = Step("discard the copy", _discard)
+SUGGEST_PLAN = Step("sum up", _suggest_plan)

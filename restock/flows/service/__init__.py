@@ -1,0 +1,1 @@
+"""Runs that nobody watches: the schedule, Prefect, notifications and health."""

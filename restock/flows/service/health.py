@@ -1,0 +1,137 @@
+"""Is the nightly advice current? What `restock status` answers."""
+
+from contextlib import closing, suppress
+from dataclasses import dataclass
+from datetime import UTC, date, datetime
+from pathlib import Path
+from typing import NamedTuple
+
+from restock.flows.summary import Note, Summary, Table, counted
+from restock.settings import KINDS
+from restock.warehouse import database
+
+_PERIOD_DAYS = {"day": 1, "week": 7, "month": 31}
+
+
+class GoodRun(NamedTuple):
+    run_id: int
+    started_at: datetime
+    as_of: date
+    period: str
+
+
+class Freshness(NamedTuple):
+    """`reaches` is an input's last date or, when it has none, the day it was loaded."""
+
+    kind: str
+    source: str | None
+    loaded_at: datetime
+    reaches: date
+
+
+@dataclass(frozen=True)
+class Health:
+    """The state of one database at `now`, judged by a limit of `stale_after` days."""
+
+    now: datetime
+    stale_after: float
+    run: GoodRun | None
+    inputs: list[Freshness]
+    failure: str | None
+
+    @property
+    def stale_inputs(self) -> list[Note]:
+        """Only sales and stock must keep changing; an items file may be right for years."""
+        period = _PERIOD_DAYS[self.run.period if self.run else "day"]
+        # Sales are dated by the start of their period, and the next one has to end first.
+        allowed = {"sales": 2 * period - 1, "stock": period}
+        return [
+            Note(f"stale_{one.kind}", f"Stale {self._name(one)}: nothing after {one.reaches}.")
+            for one in self.inputs
+            if one.kind in allowed and self._age(one) > allowed[one.kind] + self.stale_after
+        ]
+
+    @property
+    def problems(self) -> list[Note]:
+        """What a monitor should raise. Empty when all is well."""
+        problems = [Note("failure", self.failure)] if self.failure else []
+        if self.run is None:
+            problems.append(Note("stale_run", "No run has finished yet."))
+        elif (days := (self.now - self.run.started_at).total_seconds() / 86_400) > self.stale_after:
+            problems.append(Note("stale_run", f"The last good run was {days:.1f} days ago."))
+        return problems + self.stale_inputs
+
+    def summary(self) -> Summary:
+        """The verdict first, as monitors show only one line."""
+        verdict = " ".join(problem.message for problem in self.problems)
+        results = [f"Not healthy. {verdict}" if verdict else "Healthy."]
+        if run := self.run:
+            results.append(
+                f"Last good run: {run.run_id}, at {_local(run.started_at)}, as of {run.as_of}."
+            )
+        rows = [
+            (self._name(one), _local(one.loaded_at), one.reaches, counted(self._age(one), "day"))
+            for one in self.inputs
+        ]
+        table = Table("", ("Input", "Last loaded", "Reaches", "Age"), rows)
+        return Summary(results=results, tables=[table] if rows else [])
+
+    def _age(self, one: Freshness) -> int:
+        return max((self.now.astimezone().date() - one.reaches).days, 0)
+
+    def _name(self, one: Freshness) -> str:
+        alone = sum(other.kind == one.kind for other in self.inputs) == 1
+        return one.kind if alone else f"{one.kind} ({one.source})"
+
+
+def check_health(db: Path, stale_after: float) -> Health:
+    """Read the state of a database, which may not exist if the very first run failed."""
+    now, run = datetime.now(UTC), last_good_run(db)
+    failure = _failure_since(db, run)
+    inputs = [] if failure and not db.exists() else _freshness(db)
+    return Health(now, stale_after, run, inputs, failure)
+
+
+def last_good_run(db: Path) -> GoodRun | None:
+    """The run that `recommendations` shows."""
+    if not db.exists():
+        return None
+    with closing(database.reader(db)) as con:
+        query = "SELECT run_id, started_at, as_of, period FROM runs WHERE is_current"
+        row = con.execute(query).fetchone()
+    return None if row is None else GoodRun(row[0], row[1].replace(tzinfo=UTC), *row[2:])
+
+
+def record_failure(db: Path, message: str) -> None:
+    """A failed run may not touch the database, so it leaves a file beside it, if it can."""
+    with suppress(OSError):
+        _failure_file(db).write_text(message, encoding="utf-8", errors="replace")
+
+
+def _failure_since(db: Path, run: GoodRun | None) -> str | None:
+    file = _failure_file(db)
+    if not file.exists():
+        return None
+    failed_at = datetime.fromtimestamp(file.stat().st_mtime, UTC)
+    if run and run.started_at > failed_at:
+        return None
+    cause = " ".join(file.read_text(encoding="utf-8", errors="replace").splitlines())
+    return f"The run at {_local(failed_at)} failed: {cause}"
+
+
+def _freshness(db: Path) -> list[Freshness]:
+    query = """
+        SELECT kind, source, max(loaded_at), max(coalesce(last_date, loaded_at::DATE))
+        FROM loads WHERE undone_at IS NULL GROUP BY ALL ORDER BY list_position(?, kind), source
+    """
+    with closing(database.reader(db)) as con:
+        rows = con.execute(query, [list(KINDS)]).fetchall()
+    return [Freshness(kind, source, at.replace(tzinfo=UTC), day) for kind, source, at, day in rows]
+
+
+def _failure_file(db: Path) -> Path:
+    return Path(f"{db.resolve()}.failed")
+
+
+def _local(moment: datetime) -> str:
+    return f"{moment.astimezone():%Y-%m-%d %H:%M %Z}"
