@@ -1,0 +1,166 @@
+"""Give each record's cells their types, and reject the records where that fails."""
+
+import re
+from functools import partial
+
+import polars as pl
+
+from restock.warehouse.reading import exports, headers, limits
+from restock.warehouse.reading.conventions import Conventions
+from restock.warehouse.reading.dating import Dating
+from restock.warehouse.reading.fields import COUNTS, DATES, FLAGS, KINDS, LOTS, NUMBERS, SETTINGS
+from restock.warehouse.reading.layout import Layout
+from restock.warehouse.reading.ledger import Ledger
+from restock.warehouse.reading.values import codes, settings
+from restock.warehouse.reading.values.dates import split_stamps
+from restock.warehouse.reading.values.distinct import distinct, says_unknown, spread
+from restock.warehouse.reading.values.flags import flag
+from restock.warehouse.reading.values.numbers import number
+
+_PLAIN_NUMBER = r"^-?(?:[0-9]+(?:\.[0-9]{1,2}|\.[0-9]{4,})?|0\.[0-9]+)$"
+_NEVER_NEGATIVE = ("unit_cost", "min_order_value", "backorders", *LOTS)
+_CHOICES = ("unmet", "method", "policy", "order_days")
+
+
+class Converter:
+    def __init__(self, layout: Layout, conventions: Conventions, ledger: Ledger) -> None:
+        self.dating = Dating(ledger.name, layout, conventions)
+        self._layout, self._conventions, self._ledger = layout, conventions, ledger
+        spec = KINDS[layout.kind]
+        self._required = set(spec.needs) - ({spec.cell} if layout.periods else set())
+
+    def convert(self, frame: pl.DataFrame) -> pl.DataFrame:
+        """`line` and the typed fields of the records that can be read."""
+        typed, reasons = {"line": frame["line"]}, None
+        wanted = [*KINDS[self._layout.kind].fields, "line_total", "received_quantity"]
+        for field in (name for name in wanted if name in frame.columns):
+            cells = frame[field]
+            if field in DATES:
+                typed[field], times = self.dating.read(cells)
+                if "time" in frame.columns:
+                    times = split_stamps(frame["time"])[1]
+                if self._layout.kind == "sales" and times is not None and times.to_physical().max():
+                    typed["time"] = times
+            else:
+                typed[field] = self._read(cells)
+            found = self._reasons(cells, typed[field])
+            if found is not None:
+                reasons = found if reasons is None else reasons.fill_null(found)
+        result = pl.DataFrame(typed)
+        if "type" in frame.columns:
+            quantity = pl.col("quantity")
+            returned = pl.when(exports.is_return(frame["type"])).then(-quantity.abs())
+            result = result.with_columns(quantity=returned.otherwise(quantity))
+        if "line_total" in typed:
+            each = (pl.col("line_total") / pl.col("quantity")).abs()
+            result = result.with_columns(price=pl.when(each.is_finite()).then(each)).drop(
+                "line_total"
+            )
+        if "status" in frame.columns and self._layout.kind == "orders":
+            result = result.with_columns(frame["status"])
+        if reasons is None:
+            return result
+        self._ledger.reject(self._as_shown(frame), reasons)
+        return result.filter(reasons.is_null())
+
+    def _read(self, cells: pl.Series) -> pl.Series:
+        field, title = cells.name, self._layout.title(cells.name)
+        if field in NUMBERS:
+            return self._numbers(cells)
+        if field in FLAGS:
+            negated = bool(headers.NEGATED.fullmatch(headers.fold(title)))
+            read = partial(flag, field=field, negated=negated)
+            return spread(cells, lambda value: read(str(value)), pl.Boolean)
+        if field in SETTINGS:
+            return spread(cells, partial(self._setting, field), pl.String)
+        return codes.read_codes(cells, field, field in self._required)
+
+    def _numbers(self, cells: pl.Series) -> pl.Series:
+        field = cells.name
+        if cells.dtype.is_numeric() or (texts := distinct(cells := cells.cast(pl.String))).str.contains(_PLAIN_NUMBER).all():
+            values = cells.cast(pl.Float64)
+        else:
+            # The accounting format shows zero as a dash, and then shows no 0.
+            zero = self._layout.periods and not texts.str.contains(r"^0([.,]0*)?$").any()
+            if zero and texts.is_in(["-", "–"]).any():
+                self._ledger.warn('Cells that hold "-" were read as zero. Empty them if unknown.')
+                cells = cells.replace(["-", "–"], "0")
+            values = spread(cells, partial(self._number, field), pl.Float64)
+        signed = field not in _NEVER_NEGATIVE and (
+            self._layout.kind == "sales" or field in ("on_hand", "salvage")
+        )
+        valid = values.is_between(-limits.LARGEST_NUMBER * signed, limits.LARGEST_NUMBER)
+        if field == "pack_size":
+            valid &= values > 0
+        return values if valid.all() else values.set(~valid.fill_null(True), None)
+
+    def _number(self, field: str, text: str) -> float | None:
+        parsed = number(text)
+        if parsed.is_money and field in COUNTS:
+            return None
+        return parsed.value(self._conventions.decimal(field) if parsed.ambiguous else None)
+
+    def _setting_arguments(self, field: str, cell: object) -> tuple[str, str, str, str | None]:
+        unsure = isinstance(cell, str) and number(cell).ambiguous
+        mark = self._conventions.decimal(field) if unsure else None
+        return str(cell), field, self._layout.title(field), mark
+
+    def _setting(self, field: str, cell: object) -> str | None:
+        arguments = self._setting_arguments(field, cell)
+        return None if settings.fault(*arguments) else settings.setting(*arguments)
+
+    def _reasons(self, cells: pl.Series, values: pl.Series) -> pl.Series | None:
+        """Why each row is rejected on account of this field, if any is."""
+        field, required = cells.name, cells.name in self._required
+        if values.null_count() == (0 if required else cells.null_count()):
+            return None
+        failed = cells.cast(pl.String).set(values.is_not_null(), None)
+        reasons = spread(failed, partial(self._reason, field), pl.String)
+        title = self._layout.title(field)
+        if required:
+            return reasons.set(cells.is_null(), f'no {field}: "{title}" is empty')
+        unknown = failed.filter(reasons.is_null()).drop_nulls()
+        unknown = unknown.filter(unknown.str.strip_chars() != "")
+        self._ledger.unknown(title, unknown)
+        if field == "received_on" and len(unknown):
+            self._ledger.warn(f'Orders with no date in "{title}" count as still open.')
+        return reasons
+
+    def _reason(self, field: str, text: str) -> str | None:
+        fault = self._fault(field, text, field in self._required)
+        return fault and (fault if field in SETTINGS else f'{field} "{text[:60]}" {fault}')
+
+    def _fault(self, field: str, text: str, required: bool) -> str | None:
+        """None means that the row stands, with this one value unknown."""
+        if field in DATES:
+            return self.dating.fault(field, text, required)
+        is_word = says_unknown(text) or not re.search(r"\d", text)
+        # A sale is worth more than its price, its customer or its order number.
+        dispensable = self._layout.kind == "sales" and field not in ("location", "quantity")
+        if not required and (says_unknown(text) or dispensable):
+            return None
+        if field in SETTINGS:
+            unknown = is_word and field not in _CHOICES
+            return None if unknown else settings.fault(*self._setting_arguments(field, text))
+        if field in FLAGS:
+            return "is neither yes nor no" if required or self._layout.periods else None
+        if field in NUMBERS:
+            value = number(text).value(".")
+            if not required and (is_word or value == 0):
+                return None
+            if value is None:
+                return "is not a number"
+            if number(text).is_money and field in COUNTS:
+                return "is an amount of money"
+            return "is too large" if abs(value) > limits.LARGEST_NUMBER else "is negative"
+        if codes.lost_digits(text):
+            return "lost its last digits in a spreadsheet: export the column as text"
+        if len(text) > limits.CODE_CHARACTERS:
+            return f"is longer than {limits.CODE_CHARACTERS} characters"
+        return "is not a code" if required else None
+
+    def _as_shown(self, frame: pl.DataFrame) -> pl.DataFrame:
+        if not self._layout.periods:
+            return frame
+        titles = pl.Series([self._layout.header[column] for column in self._layout.periods])
+        return frame.with_columns(date=titles.gather(frame["date"]))

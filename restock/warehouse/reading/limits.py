@@ -1,0 +1,24 @@
+"""What is refused outright. docs/inputs.md states the same figures."""
+
+MIB = 2**20
+
+FILE_BYTES = 256 * 1024 * MIB
+LINE_BYTES = 8 * MIB
+COLUMNS = 20_000
+HEADER_ROWS = 60
+CODE_CHARACTERS = 500
+LARGEST_NUMBER = 1e12
+FIRST_YEAR, LAST_YEAR = 1950, 2099
+
+# Workbooks, and Parquet files inside an archive, are held in memory whole.
+IN_MEMORY_BYTES = 2048 * MIB
+SHEET_CELLS = 100_000_000
+
+ARCHIVE_MEMBERS = 100_000
+EXPANSION = 500
+EXPANSION_ALLOWANCE = 64 * MIB
+
+UNREADABLE_SHARE = 0.05
+UNREADABLE_ROWS = 3
+
+BATCH_ROWS = 2_000_000

@@ -1,0 +1,1 @@
+"""Open each container as a grid of cells, without regard to what the cells mean."""

@@ -1,0 +1,161 @@
+"""A query on the user's own SQLite or PostgreSQL database. Nothing is ever written to it."""
+
+import os
+import re
+from collections.abc import Iterator, Sequence
+from contextlib import closing, contextmanager
+from dataclasses import dataclass, field
+from datetime import date, datetime
+from pathlib import Path
+from typing import Any
+from urllib.parse import unquote
+
+import polars as pl
+
+from restock.errors import InputError
+from restock.warehouse.reading import limits
+from restock.warehouse.reading.sources.frames import spelt
+from restock.warehouse.reading.sources.table import Table, check_width, numbered
+
+_FETCH_ROWS = 100_000
+_CONNECT_SECONDS = 10
+_POSTGRES = re.compile(r"postgres(ql)?(\+\w+)?://", re.IGNORECASE)
+_SQLITE = re.compile(r"sqlite3?:(///?)?", re.IGNORECASE)
+_SINCE = re.compile(r"(?<![:\w]):since\b")
+_POSTGRES_DATE_TYPES = (1082, 1114, 1184)
+
+
+@dataclass(frozen=True)
+class Query:
+    """A SELECT to run at `url`. With `since`, only rows from that day on are fetched."""
+
+    url: str = field(repr=False)
+    sql: str
+    since: date | None = None
+
+    @property
+    def name(self) -> str:
+        """The URL without user, password or parameters."""
+        scheme, slashes, rest = self.url.partition("://")
+        if _SQLITE.match(self.url) or not (slashes or re.search("[=@]", self.url)):
+            return self.url.partition("?")[0]
+        if not slashes or not re.fullmatch(r"[\w+]+", scheme):
+            return "database"
+        # With a parameter before the last @, there is no telling where the password ends.
+        if re.search(r"[?&]\w+=.*@", rest):
+            return f"{scheme}://database"
+        return f"{scheme}://{rest.rpartition('@')[2].partition('?')[0]}"
+
+
+class Result(Table):
+    header_is_first = True
+
+    def __init__(self, query: Query) -> None:
+        super().__init__(query.name)
+        self._query = query
+        since = (query.since or date(limits.FIRST_YEAR, 1, 1)).isoformat()
+        self._sql = _SINCE.sub(f"'{since}'", query.sql.strip().rstrip("; \n"))
+        self._condition = ""
+        with self._cursor(f"SELECT * FROM (\n{self._sql}\n) AS q LIMIT {limits.HEADER_ROWS}") as c:
+            rows = c.fetchall()
+            self._columns = [(column[0], column[1]) for column in c.description]
+        check_width(self.name, len(self._columns))
+        self.head = [[name.strip() for name, _ in self._columns]]
+        self.head += [["" if cell is None else str(cell).strip() for cell in row] for row in rows]
+
+    def keep_recent(self, column: int) -> None:
+        """Have the database leave out old rows, where it can compare their dates rightly."""
+        name, kind = self._columns[column]
+        quoted = '"{}"'.format(name.replace('"', '""'))
+        recent = f"{quoted} >= '{self._query.since}' OR {quoted} IS NULL"
+        if kind in _POSTGRES_DATE_TYPES:
+            self._condition = f" WHERE {recent}"
+        else:
+            text = f"CAST({quoted} AS TEXT)"
+            iso = f"{text} LIKE '____-__-__%'"
+            self._condition = f" WHERE {recent.replace(quoted, text)} OR NOT {iso}"
+
+    def chunks(self, header_row: int, columns: Sequence[int]) -> Iterator[pl.DataFrame]:
+        line = 1
+        with self._cursor(f"SELECT * FROM (\n{self._sql}\n) AS q{self._condition}") as cursor:
+            while rows := cursor.fetchmany(_FETCH_ROWS):
+                cells = {str(index): _column([row[index] for row in rows]) for index in columns}
+                yield numbered(pl.DataFrame(cells), line)
+                line += len(rows)
+
+    @contextmanager
+    def _cursor(self, sql: str) -> Iterator[Any]:
+        url = self._query.url
+        if _POSTGRES.match(url):
+            connect = self._postgres
+        elif _SQLITE.match(url) or not re.search("://|[=@]", url):
+            connect = self._sqlite
+        else:
+            raise InputError(
+                f"{self.name}: only SQLite and PostgreSQL databases can be read.",
+                "Write the URL as sqlite:///shop.db or postgresql://user@host/database.",
+            )
+        with connect() as cursor:
+            cursor.execute(sql)
+            yield cursor
+
+    @contextmanager
+    def _sqlite(self) -> Iterator[Any]:
+        import sqlite3
+
+        path = Path(os.path.expanduser(_SQLITE.sub("", self.name, count=1)))  # noqa: PTH111
+        if not path.is_file():
+            raise InputError(
+                f"{path}: there is no such database.",
+                "Write sqlite:///shop.db for a relative path, sqlite:////data/shop.db for a full one.",
+            )
+        try:
+            with closing(sqlite3.connect(f"{path.resolve().as_uri()}?mode=ro", uri=True)) as con:
+                yield con.cursor()
+        except sqlite3.Error as error:
+            raise self._failed(error, "Check the query: it must be a single SELECT.") from None
+
+    @contextmanager
+    def _postgres(self) -> Iterator[Any]:
+        import psycopg
+
+        url = _POSTGRES.sub("postgresql://", self._query.url, count=1)
+        authority = re.split("[/?]", url.partition("://")[2])[0]
+        try:
+            # The driver's own complaints about a malformed URL quote parts of the password.
+            if url.count("@") != min(1, authority.count("@")):
+                raise ValueError
+            settings: dict[str, Any] = {"connect_timeout": _CONNECT_SECONDS}
+            settings |= psycopg.conninfo.conninfo_to_dict(url)
+        except (psycopg.Error, ValueError):
+            raise InputError(
+                f"{self.name}: the database URL is malformed.",
+                "Write postgresql://user:password@host:port/database. "
+                "In a password write @ as %40, / as %2F, ? as %3F and % as %25.",
+            ) from None
+        remedy = "Check that the server is running, and the URL, user and password."
+        try:
+            with closing(psycopg.connect(**settings)) as con:
+                con.read_only = True
+                remedy = "Check the query: it must be a single SELECT."
+                with con.cursor(name="restock") as cursor:
+                    yield cursor
+        except (psycopg.Error, UnicodeError) as error:
+            raise self._failed(error, remedy, settings.get("password")) from None
+
+    def _failed(self, error: Exception, remedy: str, password: str | None = None) -> InputError:
+        detail = (str(error).splitlines() or [""])[0]
+        for secret in (password, unquote(password)) if password else ():
+            detail = detail.replace(secret, "***")
+        return InputError(f"{self.name}: {detail}", remedy)
+
+
+def _column(cells: list[Any]) -> pl.Series:
+    kinds = set(map(type, cells)) - {type(None)}
+    if kinds == {datetime}:
+        return pl.Series([cell and cell.replace(tzinfo=None) for cell in cells], dtype=pl.Datetime)
+    if kinds in ({str}, {date}, {bool}, {int}):
+        return pl.Series(cells)
+    if kinds in ({float}, {int, float}):
+        return pl.Series(cells, dtype=pl.Float64, strict=False).fill_nan(None)
+    return pl.Series([None if cell is None else spelt(cell) for cell in cells], dtype=pl.String)

@@ -1,0 +1,174 @@
+"""Typed tables: Parquet files, and Polars and pandas frames."""
+
+import io
+from collections.abc import Iterator, Sequence
+from decimal import Decimal
+from pathlib import Path
+from typing import Any
+
+import polars as pl
+
+from restock.errors import InputError
+from restock.warehouse.reading import limits
+from restock.warehouse.reading.sources.table import Table, as_text, check_width, damaged, numbered
+
+# Below this, importing pyarrow costs more than its dictionaries save.
+_LARGE_ROWS = 1_000_000
+_FAULTS = (pl.exceptions.PolarsError, pl.exceptions.PanicException, OSError, ValueError)
+
+
+class Frame(Table):
+    header_is_first = True
+
+    def __init__(self, name: str, frame: pl.DataFrame) -> None:
+        super().__init__(name)
+        self._frame = frame
+        self.head = _head(name, frame)
+
+    def chunks(self, header_row: int, columns: Sequence[int]) -> Iterator[pl.DataFrame]:
+        chosen = self._frame.select(pl.nth(column).alias(str(column)) for column in columns)
+        size = _chunk_rows(columns)
+        for offset in range(0, chosen.height, size):
+            yield numbered(plain(chosen.slice(offset, size)), offset + 1)
+
+
+class Parquet(Table):
+    header_is_first = True
+
+    def __init__(self, name: str, content: Path | bytes) -> None:
+        super().__init__(name)
+        self._content = content
+        try:
+            first = self._scan().head(limits.HEADER_ROWS).collect()
+            self._height = self._scan().select(pl.len()).collect().item()
+        except _FAULTS as error:
+            raise damaged(name, "Parquet", error) from None
+        self._names = first.columns
+        self.head = _head(name, first)
+
+    def chunks(self, header_row: int, columns: Sequence[int]) -> Iterator[pl.DataFrame]:
+        line = 1
+        read = self._in_dictionaries if self._height > _LARGE_ROWS else self._in_slices
+        try:
+            for frame in read(columns):
+                frame.columns = [str(column) for column in columns]
+                yield numbered(plain(frame), line)
+                line += frame.height
+        except (*_FAULTS, NotImplementedError) as error:
+            raise damaged(self.name, "Parquet", error) from None
+
+    def _source(self) -> Path | io.BytesIO:
+        return self._content if isinstance(self._content, Path) else io.BytesIO(self._content)
+
+    def _scan(self) -> pl.LazyFrame:
+        return pl.scan_parquet(self._source(), glob=False, hive_partitioning=False)
+
+    def _in_slices(self, columns: Sequence[int]) -> Iterator[pl.DataFrame]:
+        size = _chunk_rows(columns)
+        for offset in range(0, self._height, size):
+            yield self._scan().select(pl.nth(list(columns))).slice(offset, size).collect()
+
+    def _in_dictionaries(self, columns: Sequence[int]) -> Iterator[pl.DataFrame]:
+        """Keep text as the file stores it, a dictionary and indices, so each code is met once."""
+        import pyarrow.parquet as pq
+
+        names = [self._names[column] for column in columns]
+        schema = self._scan().collect_schema()
+        texts = [name for name in names if schema[name] in (pl.String, pl.Categorical)]
+        size = _chunk_rows(columns) // 2
+        held: list[pl.DataFrame] = []
+        with pq.ParquetFile(self._source(), read_dictionary=texts, pre_buffer=False) as file:
+            for batch in file.iter_batches(size, columns=names, use_threads=False):
+                held.append(pl.DataFrame(batch.select(names)))
+                if sum(frame.height for frame in held) >= size:
+                    yield pl.concat(held)
+                    held = []
+        if held:
+            yield pl.concat(held)
+
+
+def from_memory(frame: Any) -> Frame:
+    if isinstance(frame, pl.LazyFrame):
+        frame = frame.collect()
+    elif type(frame).__module__.startswith("pandas") and hasattr(frame, "columns"):
+        frame = _from_pandas(frame)
+    elif not isinstance(frame, pl.DataFrame):
+        raise InputError(
+            f"Cannot read a {type(frame).__name__}.",
+            "Pass a path, a Polars frame or a pandas frame.",
+        )
+    return Frame("frame", frame)
+
+
+def plain(frame: pl.DataFrame) -> pl.DataFrame:
+    """Reduce the types to text, numbers, flags, dates and local times."""
+    changed = [new for column in frame if (new := _plain(column)) is not column]
+    return frame.with_columns(changed) if changed else frame
+
+
+def _plain(column: pl.Series) -> pl.Series:
+    kind = column.dtype
+    if isinstance(kind, pl.Datetime) and kind.time_zone:
+        return column.dt.replace_time_zone(None)
+    if kind == pl.Binary:
+        texts = [value if value is None else value.decode(errors="replace") for value in column]
+        return pl.Series(column.name, texts, pl.String)
+    if kind == pl.Duration:
+        days = column.dt.total_seconds() / 86_400
+        return (days.cast(pl.String) + "d").alias(column.name)
+    if kind in (pl.Null, pl.Enum, pl.Time):
+        return column.cast(pl.String)
+    if kind == pl.Object:
+        texts = [value if value is None else str(value) for value in column]
+        return pl.Series(column.name, texts, pl.String)
+    if kind.is_float():
+        # By way of text, 0.1 in single precision becomes 0.1 and not 0.10000000149.
+        wide = column if kind == pl.Float64 else column.cast(pl.String).cast(pl.Float64)
+        return wide.fill_nan(None)
+    if kind.is_numeric() or kind in (pl.String, pl.Categorical, pl.Boolean, pl.Date, pl.Datetime):
+        return column
+    return pl.repeat(None, len(column), dtype=pl.String, eager=True).alias(column.name)
+
+
+def _head(name: str, frame: pl.DataFrame) -> list[list[str]]:
+    check_width(name, frame.width)
+    sample = plain(frame.head(limits.HEADER_ROWS)).select(~pl.selectors.temporal())
+    texts = [dict(zip(sample.columns, row, strict=True)) for row in as_text(sample)]
+    rows = [[row.get(column, "") for column in frame.columns] for row in texts]
+    return [[column.strip() for column in frame.columns], *rows]
+
+
+def _chunk_rows(columns: Sequence[int]) -> int:
+    return max(2, limits.BATCH_ROWS * 8 // max(8, len(columns)))
+
+
+def _from_pandas(frame: Any) -> pl.DataFrame:
+    if any(name is not None and name not in frame.columns for name in frame.index.names):
+        frame = frame.reset_index(allow_duplicates=True)
+    elif frame.index.dtype.kind == "M" and "date" not in frame.columns:
+        frame = frame.rename_axis("date").reset_index()
+    columns: dict[str, pl.Series] = {}
+    for index, label in enumerate(frame.columns):
+        # A pivot table labels its columns ("quantity", date).
+        parts = label if isinstance(label, tuple) else (label,)
+        name = next((str(part) for part in reversed(parts) if str(part)), "")
+        while name in columns:
+            name += " "
+        columns[name] = _from_pandas_column(frame.iloc[:, index])
+    return pl.DataFrame(columns)
+
+
+def _from_pandas_column(column: Any) -> pl.Series:
+    if str(column.dtype).startswith("period"):
+        column = column.dt.start_time
+    try:
+        return pl.Series(pl.from_pandas(column.rename("")))
+    except (*_FAULTS, TypeError, OverflowError, NotImplementedError):
+        cells = zip(column, column.isna(), strict=True)
+        return pl.Series([None if missing else spelt(cell) for cell, missing in cells], dtype=str)
+
+
+def spelt(cell: object) -> str:
+    """A cell of a column of mixed types as text. A float's point must not pass for thousands."""
+    text = str(cell)
+    return f"{text}0" if isinstance(cell, float | Decimal) and text[-4:-3] == "." else text

@@ -1,0 +1,40 @@
+"""Find dates whose year was mistyped: a few rows, far from all the others."""
+
+from collections.abc import Mapping
+from datetime import date
+
+import numpy as np
+
+# No stray lies closer to the rest than this.
+LEAST_GAP = 31
+_LATE_GAP, _EARLY_GAP, _SURE_GAP = 300, 730, 1826
+_ENOUGH_ROWS = 20
+
+
+def strays(rows: Mapping[date, int], history: bool, today: date) -> set[date]:
+    """`history` says that the dates record every day's business, and so lie close together.
+
+    >>> january = {date(2024, 1, day): 10 for day in range(1, 31)}
+    >>> strays(january | {date(2042, 1, 5): 1}, True, date(2024, 2, 1))
+    {datetime.date(2042, 1, 5)}
+    """
+    days = sorted(rows)
+    counts = np.array([rows[day] for day in days])
+    gaps = np.diff([day.toordinal() for day in days])
+    total, before = counts.sum(), np.cumsum(counts)
+    few = min(max(3, total // 100), total // 3)
+    found: set[date] = set()
+    for at in np.flatnonzero(gaps > LEAST_GAP):
+        is_late = total - before[at] <= few
+        if not is_late and before[at] > few:
+            continue
+        among_rest = gaps[:at] if is_late else gaps[at + 1 :]
+        usual = float(np.median(among_rest)) if len(among_rest) else 1
+        least = _SURE_GAP
+        if history and is_late and days[at] <= today < days[at + 1]:
+            least = LEAST_GAP
+        elif history and total >= _ENOUGH_ROWS:
+            least = _LATE_GAP if is_late else _EARLY_GAP
+        if gaps[at] > max(least, 8 * usual):
+            found.update(days[at + 1 :] if is_late else days[: at + 1])
+    return found

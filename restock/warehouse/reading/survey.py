@@ -1,0 +1,59 @@
+"""What a whole column shows about how its dates and numbers are written."""
+
+import re
+from collections import Counter, defaultdict
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from datetime import date
+
+import polars as pl
+
+from restock.warehouse.reading.fields import DATES, NUMBERS, SETTINGS
+from restock.warehouse.reading.values.dates import day, split_stamps
+from restock.warehouse.reading.values.numbers import number
+
+_EXAMPLES = 10_000
+
+
+@dataclass
+class Evidence:
+    # For each order or decimal mark, the texts that allow no other, and their rows.
+    shown: dict[str, Counter[str]] = field(default_factory=lambda: defaultdict(Counter))
+    ambiguous: Counter[str] = field(default_factory=Counter)
+    # Every value of a date column, and its rows.
+    dates: Counter[str | date] = field(default_factory=Counter)
+    has_whole_numbers: bool = False
+
+    def add_dates(self, counts: Iterable[tuple[str | date, int]]) -> None:
+        for value, rows in counts:
+            self.dates[value] += rows
+            if isinstance(value, str) and (parsed := day(value)).ambiguous:
+                (self.shown[parsed.shows] if parsed.shows else self.ambiguous)[value] += rows
+
+    def add_numbers(self, counts: Iterable[tuple[str, int]]) -> None:
+        for text, rows in counts:
+            parsed = number(text)
+            texts = self.shown[parsed.shows] if parsed.shows else self.ambiguous
+            if (parsed.shows or parsed.ambiguous) and len(texts) < _EXAMPLES:
+                texts[text] += rows
+            self.has_whole_numbers |= bool(re.fullmatch(r"-?\d+", text))
+
+
+def survey(frames: Iterable[pl.DataFrame], skip: str | None) -> dict[str, Evidence]:
+    """The evidence of each date and number column but `skip`."""
+    found: dict[str, Evidence] = defaultdict(Evidence)
+    for frame in frames:
+        for column in frame:
+            if column.name in DATES and column.name != skip:
+                typed = column.dtype.is_temporal()
+                values = column.cast(pl.Date) if typed else split_stamps(column)[0]
+                found[column.name].add_dates(_counts(values))
+            elif column.name in NUMBERS + SETTINGS and not column.dtype.is_numeric():
+                found[column.name].add_numbers(_counts(column.cast(pl.String)))
+    return found
+
+
+def _counts(column: pl.Series) -> list:
+    if column.dtype == pl.Date:
+        column = column.filter(column.dt.year().is_between(1, 9999))
+    return column.drop_nulls().alias("value").value_counts().sort("value").rows()
