@@ -21,6 +21,7 @@ COMMANDS = {
     "plan": "restock.cli.planning:plan",
     "retrain": "restock.cli.planning:retrain",
     "backtest": "restock.cli.planning:backtest",
+    "export": "restock.cli.export:export",
     "sql": "restock.cli.sql:sql",
     "status": "restock.cli.serving:status",
     "serve": "restock.cli.serving:serve",

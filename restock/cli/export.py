@@ -1,0 +1,50 @@
+"""The command that sends orders out."""
+
+from typing import Any
+
+import click
+
+from restock.cli.options import configured
+from restock.settings import Config
+
+FORMATS = ("csv", "xlsx", "parquet", "odoo", "erpnext")
+
+
+def _pairs(ctx: click.Context, option: click.Parameter, given: tuple[str, ...]) -> dict[str, str]:
+    pairs = {ours.strip(): theirs.strip() for ours, _, theirs in (p.partition("=") for p in given)}
+    if not all(pairs) or not all(pairs.values()):
+        raise click.BadParameter('write it like "main=WH/Stock".')
+    return pairs
+
+
+@click.command()
+@click.argument("target")
+@click.option(
+    "--format",
+    type=click.Choice(FORMATS, case_sensitive=False),
+    help="odoo and erpnext write min/max levels.  [default: from the file's name]",
+)
+@click.option("--mark-ordered", is_flag=True, help="Count these lines as on order from now on.")
+@click.option("--supplier", "suppliers", metavar="NAME", multiple=True, help="Only this one.")
+@click.option("--location", "locations", metavar="NAME", multiple=True, help="Only this one.")
+@click.option("--all", "everything", is_flag=True, help="Also lines with nothing to order.")
+@click.option("--table", metavar="NAME", help="The database table.  [default: restock_orders]")
+@click.option(
+    "--warehouse",
+    "warehouses",
+    metavar="LOCATION=NAME",
+    multiple=True,
+    callback=_pairs,
+    help="A location's name in the ERP. Repeatable, like --supplier and --location.",
+)
+@configured()
+def export(config: Config, **options: Any) -> None:
+    """Write the current orders to a file or a database.
+
+    TARGET is a .csv, .xlsx or .parquet file, - for standard output, sqlite:///shop.db or
+    postgresql://USER@HOST/DATABASE. A workbook has a sheet for each supplier.
+    """
+    from restock.cli.screen import show
+    from restock.flows import export as flow
+
+    show(flow.export(config, flow.Request(**options)))

@@ -1,0 +1,156 @@
+"""Send the current advice out: tonight's orders, or the levels for an ERP."""
+
+from collections.abc import Mapping, Sequence
+from contextlib import ExitStack, closing
+from dataclasses import dataclass, field
+
+import polars as pl
+
+from restock.errors import InputError
+from restock.flows.summary import Note, Summary, counted
+from restock.settings import Config
+from restock.warehouse import database, loading
+from restock.warehouse.export import erp, files, lines
+from restock.warehouse.export.delivery import deliver
+from restock.warehouse.export.protection import refuse_protected
+from restock.warehouse.export.target import DATABASES, Target
+from restock.warehouse.queries import Connection
+
+_QUANTITY = pl.col("order_quantity")
+_IMPORT_STEPS = {
+    "odoo": "In Odoo: Inventory, Reordering Rules, Import records. Odoo orders below the "
+    "minimum, not at it, so each minimum lies just above reorder_point.",
+    "erpnext": "In ERPNext: Data Import, document type Item, Update Existing Records. "
+    "The file replaces each item's whole reorder table.",
+}
+
+
+@dataclass(frozen=True)
+class Request:
+    """What `restock export` was asked for. `format` is a kind of file or an ERP's layout."""
+
+    target: str = field(repr=False)
+    format: str | None = None
+    table: str | None = None
+    suppliers: Sequence[str] = ()
+    locations: Sequence[str] = ()
+    warehouses: Mapping[str, str] = field(default_factory=dict)
+    everything: bool = False
+    mark_ordered: bool = False
+
+    @property
+    def layout(self) -> str | None:
+        return self.format if self.format in erp.LAYOUTS else None
+
+
+def export(config: Config, request: Request) -> Summary:
+    """Write the target. Lines are marked as ordered only if that succeeds."""
+    target = Target.parse(request.target, None if request.layout else request.format)
+    _check(request, target)
+    summary = Summary()
+    with closing(database.reader(config.db)) as con:
+        refuse_protected(target, config, con)
+    with ExitStack() as stack:
+        if request.mark_ordered:
+            con = stack.enter_context(database.draft(config.db)).con
+        else:
+            con = stack.enter_context(closing(database.reader(config.db)))
+        advice = lines.current(con)
+        chosen = _choose(advice.lines, request)
+        if request.layout:
+            frame = _levels(chosen, request.layout, request.warehouses, summary)
+            what = counted(len(frame), "min/max rule")
+        else:
+            frame, what = _orders(chosen, request.everything, summary)
+        if request.mark_ordered:
+            _mark(con, chosen.filter(_QUANTITY > 0), summary)
+        place = deliver(frame, target, request.table)
+    told = summary.notes if target.kind == "csv" and not target.path else summary.results
+    told.insert(0, f"Wrote {what} from run {advice.run_id} to {place}.")
+    _warn(summary, config, advice, files.formula_like(frame) if target.kind == "csv" else 0)
+    return summary
+
+
+def _check(request: Request, target: Target) -> None:
+    if request.table is not None and target.kind not in DATABASES:
+        raise InputError("--table is for a database.", "Leave it out for a file.")
+    if request.table is not None and not request.table.strip():
+        raise InputError("--table is empty.", "Name a table, or leave the option out.")
+    if request.warehouses and not request.layout:
+        raise InputError("--warehouse is for an ERP's file.", "Add --format odoo or erpnext.")
+    if request.layout and target.kind not in ("csv", "xlsx"):
+        raise InputError(f"--format {request.layout} needs a file.", "Name a .csv or .xlsx file.")
+    if request.layout and request.mark_ordered:
+        raise InputError(
+            f"--format {request.layout} holds levels, so there are no orders to mark.",
+            "Leave out --mark-ordered, and load the ERP's open orders with --orders.",
+        )
+
+
+def _choose(bought: pl.DataFrame, request: Request) -> pl.DataFrame:
+    chosen = bought
+    for column, names in (("supplier", request.suppliers), ("location", request.locations)):
+        if names:
+            chosen = chosen.filter(
+                pl.col(column).is_in(lines.spelt_as_stored(bought, column, names))
+            )
+    return chosen
+
+
+def _orders(chosen: pl.DataFrame, everything: bool, summary: Summary) -> tuple[pl.DataFrame, str]:
+    ordered = chosen.filter(_QUANTITY > 0)
+    what = counted(len(ordered), "order line")
+    if ordered["order_value"].count():
+        what += f" worth {ordered['order_value'].sum():,.2f}"
+        if unpriced := ordered["order_value"].null_count():
+            what += f" ({unpriced:,} without a unit cost)"
+    if unknown := chosen["order_quantity"].null_count():
+        message = (
+            f"No stock was loaded for {counted(unknown, 'line')}, so order_quantity is empty "
+            "and only the levels are given. Load a count with: restock load stock FILE"
+        )
+        summary.warnings.append(Note("no_stock", message))
+    frame = chosen if everything else chosen.filter((_QUANTITY > 0) | _QUANTITY.is_null())
+    if len(frame) > len(ordered):
+        what += f" and the levels of {counted(len(frame) - len(ordered), 'other line')}"
+    return frame.drop(lines.INTERNAL), what
+
+
+def _levels(
+    chosen: pl.DataFrame, layout: str, warehouses: Mapping[str, str], summary: Summary
+) -> pl.DataFrame:
+    locations = lines.spelt_as_stored(chosen, "location", warehouses)
+    names = dict(zip(locations, warehouses.values(), strict=True))
+    frame = erp.LAYOUTS[layout](chosen, names)
+    summary.next_steps.append(_IMPORT_STEPS[layout])
+    unnamed = chosen.filter(~pl.col("location").is_in(locations))["location"]
+    if len(unnamed) and (layout == "erpnext" or "location_id" in frame.columns):
+        summary.notes.append(
+            "Locations must be spelt as in the ERP. To rename one, pass "
+            f'--warehouse "{unnamed[0]}=ITS NAME THERE".'
+        )
+    return frame
+
+
+def _mark(con: Connection, ordered: pl.DataFrame, summary: Summary) -> None:
+    marked = loading.mark_ordered(con, ordered.with_columns(quantity=_QUANTITY))
+    if marked:
+        summary.notes.append(f"Marked {counted(marked, 'line')} as on order, for the next run.")
+    if repeated := len(ordered) - marked:
+        message = (
+            f"An earlier export already marked {counted(repeated, 'line')} of these as ordered. "
+            "They count once: do not send them to the supplier again."
+        )
+        summary.warnings.append(Note("already_marked", message))
+
+
+def _warn(summary: Summary, config: Config, advice: lines.Advice, altered: int) -> None:
+    if advice.outdated:
+        message = f"Data was loaded after this run. To use it, first run: {config.command('plan')}"
+        summary.warnings.append(Note("outdated", message))
+    if altered:
+        message = (
+            f"In {counted(altered, 'row')}, text that a spreadsheet would run as a formula now "
+            "starts with an apostrophe. An .xlsx file keeps such text exactly."
+        )
+        summary.warnings.append(Note("formula", message))

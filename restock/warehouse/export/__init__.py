@@ -1,0 +1,1 @@
+"""Orders and levels, written to the user's files and databases."""

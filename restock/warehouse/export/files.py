@@ -1,0 +1,52 @@
+"""Write a file whole or not at all, with text that a spreadsheet will not run."""
+
+import os
+import secrets
+import shutil
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import BinaryIO
+
+import polars as pl
+
+from restock.errors import InputError
+
+FORMULA = r"^(?:\s*[=+\-@＝＋－＠]|[\t\r])"
+
+
+@contextmanager
+def replacing(path: Path) -> Iterator[BinaryIO]:
+    """A file that takes the place of `path` once it is complete and on disk."""
+    real = Path(os.path.realpath(path))
+    draft = real.with_name(f".restock-{secrets.token_hex(6)}.tmp")
+    try:
+        with draft.open("xb") as file:
+            if real.exists():
+                real.open("r+b").close()  # a rename would get past a read-only file
+                shutil.copymode(real, draft)
+            yield file
+            file.flush()
+            os.fsync(file.fileno())
+        draft.replace(real)
+    except OSError as error:
+        raise InputError(
+            f"Cannot write {path}: {error.strerror or error}.",
+            "Choose a folder that exists and that you may write to, and close the file if it is "
+            "open in another program. Nothing was changed.",
+        ) from None
+    finally:
+        if os.path.lexists(draft):
+            draft.unlink()
+
+
+def write_csv(frame: pl.DataFrame, file: BinaryIO) -> None:
+    """UTF-8. Text that could be taken for a formula gets an apostrophe in front."""
+    safe = frame.with_columns(pl.col(pl.String).str.replace(FORMULA, "'${0}"))
+    file.write(safe.write_csv(float_scientific=False).encode())
+
+
+def formula_like(frame: pl.DataFrame) -> int:
+    """The number of rows in which `write_csv` would alter some text."""
+    altered = pl.any_horizontal(pl.col(pl.String).str.contains(FORMULA))
+    return int(frame.select(altered.sum()).item())

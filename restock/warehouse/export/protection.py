@@ -1,0 +1,66 @@
+"""Files that an export must never replace."""
+
+import os
+from collections.abc import Iterable
+from fnmatch import fnmatch
+from pathlib import Path
+
+from restock.errors import InputError
+from restock.settings import Config
+from restock.warehouse.export.target import Target
+from restock.warehouse.queries import Connection
+from restock.warehouse.reading.paths import holds_data
+
+_ELSEWHERE = "Export under another name, or to another folder. Nothing was changed."
+
+
+def refuse_protected(target: Target, config: Config, con: Connection) -> None:
+    """Spare the database, the settings and the inputs, and keep the export out of the inputs."""
+    path = target.path
+    if path is None:
+        return
+    if os.path.exists(path) and not path.is_file():  # noqa: PTH110 (never raises)
+        raise InputError(f"{path} is not a file.", "Name a file, or - for standard output.")
+    database = os.path.realpath(config.db)
+    own = [database + ending for ending in ("", ".wal", ".lock")]
+    if _among(path, [*own, config.path or database]):
+        raise InputError(f"{path} is one of restock's own files.", _ELSEWHERE)
+    if target.kind == "sqlite":
+        return
+    if _is_database(path):
+        raise InputError(f"{path} is a database, which a file would replace.", _ELSEWHERE)
+    loaded = con.execute("SELECT DISTINCT file FROM loads WHERE undone_at IS NULL").fetchall()
+    if _among(path, (file for (file,) in loaded)):
+        raise InputError(f"{path} was loaded as an input.", _ELSEWHERE)
+    for source in config.inputs:
+        if _among(path, source.paths) or any(_reads(place, path) for place in source.paths):
+            raise InputError(f"{path} would be read as {source.kind} by the next run.", _ELSEWHERE)
+
+
+def _among(path: Path, others: Iterable[str | Path]) -> bool:
+    real = os.path.realpath(path)
+    for other in others:
+        try:
+            if os.path.realpath(other) == real or path.samefile(other):
+                return True
+        except (OSError, ValueError):
+            continue
+    return False
+
+
+def _reads(place: Path, path: Path) -> bool:
+    """Whether an input folder or pattern takes in this path."""
+    place, path = Path(os.path.realpath(place)), Path(os.path.realpath(path))
+    if place.is_dir():
+        return path.is_relative_to(place) and holds_data(path.relative_to(place))
+    same_depth = len(path.parts) == len(place.parts) or "**" in place.parts
+    return same_depth and fnmatch(str(path), str(place).replace(f"**{os.sep}", "*"))
+
+
+def _is_database(path: Path) -> bool:
+    try:
+        with path.open("rb") as file:
+            start = file.read(16)
+    except OSError:
+        return False
+    return start == b"SQLite format 3\0" or (start[8:12] == b"DUCK" and b"\0" in start[12:])
