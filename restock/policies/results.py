@@ -5,9 +5,9 @@ from dataclasses import dataclass, fields
 from typing import Any, TypeAlias
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
-Numbers: TypeAlias = float | NDArray[Any] | Any
+Numbers: TypeAlias = Any
 """One number, or an array of them where the arguments were arrays."""
 
 _LINE = 88
@@ -37,7 +37,7 @@ def plain(values: ArrayLike, shape: tuple[int, ...] = (), *, whole: bool = False
 
 def _show(value: Any) -> str:
     if isinstance(value, float | np.number):
-        return f"{value:.0f}" if abs(value) >= 1e5 else f"{value:.6g}"
+        return f"{value:.0f}" if abs(float(value)) >= 1e5 else f"{value:.6g}"
     if isinstance(value, Mapping):
         return "{" + ", ".join(f"{key!r}: {_show(item)}" for key, item in value.items()) + "}"
     if isinstance(value, list | tuple | np.ndarray):

@@ -20,10 +20,10 @@ _TAIL = 1e-9
 
 
 class Term(NamedTuple):
-    """The total of `count` independent copies of `draw`."""
+    """The total of `times` independent copies of `draw`."""
 
     draw: Distribution
-    count: Distribution
+    times: Distribution
 
 
 def normal_sum(terms: Sequence[Term]) -> Student:

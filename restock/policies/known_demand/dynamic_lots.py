@@ -81,13 +81,14 @@ def lot_sizes(
     if method == "silver-meal":
         receipts = heuristics.silver_meal(need, fixed, holding)
     elif method == "periodic-eoq":
-        means = (float(np.mean(cost)) for cost in (order_cost, holding_cost, wanted))
+        means = (float(np.asarray(x).mean()) for x in (order_cost, holding_cost, wanted))
         receipts = heuristics.periodic_eoq(need, *means)
     else:
         losing = np.where(need > 0, refusal * need + penalty if loses else np.inf, 0)
         barred = np.where(np.arange(need.size) < delay, np.inf, fixed)
-        rows = (row[None] for row in (need, barred, holding, unit, waiting, losing))
-        receipts = wagner_whitin.solve(*rows, waits)[0]
+        receipts = wagner_whitin.solve(
+            need[None], barred[None], holding[None], unit[None], waiting[None], losing[None], waits
+        )[0]
     stock, backlog, lost = _play(opening + np.cumsum(receipts - wanted), loses, dust)
     cost = fixed @ (receipts > 0) + unit @ receipts + holding @ stock
     cost += waiting @ backlog + refusal @ lost + penalty @ (lost > 0)

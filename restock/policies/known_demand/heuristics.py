@@ -9,7 +9,7 @@ def silver_meal(need: Floats, order_cost: Floats, holding_cost: Floats) -> Float
     """Arrivals when each lot is extended while its cost per period falls."""
     receipts = np.zeros(need.size)
     end = 0
-    for start in np.flatnonzero(need):
+    for start in np.flatnonzero(need).tolist():
         if start < end:
             continue
         total, carrying, end = order_cost[start], 0.0, start + 1

@@ -146,7 +146,8 @@ def _cuts(stages: Stages, demand: Floats, opening: Floats) -> LinearConstraint:
     count, periods = demand.shape
     paths, flow = stages.with_downstream(np.eye(count)), stages.with_downstream(demand)
     spans = [(t, end) for t in range(periods) for end in range(t + 1, periods + 1)[:_CUT_PERIODS]]
-    rows, floors = sparse.lil_array((count * len(spans), 3 * demand.size)), []
+    rows = sparse.lil_array((count * len(spans), 3 * demand.size))
+    floors: list[float] = []
     for stage in range(count):
         after = np.flatnonzero(paths[stage])
         for start, end in spans:

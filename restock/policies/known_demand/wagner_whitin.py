@@ -72,11 +72,11 @@ def solve(
                 receipts[row, t] = np.nan
             continue
         while end > 0:
-            t = lot[end]
-            if t < 0:
+            arrival = lot[end]
+            if arrival < 0:
                 end -= 1
                 continue
-            for served in range(first[t], end):
-                receipts[row, t] += need[served]
-            end = first[t]
+            for served in range(first[arrival], end):
+                receipts[row, arrival] += need[served]
+            end = first[arrival]
     return receipts

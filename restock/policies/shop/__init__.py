@@ -1,0 +1,1 @@
+"""The monthly shop: lost sales, instant delivery, and holding paid on opening stock."""
