@@ -1,0 +1,35 @@
+"""The warnings that a plan should repeat."""
+
+from restock.warehouse import queries
+from restock.warehouse.doubts.calendar import about_calendar
+from restock.warehouse.doubts.codes import about_codes
+from restock.warehouse.doubts.doubt import SHOWN, Doubt
+from restock.warehouse.queries import Connection
+
+
+def load_warnings(con: Connection) -> list[Doubt]:
+    """Warnings of the loads since the last plan or, if there were none, of those before it.
+
+    Gaps and unmatched codes are looked for afresh, so one that a later file cured is gone.
+    """
+    since = queries.value(con, queries.sql("recent_loads"))
+    query = """
+        SELECT topic, list(message ORDER BY rowid DESC) FROM store.load_warnings
+        WHERE load_id > ? GROUP BY topic ORDER BY min(rowid)
+    """
+    found = []
+    for topic, repeated in con.execute(query, [since]).fetchall():
+        messages = list(dict.fromkeys(repeated))
+        found += [Doubt(topic, message) for message in reversed(messages[:SHOWN])]
+        if len(messages) > SHOWN:
+            found.append(
+                Doubt(topic, f"Earlier files gave {len(messages) - SHOWN:,} more warnings.")
+            )
+    query = """
+        SELECT min(first_date) FROM store.loads
+        WHERE kind = 'sales' AND undone_at IS NULL AND load_id > ?
+    """
+    found += about_calendar(con, queries.value(con, query, [since]))
+    for kind in ("stock", "orders", "items", "availability"):
+        found += about_codes(con, kind)
+    return found

@@ -1,0 +1,34 @@
+"""Periods out of stock. A later file's word on an item, location and date stands."""
+
+import polars as pl
+
+from restock.warehouse import queries, results
+from restock.warehouse.loading.ledger import Command, Entry
+from restock.warehouse.queries import Connection
+
+_CELL = ["item_id", "location_id", "date"]
+
+
+def store(con: Connection, command: Command, entry: Entry, rows: pl.DataFrame) -> None:
+    """Store each stockout, and "in stock" only where an earlier file said otherwise."""
+    report = entry.report
+    if rows.is_empty():
+        return
+    dates = [report.first_date, report.last_date]
+    query = "SELECT DISTINCT item_id, location_id, date FROM store.{} WHERE date BETWEEN ? AND ?"
+    mentioned = queries.frame(con, query.format("availability"), dates)
+    before = queries.frame(con, query.format("stockouts"), dates)
+    out = rows.filter(~pl.col("in_stock")).select(_CELL).unique(maintain_order=True)
+    if entry.is_whole:
+        covered = mentioned.join(
+            rows.select("location_id").unique(), "location_id", "semi", nulls_equal=True
+        )
+    else:
+        covered = mentioned.join(rows, on=_CELL, how="semi", nulls_equal=True)
+    cleared = covered.join(out, on=_CELL, how="anti", nulls_equal=True)
+    for cells, in_stock in ((out, False), (cleared, True)):
+        said = cells.with_columns(in_stock=in_stock, load_id=entry.load_id)
+        results.append(con, "availability", said)
+    report.replaced = before.join(cleared, on=_CELL, how="semi", nulls_equal=True).height
+    report.added = out.join(before, on=_CELL, how="anti", nulls_equal=True).height
+    report.unchanged = rows.height - report.added

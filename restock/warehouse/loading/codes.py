@@ -1,0 +1,116 @@
+"""Turning codes into ids, and keeping count of how each is spelt."""
+
+import numpy as np
+import polars as pl
+
+from restock.warehouse import queries, results
+from restock.warehouse.queries import Connection
+
+MAIN_LOCATION = "main"
+_KINDS = {
+    "item": "item",
+    "location": "location",
+    "supplied_by": "location",
+    "customer": "customer",
+    "supplier": "supplier",
+}
+_VOTE = ["kind", "id", "field", "spelling"]
+
+
+class Codebook:
+    """The ids of one command. Nothing is stored until `save`."""
+
+    def __init__(self, con: Connection, command_id: int) -> None:
+        self._con, self._command_id = con, command_id
+        self._known: dict[str, pl.DataFrame] = {}
+        self._new: list[pl.DataFrame] = []
+        self._votes: list[pl.DataFrame] = []
+
+    def encode(self, rows: pl.DataFrame) -> pl.DataFrame:
+        """Replace item by item_id, and likewise every other column of codes."""
+        fields = [name for name in rows.columns if name in _KINDS]
+        ids = [self._ids(_KINDS[name], rows[name]).alias(f"{name}_id") for name in fields]
+        return rows.drop(fields).with_columns(ids)
+
+    def describe(self, rows: pl.LazyFrame) -> None:
+        """Count the descriptions that rows give to their item_id."""
+        counts = rows.drop_nulls("description").group_by("item_id", "description").len("rows")
+        named = counts.select("rows", id="item_id", spelling=pl.col("description").cast(pl.String))
+        self._vote("item", "description", named.collect())
+
+    def save(self) -> None:
+        """Store the new codes, and respell any whose votes have changed."""
+        if self._new:
+            results.append(self._con, "codes", pl.concat(self._new))
+        if self._votes:
+            votes = self._tally().with_columns(command_id=self._command_id)
+            results.append(self._con, "spellings", votes)
+            respell(self._con, queries.frame(self._con, queries.sql("contested"), votes=votes))
+        self._new, self._votes = [], []
+
+    def _ids(self, kind: str, column: pl.Series) -> pl.Series:
+        """Text is handled once per spelling; the rows see only a lookup in an array."""
+        if column.null_count() == column.len():
+            return pl.repeat(None, column.len(), dtype=pl.Int32, eager=True)
+        if column.dtype != pl.Categorical:
+            column = column.cast(pl.String).cast(pl.Categorical(pl.Categories.random()))
+        spellings = column.unique().drop_nulls()
+        slots = spellings.to_physical().to_numpy()
+        slot_of_row = column.to_physical().fill_null(0).to_numpy()
+        counts = np.bincount(slot_of_row)
+        counts[0] -= column.null_count()
+        seen = pl.DataFrame({"spelling": spellings.cast(pl.String), "rows": counts[slots]})
+        seen = self._numbered(kind, seen)
+        self._vote(kind, "code", seen)
+        id_of_slot = np.zeros(counts.size, np.int32)
+        id_of_slot[slots] = seen["id"].to_numpy()
+        ids = pl.Series(id_of_slot[slot_of_row])
+        return ids.set(column.is_null(), None) if column.has_nulls() else ids
+
+    def _numbered(self, kind: str, seen: pl.DataFrame) -> pl.DataFrame:
+        if kind not in self._known:
+            query = "SELECT key, id FROM store.codes WHERE kind = ?"
+            self._known[kind] = queries.frame(self._con, query, [kind])
+        known = self._known[kind]
+        key = pl.col("spelling").str.strip_chars().str.normalize("NFC").str.to_lowercase()
+        seen = seen.with_columns(key=key).join(known, on="key", how="left", maintain_order="left")
+        if not seen["id"].has_nulls():
+            return seen
+        new = (
+            seen.filter(pl.col("id").is_null())
+            .group_by("key")
+            .agg(code=pl.col("spelling").min())
+            .sort("key")
+            .with_columns(
+                id=pl.int_range(pl.len(), dtype=pl.Int32) + known.height, kind=pl.lit(kind)
+            )
+        )
+        self._new.append(new)
+        self._known[kind] = pl.concat([known, new.select("key", "id")])
+        found = pl.col("key").replace_strict(new["key"], new["id"], default=pl.col("id"))
+        return seen.with_columns(id=found)
+
+    def _vote(self, kind: str, field: str, counts: pl.DataFrame) -> None:
+        votes = counts.with_columns(kind=pl.lit(kind), field=pl.lit(field))
+        self._votes.append(votes.select(*_VOTE, pl.col("rows").cast(pl.Int64)))
+        if len(self._votes) > 32:
+            self._votes = [self._tally()]
+
+    def _tally(self) -> pl.DataFrame:
+        return pl.concat(self._votes).group_by(_VOTE).agg(pl.col("rows").sum())
+
+
+def with_location(rows: pl.DataFrame) -> pl.DataFrame:
+    """Put rows that name no location at the main one."""
+    if "location" not in rows.columns:
+        main = pl.lit(MAIN_LOCATION, pl.Categorical)
+        return rows.with_columns(location=main)
+    if rows["location"].has_nulls():
+        return rows.with_columns(pl.col("location").cast(pl.String).fill_null(MAIN_LOCATION))
+    return rows
+
+
+def respell(con: Connection, contested: pl.DataFrame) -> None:
+    """Give these codes (kind, id) the spelling and the description with the most votes."""
+    if not contested.is_empty():
+        queries.value(con, queries.sql("respell"), contested=contested)

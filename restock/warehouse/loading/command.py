@@ -1,0 +1,135 @@
+"""One call to load: decide what to read, read it, store it, and say what happened."""
+
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator
+from datetime import date
+from pathlib import Path
+from typing import Any
+
+import polars as pl
+
+from restock.errors import InputError
+from restock.settings import KINDS, LoadOptions, ReadOptions
+from restock.warehouse import doubts, queries, reading
+from restock.warehouse.loading import ledger, sales, tables
+from restock.warehouse.loading.codes import Codebook
+from restock.warehouse.loading.ledger import Command, Entry, Origin
+from restock.warehouse.loading.origins import History, describe_options
+from restock.warehouse.loading.report import LoadReport
+from restock.warehouse.queries import Connection
+
+Progress = Callable[[str, int, int], None]
+DEFAULT_SOURCE = "default"
+
+
+def load(
+    con: Connection,
+    kind: str,
+    sources: Iterable[Any],
+    read: ReadOptions | None = None,
+    options: LoadOptions | None = None,
+    progress: Progress | None = None,
+    *,
+    recent: float = 14.0,
+    as_of: date | None = None,
+) -> list[LoadReport]:
+    """Load files, frames or queries of one kind: all of them or, on any error, none.
+
+    A query that was loaded before fetches only the `recent` days before its last date. With
+    `as_of`, snapshots also serve a plan for that past night.
+    """
+    if kind not in KINDS:
+        raise InputError(f'"{kind}" is not a kind of input.', f"Choose from {', '.join(KINDS)}.")
+    read, options = read or ReadOptions(), options or LoadOptions()
+    progress = progress or (lambda step, done, total: None)
+    channel = (options.source or DEFAULT_SOURCE).strip().lower() if kind == "sales" else None
+    with queries.transaction(con, commit=not options.dry_run):
+        command = Command(ledger.next_id(con), describe_options(read, kind), as_of)
+        history = History(con, kind, command.read_options)
+        origins = [history.identify(source, channel, recent) for source in sources]
+        history.remember_stamps(origins)
+        wanted, reports = _sift(kind, origins, history, options.replace)
+        if wanted:
+            files = _files(kind, wanted, read, history, channel, options.replace, progress)
+            codebook = Codebook(con, command.command_id)
+            if kind == "sales":
+                entries = sales.store(con, command, files, codebook, history, progress)
+            else:
+                entries = tables.store(con, command, files, codebook)
+            _add_standing_doubts(con, kind, entries)
+            reports += [entry.report for entry in entries]
+    for report in reports:
+        if options.dry_run and not report.skipped:
+            report.load_id = None
+    return reports
+
+
+def _sift(
+    kind: str, origins: list[Origin], history: History, replace: bool
+) -> tuple[list[Origin], list[LoadReport]]:
+    """The sources to read, and reports on those that were loaded before or named twice."""
+    wanted, reports, seen = [], [], set()
+    for origin, same in zip(origins, history.repeats(origins), strict=True):
+        is_file = isinstance(origin.source, Path) and origin.fingerprint
+        if same and not replace:
+            reports += history.skipped(origin, same)
+        elif is_file and origin.fingerprint in seen and kind == "sales":
+            reports.append(LoadReport(kind, origin.source.name, skipped=True))
+        else:
+            wanted.append(origin)
+            seen.add(origin.fingerprint)
+    return wanted, reports
+
+
+def _files(
+    kind: str,
+    origins: list[Origin],
+    read: ReadOptions,
+    history: History,
+    channel: str | None,
+    whole: bool,
+    progress: Progress,
+) -> Iterator[tuple[Entry, Iterator[pl.DataFrame]]]:
+    """Each file with its batches. Its entry is complete once they are used up."""
+    by_source = {_key(origin.source): origin for origin in origins}
+    parts: Counter[object] = Counter()
+    sources = [origin.source for origin in origins]
+    progress(f"Reading {kind}", 0, len(origins))
+    for file in reading.read_all(kind, sources, read, known=history.conventions()):
+        key = _key(file.source)
+        entry = Entry(
+            LoadReport(kind, file.name, source=channel), by_source[key], parts[key], whole
+        )
+        parts[key] += 1
+        yield entry, _batches(file, entry)
+        progress(f"Reading {kind}", len(parts), len(origins))
+
+
+def _key(source: object) -> object:
+    return source if isinstance(source, Path) else id(source)
+
+
+def _batches(file: reading.Reading, entry: Entry) -> Iterator[pl.DataFrame]:
+    yield from file.batches()
+    entry.period, entry.conventions = file.period, dict(file.conventions)
+    report = entry.report
+    report.rows, report.rejects = file.rows, file.rejects
+    report.columns, report.notes = dict(file.columns), list(file.notes)
+    for warning in file.warnings:
+        entry.warn("reading", warning)
+    if report.rejected:
+        message = f"{file.name}: {report.rejected:,} of its rows could not be used; see rejects."
+        entry.doubts.append(doubts.Doubt("rejects", message))
+
+
+def _add_standing_doubts(con: Connection, kind: str, entries: list[Entry]) -> None:
+    """Warn of what is wrong with the data as a whole. A later load may cure it, so none is kept."""
+    loaded = [entry.report for entry in entries if not entry.report.skipped]
+    if not loaded:
+        return
+    if kind == "sales":
+        dates = [report.first_date for report in loaded if report.first_date]
+        found = doubts.about_calendar(con, min(dates, default=date.max))
+    else:
+        found = doubts.about_codes(con, kind)
+    loaded[-1].warnings += [doubt.message for doubt in found]

@@ -1,0 +1,97 @@
+"""The record of each load, in store.loads."""
+
+import json
+from dataclasses import dataclass, field
+from datetime import UTC, date, datetime
+from typing import Any
+
+import polars as pl
+
+from restock.warehouse import nights, queries, results
+from restock.warehouse.doubts import Doubt
+from restock.warehouse.loading.report import LoadReport
+from restock.warehouse.queries import Connection
+
+
+@dataclass
+class Origin:
+    """A file, frame or query as the caller named it, and how to know it again."""
+
+    source: Any
+    fingerprint: str | None = None
+    stamp: str | None = None
+    modified_at: datetime | None = None
+
+
+@dataclass
+class Entry:
+    """One load on its way into the ledger. An archive makes one for each member."""
+
+    report: LoadReport
+    origin: Origin
+    part: int
+    is_whole: bool
+    load_id: int = 0
+    location_ids: list[int] = field(default_factory=list)
+    details: list[str] = field(default_factory=list)
+    period: str | None = None
+    conventions: dict[str, str] = field(default_factory=dict)
+    checksum: str | None = None
+    doubts: list[Doubt] = field(default_factory=list)
+
+    def warn(self, topic: str, message: str) -> None:
+        """Warn now, and again in the next plan."""
+        self.doubts.append(Doubt(topic, message))
+        self.report.warnings.append(message)
+
+
+@dataclass(frozen=True)
+class Command:
+    """What the loads of one call have in common. Its id is the first of theirs."""
+
+    command_id: int
+    read_options: str
+    for_night: date | None
+
+
+def now() -> datetime:
+    """The time in UTC, as the tables hold it."""
+    return datetime.now(UTC).replace(tzinfo=None)
+
+
+def next_id(con: Connection) -> int:
+    """The id that the next load will have."""
+    return queries.value(con, "SELECT coalesce(max(load_id), 0) + 1 FROM store.loads")
+
+
+def record(con: Connection, command: Command, entries: list[Entry]) -> None:
+    """Store loads with their rejects and warnings."""
+    if not entries:
+        return
+    shared = vars(command) | {"loaded_at": now(), "sales_until": nights.last_sales_date(con)}
+    schema = queries.frame(con, "FROM store.loads LIMIT 0").drop("undone_at", "is_pruned").schema
+    results.append(con, "loads", pl.DataFrame([_row(one) | shared for one in entries], schema))
+    rejects = [
+        entry.report.rejects.select("line", "reason", "text", load_id=entry.load_id)
+        for entry in entries
+        if entry.report.rejected
+    ]
+    if rejects:
+        results.append(con, "rejects", pl.concat(rejects, how="vertical_relaxed"))
+    doubts = [(entry.load_id, *doubt) for entry in entries for doubt in entry.doubts]
+    columns = ["load_id", "topic", "message"]
+    results.append(con, "load_warnings", pl.DataFrame(doubts, columns, orient="row"))
+
+
+def _row(entry: Entry) -> dict[str, Any]:
+    report = entry.report
+    report.load_id = entry.load_id
+    return {
+        **vars(entry.origin),
+        **vars(entry),
+        **vars(report),
+        "file": report.name,
+        "rejected": report.rejected,
+        "columns": json.dumps(report.columns, ensure_ascii=False),
+        "conventions": json.dumps(entry.conventions),
+    }

@@ -1,0 +1,63 @@
+"""Lines marked as ordered: open until the user's own orders file shows them, or they are due."""
+
+import polars as pl
+
+from restock.warehouse import nights, queries, results
+from restock.warehouse.loading.ledger import Entry
+from restock.warehouse.queries import Connection
+
+_COLUMNS = {
+    "item_id": pl.Int32(),
+    "location_id": pl.Int32(),
+    "supplier_id": pl.Int32(),
+    "quantity": pl.Float64(),
+    "ordered_on": pl.Date(),
+    "expected_on": pl.Date(),
+    "run_id": pl.Int32(),
+}
+
+
+def mark_ordered(con: Connection, lines: pl.DataFrame) -> int:
+    """Record a run's lines as open orders. Returns how many were not marked already.
+
+    The columns are item_id, location_id, supplier_id, quantity, ordered_on, expected_on, run_id.
+    """
+    lines = lines.select(pl.col(name).cast(dtype) for name, dtype in _COLUMNS.items())
+    with queries.transaction(con):
+        last_sales = [nights.last_sales_date(con)]
+        new = queries.frame(con, queries.sql("new_marks"), last_sales, lines=lines)
+        results.append(con, "marked_orders", new)
+        for run_id in new["marked_run"].unique().sort():
+            # The orders may have been entered, and loaded back, before they were marked.
+            query = "SELECT last_load_id FROM store.runs WHERE run_id = ?"
+            seen = queries.value(con, query, [run_id])
+            query = (
+                "SELECT max(load_id) FROM store.loads WHERE kind = 'orders' AND undone_at IS NULL"
+            )
+            latest = queries.value(con, query)
+            if seen is not None and latest is not None and latest > seen:
+                _close_shown(con, seen, latest, run_id)
+    return new.height
+
+
+def close(con: Connection, entry: Entry) -> None:
+    """Close the marks that a recorded load of orders or stock has made needless."""
+    name, kind = entry.report.name, entry.report.kind
+    if not queries.value(con, "SELECT count(*) FROM store.marked_orders WHERE closed_by IS NULL"):
+        return
+    if kind == "orders" and (shown := _close_shown(con, entry.load_id - 1, entry.load_id)):
+        entry.report.notes.append(f"Lines marked as ordered that {name} now shows: {shown:,}.")
+    if kind == "stock" and (due := queries.value(con, queries.sql("close_due"), [entry.load_id])):
+        note = (
+            f"Lines marked as ordered that were due before the count in {name}: {due:,}. They are "
+            "taken to have arrived, and are no longer on order."
+        )
+        entry.report.notes.append(note)
+        kept = pl.DataFrame({"load_id": entry.load_id, "topic": "marked_orders", "message": note})
+        results.append(con, "load_warnings", kept)
+
+
+def _close_shown(con: Connection, before: int, after: int, run_id: int | None = None) -> int:
+    """Match marks with the orders that appeared between two loads."""
+    old, new = (nights.order_lines(con, nights.Night(load_id)) for load_id in (before, after))
+    return queries.value(con, queries.sql("close_shown"), [run_id, after], old=old, new=new)

@@ -1,0 +1,77 @@
+"""Purchase lines. The open ones are a snapshot, and the received ones accumulate."""
+
+import polars as pl
+
+from restock.warehouse import nights, queries, results
+from restock.warehouse.loading.ledger import Command, Entry
+from restock.warehouse.queries import Connection
+
+_IS_OPEN = pl.col("received_on").is_null()
+_ORDER = ["item_id", "location_id", "supplier_id", "order_code", "ordered_on"]
+_LINE = [*_ORDER, "quantity", "expected_on", "received_on"]
+
+
+def store(con: Connection, command: Command, entry: Entry, rows: pl.DataFrame) -> None:
+    """Store one orders file. A header alone means that nothing is open anywhere."""
+    rows = rows.select(_LINE)
+    opened, received = rows.filter(_IS_OPEN), rows.filter(~_IS_OPEN)
+    entry.is_whole |= rows.is_empty()
+    in_force = nights.snapshots(con, "orders", nights.Night())
+    if opened.is_empty() and received.height:
+        # A history of deliveries does not cancel the open orders that were loaded along with it.
+        alongside = in_force.filter(pl.col("load_id") >= command.command_id)["location_id"]
+        entry.location_ids = sorted(set(entry.location_ids) - set(alongside))
+        entry.is_whole &= alongside.is_empty()
+    _replace_open(con, entry, rows, in_force)
+    results.append(con, "orders", opened.with_columns(load_id=entry.load_id))
+    entry.report.added = opened.height
+    if received.height:
+        _add_received(con, entry, received)
+
+
+def _replace_open(
+    con: Connection, entry: Entry, rows: pl.DataFrame, in_force: pl.DataFrame
+) -> None:
+    name = entry.report.name
+    before = nights.order_lines(con, nights.Night()).filter(_IS_OPEN)
+    is_named = pl.col("location_id").is_in(entry.location_ids) | pl.lit(entry.is_whole)
+    replaced = before.filter(is_named)
+    entry.report.replaced = replaced.height
+    unseen = replaced.join(rows, on=["item_id", "location_id"], how="anti").height
+    just_loaded = (in_force.filter(is_named)["load_id"] == entry.load_id - 1).any()
+    only_history = rows.height and not rows.select(_IS_OPEN.any()).item()
+    if unseen and (only_history or (just_loaded and _other_suppliers(replaced, rows))):
+        entry.warn(
+            "orders",
+            f"{name} replaces the open orders of its locations, so {unseen:,} lines that it does "
+            "not list are no longer on order. Keep all open orders of a location in one file.",
+        )
+    # The same export drops a location once its last order arrives, which looks like silence.
+    same_export = in_force.filter(is_named.any().over("load_id") & ~is_named)
+    if left := before.join(same_export, on="location_id", how="semi").height:
+        entry.warn(
+            "orders",
+            f"{name} does not name every location of the orders file before it, and the open "
+            f"lines there ({left:,}) were kept. If they have arrived, load it with --replace.",
+        )
+
+
+def _other_suppliers(before: pl.DataFrame, rows: pl.DataFrame) -> bool:
+    old, new = (set(lines["supplier_id"].drop_nulls()) for lines in (before, rows))
+    return bool(old and new and old.isdisjoint(new))
+
+
+def _add_received(con: Connection, entry: Entry, received: pl.DataFrame) -> None:
+    """Deliveries in the file replace the stored ones of the same order."""
+    stored = queries.frame(con, queries.sql("restated_deliveries"), received=received)
+    # Equal lines within a file are all real, so the nth of them matches only the nth stored.
+    nth = pl.int_range(pl.len()).over(_LINE).alias("nth")
+    stored, received = stored.with_columns(nth), received.with_columns(nth)
+    gone = stored.join(received, on=[*_LINE, "nth"], how="anti", nulls_equal=True)
+    new = received.join(stored, on=[*_LINE, "nth"], how="anti", nulls_equal=True)
+    retire = "UPDATE store.orders SET replaced_by = ? WHERE rowid IN (FROM gone)"
+    queries.value(con, retire, [entry.load_id], gone=gone.select("row"))
+    results.append(con, "orders", new.drop("nth").with_columns(load_id=entry.load_id))
+    entry.report.added += new.height
+    entry.report.unchanged += received.height - new.height
+    entry.report.replaced += gone.height

@@ -1,0 +1,150 @@
+"""Knowing a file or a query again: what to skip, and how far back to fetch."""
+
+import hashlib
+import json
+import re
+import time
+from collections import defaultdict
+from dataclasses import replace
+from datetime import UTC, datetime, timedelta
+from pathlib import Path
+from typing import Any
+
+import polars as pl
+
+from restock.errors import InputError
+from restock.settings import ReadOptions
+from restock.warehouse import queries
+from restock.warehouse.loading.ledger import Origin
+from restock.warehouse.loading.report import LoadReport
+from restock.warehouse.queries import Connection
+from restock.warehouse.reading import Query
+
+# A file this young could change again without its clock-tick times changing.
+_SETTLED_SECONDS = 2.0
+_CUMULATIVE = ("sales", "availability")
+
+Past = dict[str, Any]
+
+
+def describe_options(read: ReadOptions, kind: str) -> str:
+    """The options that bear on one kind of input, as flat JSON."""
+    given = {name: value for name, value in vars(read).items() if value and name != "columns"}
+    for key in sorted(read.columns, key=lambda key: "." in key):
+        if key.rpartition(".")[0] in ("", kind):
+            given[f"column {key.rpartition('.')[2]}"] = read.columns[key]
+    return json.dumps(given, sort_keys=True)
+
+
+class History:
+    """The loads of one kind that still stand, by what they came from."""
+
+    def __init__(self, con: Connection, kind: str, options: str) -> None:
+        self._con, self._kind, self._options = con, kind, options
+        self._loads = queries.frame(con, queries.sql("past_loads"), [kind]).to_dicts()
+        self._stamped = {past["stamp"]: past["fingerprint"] for past in self._loads}
+        self._by_fingerprint: dict[str, list[Past]] = defaultdict(list)
+        for past in self._loads:
+            if past["fingerprint"]:
+                self._by_fingerprint[past["fingerprint"]].append(past)
+
+    def identify(self, source: Any, channel: str | None, recent: float) -> Origin:
+        """Fingerprint a source. A query seen before is narrowed to its `recent` days."""
+        if isinstance(source, Query):
+            return self._identify_query(source, channel, recent)
+        if isinstance(source, str | Path):
+            return self._identify_file(Path(source))
+        return Origin(source)
+
+    def conventions(self) -> dict[str, str]:
+        """What earlier files showed of their dates and decimals, the latest winning."""
+        found: dict[str, str] = {}
+        for past in self._loads:
+            found |= json.loads(past["conventions"])
+        return found
+
+    def earlier(self, origin: Origin) -> list[Past]:
+        """The loads of the same bytes."""
+        is_file = isinstance(origin.source, Path) and origin.fingerprint
+        return self._by_fingerprint.get(origin.fingerprint or "", []) if is_file else []
+
+    def repeats(self, origins: list[Origin]) -> list[list[Past]]:
+        """For each source, the loads that make reading it needless; none if it must be read."""
+        found = [self._same(origin) for origin in origins]
+        if self._kind not in _CUMULATIVE:
+            # A snapshot named again takes back its place from any other loaded since.
+            named = {past["fingerprint"] for same in found for past in same}
+            others = (past["load_id"] for past in self._loads if past["fingerprint"] not in named)
+            since = max(others, default=0)
+            found = [same if same and same[0]["load_id"] > since else [] for same in found]
+        return found
+
+    def remember_stamps(self, origins: list[Origin]) -> None:
+        """Note the size and times of files that had to be hashed, to spare that next time."""
+        fresh = {
+            origin.fingerprint: origin.stamp
+            for origin in origins
+            if origin.stamp and origin.stamp not in self._stamped and self.earlier(origin)
+        }
+        if fresh:
+            update = """
+                UPDATE store.loads SET stamp = fresh.stamp
+                FROM fresh WHERE loads.fingerprint = fresh.fingerprint
+            """
+            stamps = pl.DataFrame({"fingerprint": list(fresh), "stamp": list(fresh.values())})
+            queries.value(self._con, update, fresh=stamps)
+
+    def skipped(self, origin: Origin, same: list[Past]) -> list[LoadReport]:
+        """Report a file as already loaded."""
+        return [
+            LoadReport(
+                self._kind,
+                origin.source.name if len(same) == 1 else past["file"],
+                skipped=True,
+                columns=json.loads(past["columns"]),
+                **{key: past[key] for key in ("load_id", "source", "rows")},
+                **{key: past[key] for key in ("first_date", "last_date")},
+            )
+            for past in same
+        ]
+
+    def _same(self, origin: Origin) -> list[Past]:
+        now = json.loads(self._options)
+        same = []
+        for past in self.earlier(origin):
+            then = json.loads(past["read_options"])
+            read_alike = now.items() <= then.items() and now.get("sheet") == then.get("sheet")
+            # Stock written anew is a new count, even if no number in it changed.
+            current = self._kind != "stock" or past["modified_at"] == origin.modified_at
+            if read_alike and current and past["is_complete"]:
+                same.append(past)
+        return [past for past in same if past["command_id"] == same[-1]["command_id"]]
+
+    def _identify_file(self, path: Path) -> Origin:
+        try:
+            status = path.stat()
+            if not path.is_file():
+                return Origin(path)
+            times = status.st_mtime_ns, status.st_ctime_ns
+            stamp = f"{status.st_dev} {status.st_ino} {status.st_size} {times[0]} {times[1]}"
+            settled = time.time() - max(times) / 1e9 > _SETTLED_SECONDS
+            if not (fingerprint := self._stamped.get(stamp)):
+                with path.open("rb") as file:
+                    fingerprint = hashlib.file_digest(file, "sha256").hexdigest()
+        except OSError as error:
+            raise InputError(
+                f"{path}: {error.strerror}.", "Check the file's name and who may read it."
+            ) from None
+        modified = datetime.fromtimestamp(status.st_mtime, UTC).replace(tzinfo=None)
+        return Origin(path, fingerprint, stamp if settled else None, modified)
+
+    def _identify_query(self, query: Query, channel: str | None, recent: float) -> Origin:
+        address = re.sub(r"(?<=:)[^:/@]*(?=@)|password=[^&\s]*", "", query.url)
+        fingerprint = hashlib.sha256(json.dumps([address, query.sql, channel]).encode()).hexdigest()
+        dates = [past["last_date"] for past in self._by_fingerprint.get(fingerprint, [])]
+        last = max(filter(None, dates), default=None)
+        if last and query.since is None and self._kind in _CUMULATIVE:
+            # One row dated in the future must not make every later night fetch nothing.
+            last = min(last, datetime.now().date())
+            query = replace(query, since=last - timedelta(days=min(recent, last.toordinal() - 1)))
+        return Origin(query, fingerprint)

@@ -1,0 +1,75 @@
+"""Running the package's SQL, with Polars frames going in and coming out."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
+from functools import cache
+from importlib.resources import files
+from typing import Any
+
+import duckdb
+import polars as pl
+
+Connection = duckdb.DuckDBPyConnection
+Parameters = Mapping[str, object] | Sequence[object] | None
+
+
+@cache
+def sql(name: str) -> str:
+    """The text of warehouse/sql/<name>.sql."""
+    return (files("restock.warehouse") / "sql" / f"{name}.sql").read_text(encoding="utf-8")
+
+
+def frame(
+    con: Connection, query: str, parameters: Parameters = None, /, **tables: pl.DataFrame
+) -> pl.DataFrame:
+    """The result of a query, in which each keyword names a frame as a table."""
+    with _visible(con, tables):
+        return pl.DataFrame(con.sql(query, params=parameters).to_arrow_table())
+
+
+def value(
+    con: Connection, query: str, parameters: Parameters = None, /, **tables: pl.DataFrame
+) -> Any:
+    """The first value of a result, or None. For a change, the number of rows that it touched."""
+    with _visible(con, tables):
+        rows = con.execute(query, parameters).fetchall()
+    return rows[0][0] if rows else None
+
+
+@contextmanager
+def transaction(con: Connection, *, commit: bool = True) -> Iterator[None]:
+    """Make all of the changes inside, or none."""
+    con.begin()
+    try:
+        yield
+    except BaseException:
+        with suppress(duckdb.Error):
+            con.rollback()
+        raise
+    if commit:
+        con.commit()
+    else:
+        con.rollback()
+
+
+@contextmanager
+def _visible(con: Connection, tables: Mapping[str, pl.DataFrame]) -> Iterator[None]:
+    for name, table in tables.items():
+        con.register(name, _Stream(table))
+    try:
+        yield
+    finally:
+        # After a failed statement this fails too, and must not hide the first error.
+        with suppress(duckdb.Error):
+            for name in tables:
+                con.unregister(name)
+
+
+class _Stream:
+    """A frame as a bare Arrow stream, which DuckDB scans without calling back into Polars."""
+
+    def __init__(self, table: pl.DataFrame) -> None:
+        self._table = table
+
+    def __arrow_c_stream__(self, requested_schema: object = None) -> object:
+        return self._table.__arrow_c_stream__(requested_schema)

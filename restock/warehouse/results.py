@@ -1,0 +1,18 @@
+"""Writing frames to the internal tables."""
+
+import polars as pl
+
+from restock.warehouse import queries
+from restock.warehouse.queries import Connection
+
+
+def append(con: Connection, table: str, frame: pl.DataFrame) -> None:
+    """Add rows to store.<table>, matching columns by name."""
+    if not frame.is_empty():
+        queries.value(con, f"INSERT INTO store.{table} BY NAME FROM appended", appended=frame)
+
+
+def replace(con: Connection, table: str, frame: pl.DataFrame) -> None:
+    """Make these rows the whole of store.<table>."""
+    con.execute(f"DELETE FROM store.{table}")
+    append(con, table, frame)

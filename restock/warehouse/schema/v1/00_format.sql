@@ -1,0 +1,3 @@
+CREATE SCHEMA store;
+
+CREATE TABLE store.format AS SELECT 0 AS version;

@@ -1,0 +1,8 @@
+SELECT * EXCLUDE (load_id)
+FROM store.{kind}
+WHERE load_id = (
+    SELECT max(load_id)
+    FROM store.{kind} JOIN store.loads USING (load_id)
+    WHERE load_id <= $last OR for_night = $as_of::DATE
+)
+ORDER BY 1, 2
