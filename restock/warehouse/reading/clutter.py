@@ -12,7 +12,7 @@ _TOTAL = (
     r"(?:(?:grand|sub|sous)[- ]?)?(?:totals?|totaux|totales|sum|somme|suma)"
     r"(?: g[eé]n[eé]ral)?|(?:gesamt|zwischen|end)?(?:summe|ergebnis)|gesamt|insgesamt"
 )
-_ONLY_TOTAL = rf"(?i)^\W*(?:{_TOTAL})\W*$|^total (?:for|pour|für|de|para) "
+_ONLY_TOTAL = rf"(?i)^\W*(?:{_TOTAL})\W*$|^total for "
 _SAYS_TOTAL = rf"(?i)^\W*(?:{_TOTAL})\b|\b(?:{_TOTAL})\W*$"
 # Rules, code fences, and the row count that database clients print.
 _DECORATION = r"^(?:[-=_*+ ]{3,}|```\w*|\(\d+ rows?(?: affected)?\))$"
@@ -80,11 +80,14 @@ class Headings:
 
     def apply(self, frame: pl.DataFrame) -> pl.DataFrame:
         """Give each row the heading above it, and drop the headings."""
-        label, date = pl.col("label") if "label" in frame.columns else None, pl.col("date")
+        label, date = (
+            pl.col("label") if "label" in frame else pl.lit(None, pl.String),
+            pl.col("date"),
+        )
         rest = pl.all_horizontal(pl.exclude("line", "fault", "label", "date", "quantity").is_null())
         text = pl.coalesce(label, date.cast(pl.String))
         closes = text.str.contains("(?i)^total") & (date.is_null() | (date.cast(pl.String) == text))
-        opens = rest & pl.col("quantity").is_null() & (date.is_null() != pl.lit(label).is_null())
+        opens = rest & pl.col("quantity").is_null() & (date.is_null() != label.is_null())
         marks = frame.select(text=text, opens=opens, closes=closes).with_row_index()
         marks = marks.filter(pl.col("opens") | pl.col("closes")).drop_nulls("text")
         current = pl.Series([self._current()] + [None] * frame.height, dtype=pl.String)

@@ -8,7 +8,7 @@ import polars as pl
 from restock.warehouse.reading import exports, headers, limits
 from restock.warehouse.reading.conventions import Conventions
 from restock.warehouse.reading.dating import Dating
-from restock.warehouse.reading.fields import COUNTS, DATES, FLAGS, KINDS, LOTS, NUMBERS, SETTINGS
+from restock.warehouse.reading.fields import COUNTS, DATES, FLAGS, KINDS, NUMBERS, SETTINGS
 from restock.warehouse.reading.layout import Layout
 from restock.warehouse.reading.ledger import Ledger
 from restock.warehouse.reading.values import codes, settings
@@ -17,8 +17,10 @@ from restock.warehouse.reading.values.distinct import distinct, says_unknown, sp
 from restock.warehouse.reading.values.flags import flag
 from restock.warehouse.reading.values.numbers import number
 
-_PLAIN_NUMBER = r"^-?(?:[0-9]+(?:\.[0-9]{1,2}|\.[0-9]{4,})?|0\.[0-9]+)$"
-_NEVER_NEGATIVE = ("unit_cost", "min_order_value", "backorders", *LOTS)
+# Anything but a bare number, or one whose point may mark thousands.
+_NOT_PLAIN = r"[^0-9.\-]|^-?[1-9][0-9]{0,2}\.[0-9]{3}$"
+_MAY_BE_NEGATIVE = ("on_hand", "salvage")
+_TINY = 1e-9
 _CHOICES = ("unmet", "method", "policy", "order_days")
 
 
@@ -77,22 +79,25 @@ class Converter:
 
     def _numbers(self, cells: pl.Series) -> pl.Series:
         field = cells.name
-        if cells.dtype.is_numeric() or (texts := distinct(cells := cells.cast(pl.String))).str.contains(_PLAIN_NUMBER).all():
-            values = cells.cast(pl.Float64)
-        else:
-            # The accounting format shows zero as a dash, and then shows no 0.
-            zero = self._layout.periods and not texts.str.contains(r"^0([.,]0*)?$").any()
-            if zero and texts.is_in(["-", "–"]).any():
-                self._ledger.warn('Cells that hold "-" were read as zero. Empty them if unknown.')
-                cells = cells.replace(["-", "–"], "0")
-            values = spread(cells, partial(self._number, field), pl.Float64)
-        signed = field not in _NEVER_NEGATIVE and (
-            self._layout.kind == "sales" or field in ("on_hand", "salvage")
-        )
-        valid = values.is_between(-limits.LARGEST_NUMBER * signed, limits.LARGEST_NUMBER)
-        if field == "pack_size":
-            valid &= values > 0
-        return values if valid.all() else values.set(~valid.fill_null(True), None)
+        values = cells.cast(pl.Float64, strict=False) if cells.dtype.is_numeric() else None
+        if values is None:
+            cells = cells.cast(pl.String)
+            values = cells.cast(pl.Float64, strict=False)
+            if values.null_count() > cells.null_count() or distinct(cells, _NOT_PLAIN):
+                values = spread(self._undashed(cells), partial(self._number, field), pl.Float64)
+        signed = self._layout.kind == "sales" or field in _MAY_BE_NEGATIVE
+        least = -limits.LARGEST_NUMBER if signed else _TINY if field == "pack_size" else 0
+        if least <= (values.min() or 0) and (values.max() or 0) <= limits.LARGEST_NUMBER:  # type: ignore[operator]
+            return values
+        return values.set(~values.is_between(least, limits.LARGEST_NUMBER).fill_null(True), None)
+
+    def _undashed(self, cells: pl.Series) -> pl.Series:
+        """The accounting format shows zero as a dash, and then shows no 0."""
+        dashes = distinct(cells, "^[-–]$") if self._layout.periods else []
+        if not dashes or distinct(cells, "^0([.,]0*)?$"):
+            return cells
+        self._ledger.warn('Cells that hold "-" were read as zero. Empty them if they are unknown.')
+        return cells.replace(dashes, "0")
 
     def _number(self, field: str, text: str) -> float | None:
         parsed = number(text)

@@ -42,7 +42,7 @@ class Dating:
         if column.dtype == pl.Date:
             dates, times = column, None
         elif column.dtype == pl.Datetime:
-            dates, times = column.dt.date(), column.dt.time()
+            dates, times = column.cast(pl.Date), column.cast(pl.Time)
         else:
             texts, times = split_stamps(column)
             dates = self._from_text(texts, field)
@@ -77,7 +77,7 @@ class Dating:
         return self._conventions.date_order(field) if open_to_doubt else None
 
     def _from_text(self, texts: pl.Series, field: str) -> pl.Series:
-        values = distinct(texts).to_list()
+        values = distinct(texts)
         order = self._order(field, values)
 
         def read(text: str) -> date | None:
@@ -93,7 +93,7 @@ class Dating:
         return spread(texts, read, pl.Date)
 
     def _plausible(self, dates: pl.Series, field: str) -> pl.Series:
-        days = dates.to_physical().drop_nulls().to_numpy()
+        days = (dates.drop_nulls() if dates.has_nulls() else dates).to_physical().to_numpy()
         if not len(days):
             return dates
         first, last = (np.datetime64(limit).astype(int) for limit in (_FIRST, _LAST))

@@ -62,7 +62,7 @@ _EXPORTS = (
     ),
     Export(
         "ERPNext",
-        (r"itemcode(items|sales\w+item)|stockqty", r"\w+(items|sales\w+item)|postingdate"),
+        (r"item(code)?(items|sales\w+item)|stockqty", r"\w+(items|sales\w+item)|postingdate"),
         {
             "order": "id name invoice",
             "quantity": "stockqty qtyasperstockuomitems qtyinstockuomitems",

@@ -1,5 +1,6 @@
 """Order lines that leave the order's own fields blank after the first."""
 
+import numpy as np
 import polars as pl
 
 from restock.warehouse.reading.ledger import Ledger
@@ -8,6 +9,7 @@ _OF_THE_ORDER = (
     *("date", "time", "order", "customer", "location", "supplier", "ordered_on"),
     *("status", "payment", "cancelled", "type"),
 )
+_ANCHORS = ("date", "ordered_on", "supplier")
 # One line of an order may have arrived and the next not, so a blank here can be meant.
 _OF_ORDER_OR_LINE = ("expected_on", "received_on")
 
@@ -21,56 +23,50 @@ class Filler:
 
     def apply(self, frame: pl.DataFrame) -> pl.DataFrame:
         last, fields = self._last, [name for name in _OF_THE_ORDER if name in frame.columns]
-        if frame.height and any(frame[name].has_nulls() for name in fields):
-            if last is None:
-                frame = self._fill(frame, fields)
-            else:
-                frame = self._fill(pl.concat([last, frame], how="diagonal_relaxed"), fields)[1:]
+        gappy = [name for name in fields if frame[name].has_nulls()]
+        if gappy and last is not None:
+            frame = self._fill(_joined(last, frame), fields, gappy).slice(1)
+        elif gappy:
+            frame = self._fill(frame, fields, gappy)
         self._last = frame.tail(1) if frame.height else last
         return frame
 
-    def _fill(self, frame: pl.DataFrame, fields: list[str]) -> pl.DataFrame:
-        anchors = [name for name in ("date", "ordered_on", "supplier") if name in fields]
-        bare = pl.all_horizontal(pl.col(anchors).is_null()) if anchors else pl.lit(True)
+    def _fill(self, frame: pl.DataFrame, fields: list[str], gappy: list[str]) -> pl.DataFrame:
+        anchors = [name for name in _ANCHORS if name in fields]
+        bare = pl.all_horizontal(pl.col(anchors).is_null()) if anchors else pl.lit(False)
         if "order" in fields and frame["order"].null_count() < frame.height:
             order = pl.col("order")
-            above = order.forward_fill().shift()
-            own = pl.col("customer").is_not_null() if "customer" in fields else pl.lit(False)
-            continues = (order == above) | (order.is_null() & bare & ~own & above.is_not_null())
-            if not anchors:
-                continues = order == above
+            if "order" in gappy:
+                # A row with a customer of its own is another sale, that lacks its date.
+                own = pl.col("customer").is_not_null() if "customer" in fields else pl.lit(False)
+                continues = (order == order.forward_fill().shift()) | (
+                    order.is_null() & bare & ~own
+                )
+            else:
+                continues = order == order.shift()
         elif anchors and _is_outline(frame[anchors[0]], frame, fields):
-            continues = bare
+            continues = bare & pl.col("item").is_not_null()
         else:
             return frame
-        later = frame.select(
-            continues.fill_null(False) & pl.col("item").is_not_null()
-            | (
-                (pl.col("order") == pl.col("order").shift()).fill_null(False)
-                if "order" in fields
-                else False
-            )
-        ).to_series()
-        lines = frame.filter(later)
-        empty = [name for name in fields if lines[name].has_nulls()]
-        if not empty:
-            return frame
-        stripped = lines.filter(bare)
-        if anchors and stripped.height:
-            self._ledger.count(
-                "continue the order above them, and took its fields", stripped.height
-            )
-            empty += [
-                name
-                for name in _OF_ORDER_OR_LINE
-                if name in frame.columns and stripped[name].null_count() == stripped.height
-            ]
-        first = frame.select(
-            pl.when(~later).then(pl.int_range(pl.len())).forward_fill().fill_null(0)
-        ).to_series()
-        return frame.with_columns(
-            frame[name].fill_null(frame[name].gather(first)) for name in empty
-        )
+        later = frame.select(continues.fill_null(False)).to_series()
+        positions = np.arange(frame.height)
+        first = frame[np.maximum.accumulate(np.where(later.to_numpy(), 0, positions))]
+        filled = {
+            name: frame[name].zip_with(frame[name].is_not_null(), first[name]) for name in gappy
+        }
+        if set(anchors) & set(gappy) and (lines := frame.filter(later, bare)).height:
+            self._ledger.count("continue the order above them, and took its fields", lines.height)
+            for name in set(_OF_ORDER_OR_LINE) & set(frame.columns):
+                if lines[name].null_count() == lines.height:
+                    filled[name] = frame[name].fill_null(first[name])
+        return frame.with_columns(**filled)
+
+
+def _joined(above: pl.DataFrame, frame: pl.DataFrame) -> pl.DataFrame:
+    """One chunk may hold as text what another holds typed."""
+    differing = [name for name in above.columns if above[name].dtype != frame.schema.get(name)]
+    as_text = pl.selectors.by_name(differing, require_all=False).cast(pl.String)
+    return pl.concat([above.with_columns(as_text), frame.with_columns(as_text)], how="diagonal")
 
 
 def _is_outline(anchor: pl.Series, frame: pl.DataFrame, fields: list[str]) -> bool:

@@ -73,7 +73,7 @@ def chosen(kind: str, columns: Mapping[str, str]) -> dict[str, str]:
         if field not in known:
             raise InputError(
                 f'--column {key}: there is no field "{key}".',
-                suggestion(field, known)
+                suggestion(field, known & set(KINDS[kind].fields))
                 + f"The fields of {kind} are {', '.join(KINDS[kind].fields)}.",
             )
         if scope in ("", kind) and field in KINDS[kind].fields + KINDS[kind].aids:

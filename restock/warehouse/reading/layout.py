@@ -113,7 +113,7 @@ def check(layout: Layout, table: Table, chosen: Mapping[str, str]) -> None:
         if len(amounts) > len(cells) / 3:
             raise InputError(
                 f'{name}: column "{title}" holds values like {amounts[0]}, which may be money.',
-                f'If it counts units, pass --column "quantity={title}". Otherwise export units sold.',
+                f'If it counts units, pass --column "quantity={title}". If not, export the units.',
             )
 
 
@@ -196,7 +196,7 @@ def _lacks(layout: Layout, name: str) -> InputError:
         )
     options = " ".join(f"--column {field_name}=HEADER" for field_name in missing)
     return InputError(
-        f"{name}: found no column for {' or '.join(missing)}, which {layout.kind} must have. {seen}",
+        f"{name}: found no column for {' or '.join(missing)}, which {layout.kind} needs. {seen}",
         f"Name {'them' if missing[1:] else 'it'} with {options}.",
     )
 

@@ -14,6 +14,7 @@ from restock.warehouse.reading.layout import Layout
 from restock.warehouse.reading.ledger import Ledger
 from restock.warehouse.reading.sources.delimited import TOO_FEW_CELLS
 from restock.warehouse.reading.sources.table import Table
+from restock.warehouse.reading.values.dates import typed_if_iso
 
 _WEEKS = re.compile(r"(year)?week|semaine|woche|kw|semana")
 _MONTHS = re.compile(r"month|mois|monat|mes")
@@ -28,6 +29,7 @@ def records(table: Table, layout: Layout, ledger: Ledger) -> Iterator[pl.DataFra
     filler = Filler(ledger)
     for chunk in table.chunks(layout.row, used):
         frame = _named(chunk, layout, labels)
+        frame = frame.with_columns(typed_if_iso(frame["date"])) if "date" in frame else frame
         frame = headings.apply(frame) if headings else frame
         frame = drop_clutter(frame, layout, ledger).drop("label", strict=False)
         if layout.packed:
@@ -47,8 +49,7 @@ def _named(chunk: pl.DataFrame, layout: Layout, labels: list[int]) -> pl.DataFra
         value = pl.col(str(column))
         if schema[str(column)] != pl.String:
             return value
-        value = value.str.strip_chars()
-        return pl.when(value != "").then(value)
+        return value.str.strip_chars().replace("", None)
 
     schema = chunk.schema
     named = {name: cell(column) for name, column in sorted(layout.columns.items(), key=_position)}

@@ -46,7 +46,7 @@ def choose(
             raise InputError(
                 f"{tables[0].name}: sheets {listing([str(t.sheet) for t in fits])} "
                 f"could each hold the {kind}.",
-                "Pass --sheet NAME. To load several, put their rows in one sheet or in separate files.",
+                "Pass --sheet NAME. To load several, join them or save each as a file.",
             )
         table = fits[0] if fits else min(tables, key=lambda t: len(layouts[t].missing))
     if len(tables) > 1:

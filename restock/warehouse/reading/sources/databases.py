@@ -107,7 +107,7 @@ class Result(Table):
         if not path.is_file():
             raise InputError(
                 f"{path}: there is no such database.",
-                "Write sqlite:///shop.db for a relative path, sqlite:////data/shop.db for a full one.",
+                "Write sqlite:///shop.db, or sqlite:////data/shop.db for a full path.",
             )
         try:
             with closing(sqlite3.connect(f"{path.resolve().as_uri()}?mode=ro", uri=True)) as con:

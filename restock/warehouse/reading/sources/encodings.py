@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterator
 from restock.errors import InputError
 from restock.warehouse.reading import limits
 
+BLOCK_BYTES = 16 * limits.MIB
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
@@ -44,10 +45,10 @@ class Decoder:
         if self._given and self._given.startswith(("utf-16", "utf-32", "iso2022")):
             self._encoding = self._encoding or (self._given if b"\0" in start else None)
 
-    def blocks(self, size: int = 16 * limits.MIB) -> Iterator[bytes]:
+    def blocks(self, size: int | None = None) -> Iterator[bytes]:
         """Whole lines at a time. Only the file's last line may lack its line end."""
         rest = b""
-        for index, block in enumerate(self._narrow(size)):
+        for index, block in enumerate(self._narrow(size or BLOCK_BYTES)):
             block = rest + block if index else block.removeprefix(codecs.BOM_UTF8)
             # A carriage return at the very end may be half of a line end.
             end = max(block.rfind(b"\n"), block.rfind(b"\r", 0, -1)) + 1
@@ -183,7 +184,7 @@ def _plausible(word: str, letters: str) -> bool:
         return False
     if re.search(r"[^\x00-\x7f]{4}|^[^\x00-\x7f]{3}$|^[„“‘«…•][a-z]{2}|[a-z][‚„£¥¢§·]", word):
         return False
-    if re.search(r"[a-z][^\w’´\xa0–—][a-z]|[a-z][ºªµ³²¼½¾][a-z]|^[£¥¢][^\W\d]", word):
+    if re.search(r"[a-z][^\w’´\xa0][a-z]|[a-z][ºªµ³²¼½¾][a-z]|^[£¥¢][^\W\d]", word):
         return False
     pairs = zip(word, word[1:], word[2:] + " ", strict=False)
     return not any(

@@ -165,7 +165,9 @@ def _from_pandas_column(column: Any) -> pl.Series:
         return pl.Series(pl.from_pandas(column.rename("")))
     except (*_FAULTS, TypeError, OverflowError, NotImplementedError):
         cells = zip(column, column.isna(), strict=True)
-        return pl.Series([None if missing else spelt(cell) for cell, missing in cells], dtype=str)
+        return pl.Series(
+            [None if missing else spelt(cell) for cell, missing in cells], dtype=pl.String
+        )
 
 
 def spelt(cell: object) -> str:

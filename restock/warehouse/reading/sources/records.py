@@ -5,6 +5,7 @@ stops at a quote inside a bare cell (12" pipe), so the structure is found here f
 """
 
 import csv
+import re
 from collections.abc import Iterator, Sequence
 from itertools import islice
 from typing import NamedTuple
@@ -60,7 +61,9 @@ def _quoted(lines: list[str], at: int, separator: str, width: int) -> tuple[list
 
 def _are_records(lines: Sequence[str], separator: str, width: int) -> bool:
     """Whether the lines between two quotes are rows that a stray pair of quotes swallowed."""
-    whole = sum(line.count(separator) >= width - 1 for line in lines)
+    mark = re.escape(separator)
+    quoted_cell = re.compile(f'(?<![^{mark}])"[^"]*"(?![^{mark}])')
+    whole = sum(quoted_cell.sub("", line).count(separator) >= width - 1 for line in lines)
     return width > 1 and whole > 1 and whole >= 0.6 * len(lines)
 
 

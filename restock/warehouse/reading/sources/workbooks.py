@@ -77,7 +77,7 @@ def sheets(name: str, content: Path | bytes, parts: zipfile.ZipFile | None = Non
         found: list[Table] = [Sheet(name, book, sheet) for sheet in book.sheet_names]
     except InputError:
         raise
-    except (*_faults(), zipfile.BadZipFile, zlib.error, EOFError, RuntimeError) as error:
+    except _faults() as error:
         raise damaged(name, "a workbook", error) from None
     except BaseException as error:
         # A panic in the reader has a class that cannot be imported.
@@ -92,7 +92,8 @@ def sheets(name: str, content: Path | bytes, parts: zipfile.ZipFile | None = Non
 def _faults() -> tuple[type[BaseException], ...]:
     import fastexcel
 
-    return (fastexcel.FastExcelError, pl.exceptions.PolarsError, OSError, ValueError)
+    unzipping = (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError)
+    return (fastexcel.FastExcelError, pl.exceptions.PolarsError, OSError, ValueError, *unzipping)
 
 
 def _check_extent(name: str, parts: zipfile.ZipFile) -> None:

@@ -3,11 +3,12 @@
 import re
 import unicodedata
 from decimal import Decimal
+from functools import lru_cache
 
 import polars as pl
 
 from restock.warehouse.reading import limits
-from restock.warehouse.reading.values.distinct import distinct, is_spreadsheet_error
+from restock.warehouse.reading.values.distinct import changed, distinct, is_spreadsheet_error
 
 # How Odoo writes a product.
 CODE_AND_NAME = re.compile(r"\[([^\[\]]+)\] (.+)")
@@ -18,10 +19,7 @@ _BREAKS = re.compile(r"\s*[\t\n\v\f\r\x85\u2028\u2029]\s*|[\xa0\u202f]")
 _GUARDED = re.compile(r"""="(.*)"|'(\d+)""")
 _SCIENTIFIC = re.compile(r"\d[.,](\d+)[eE]\+(\d\d)")
 # Anything that `code` might change matches this; most columns have nothing that does.
-_SUSPECT = (
-    r"[^ -~]|^[ ='#\[]| $|[.,]00?$|[eE]\+\d\d$|^[^0-9]{0,2}$"
-    r"|(?i)^(n/a|n\.a\.|\(?null\)?|none|nan|<na>|---|\(blank\))$"
-)
+_SUSPECT = r"[^ -~]|[.,]00?$|\+\d\d$| $|^(?:[ ='#\[(<\\?-]|$|[Nn](?:[/.]?[Aa][.Nn]?|...)$)"
 _ABSENT = ("n/a", "n.a.", "null", "(null)", "none", "nan", "<na>", "\\n", "(blank)", "-", "--", "?")
 
 
@@ -31,16 +29,12 @@ def read_codes(column: pl.Series, field: str, required: bool) -> pl.Series:
         return column.cast(pl.String)
     if column.dtype not in (pl.String, pl.Categorical):
         column = _spelt(column)
-    values = distinct(column)
-    odd = values.str.contains(_SUSPECT) | (values.str.len_bytes() > limits.CODE_CHARACTERS)
-    changes = {
-        value: clean
-        for value in values.filter(odd).to_list()
-        if (clean := code(value, field, required)) != value
-    }
-    return column.cast(pl.String).replace(changes) if changes else column
+    suspects = distinct(column, _SUSPECT, longer_than=limits.CODE_CHARACTERS)
+    cleaned = ((text, code(text, field, required)) for text in suspects)
+    return changed(column, {text: clean for text, clean in cleaned if clean != text})
 
 
+@lru_cache(maxsize=2**15)
 def code(text: str, field: str, required: bool) -> str | None:
     """
     >>> code(" 17850.0", "customer", False), code("00123", "item", True)

@@ -36,6 +36,7 @@ _STAMP = (
     r"^(.*?)(?:[\sT,]+|^)(\d{1,2}[:h]\d\d(?::\d\d)?)(?:[.,]\d+)?\s*([AaPp]\.?\s?[Mm]\.?)?"
     r"\s*(?:Uhr|[A-Z]{1,5})?\s*(?:[+-]\d\d?:?(?:\d\d)?)?\s*(?:[A-Z]{2,5}|\[.*\])?(\s\d{4})?$"
 )
+_ISO = re.compile(r"\d{4}-\d\d-\d\d(?:([ T])\d\d:\d\d(:\d\d)?)?")
 _EXCEL_ZERO = date(1899, 12, 30)
 # 1982 to 2099: below that, a five-digit number is likelier a code or a quantity.
 _SERIALS = range(30_000, 73_051)
@@ -99,6 +100,19 @@ def month_number(word: str) -> int | None:
         if len(word) > 2 and any(name.startswith(word) for name in names.split())
     ]
     return months[0] if len(months) == 1 else None
+
+
+def typed_if_iso(column: pl.Series) -> pl.Series:
+    """The fast path: a column of nothing but ISO dates or stamps becomes a typed one."""
+    found = column.dtype == pl.String and len(column) and _ISO.fullmatch(column[0] or "")
+    if not found:
+        return column
+    if found[1]:
+        clock = "%H:%M:%S" if found[2] else "%H:%M"
+        typed = column.str.to_datetime(f"%Y-%m-%d{found[1]}{clock}", strict=False)
+    else:
+        typed = column.str.to_date("%Y-%m-%d", strict=False)
+    return typed if typed.null_count() == column.null_count() else column
 
 
 def split_stamps(column: pl.Series) -> tuple[pl.Series, pl.Series | None]:

@@ -1,0 +1,73 @@
+import pytest
+
+from restock.errors import InputError
+from restock.warehouse.reading.fields import KINDS
+from restock.warehouse.reading.headers import match
+
+
+@pytest.mark.parametrize(
+    "header",
+    [
+        " INVOICE_DATE ;stockCode;Qty. (pcs);Store #;Customer No.;Unit Price (€)",
+        "Date de vente;Référence article;Qté vendue;Magasin;N° client;Prix unitaire HT",
+        "Belegdatum;Art.-Nr.;Menge;Filiale;Kundennummer;Einzelpreis",
+        "Fecha;Código de producto;Cantidad;Almacén;Cliente;Precio unitario",
+    ],
+)
+def test_usual_names_are_known_in_four_languages(load, header):
+    fields = "date", "item", "quantity", "location", "customer", "price"
+    result = load(f"{header}\n2024-01-05;A;1;N;C;2\n")
+    assert result.rows(*fields) == [("2024-01-05", "A", 1, "N", "C", 2)]
+    assert [result.reading.columns[field] for field in fields] == [
+        h.strip() for h in header.split(";")
+    ]
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_every_field_is_found_by_its_own_name(kind):
+    fields = KINDS[kind].fields
+    assert match(kind, fields, {}) == {field: index for index, field in enumerate(fields)}
+
+
+@pytest.mark.parametrize("name", ["Product", "Item Name", "Désignation", "Artikel"])
+def test_a_code_wins_over_a_name(load, name):
+    result = load(f"Date,{name},Customer Name,Customer ID,SKU,Qty\n2024-01-05,Mug,Ann,7,M1,1\n")
+    assert result.rows("item", "description", "customer") == [("M1", "Mug", "7")]
+
+
+def test_a_missing_column_names_the_option_and_the_columns_there_are(load):
+    content = "Report\ndate,Thing,qty\n2024-01-05,A,1\n"
+    with pytest.raises(InputError, match=r'(?s)"Thing".*--column item=HEADER'):
+        load(content)
+    assert load(content, columns={"item": "thing"}).column("item") == ["A"]
+
+
+@pytest.mark.parametrize(
+    ("columns", "cause"),
+    [({"quantity": "Qtty"}, 'no column "Qtty"'), ({"itme": "item"}, "Did you mean item")],
+)
+def test_a_mistyped_column_option_is_not_passed_over(load, columns, cause):
+    with pytest.raises(InputError, match=cause):
+        load("date,item,qty\n2024-01-05,A,1\n", columns=columns)
+
+
+def test_a_column_option_binds_other_inputs_only_when_it_names_them(load):
+    assert load("sku,stock\nA,1\n", "stock", columns={"item": "Thing"}).column("item") == ["A"]
+    with pytest.raises(InputError, match='no column "Thing"'):
+        load("sku,stock\nA,1\n", "stock", columns={"stock.item": "Thing"})
+
+
+def test_a_column_can_be_turned_down(load):
+    result = load("sku,store,stock\nA,N,1\n", "stock", columns={"location": "none"})
+    assert list(result.reading.columns) == ["item", "on_hand"]
+
+
+@pytest.mark.parametrize("cells", ["Sales\n2024-01-05,A,19.99", "Sales (€)\n2024-01-05,A,20"])
+def test_takings_are_not_taken_for_units(load, cells):
+    with pytest.raises(InputError, match="--column"):
+        load(f"date,item,{cells}\n")
+
+
+def test_two_different_columns_of_one_name_are_refused(load):
+    with pytest.raises(InputError, match='2 columns are called "qty"'):
+        load("date,item,qty,qty\n2024-01-05,A,1,2\n")
