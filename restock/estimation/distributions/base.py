@@ -47,11 +47,15 @@ class Distribution(ABC):
     def ppf(self, q: ArrayLike) -> Any:
         """The smallest value whose probability reaches q."""
         q = np.asarray(q, dtype=float)
-        guess, stride = self.mean() + np.zeros(q.shape), self.std()
         if self.discrete:
-            reach = np.maximum(q - TIE, q / 2)
-            return least_integer(lambda x: self.cdf(x) >= reach, guess, stride)[()]
-        return least_real(lambda x: self.cdf(x) >= q, guess, stride)[()]
+            return self.whole_quantile(q)
+        return least_real(lambda x: self.cdf(x) >= q, self.mean() + 0 * q, self.std())[()]
+
+    def whole_quantile(self, q: ArrayLike) -> Any:
+        """The smallest whole number whose probability reaches q."""
+        q = np.asarray(q, dtype=float)
+        reach = np.maximum(q - TIE, q / 2)
+        return least_integer(lambda x: self.cdf(x) >= reach, self.mean() + 0 * q, self.std())[()]
 
     def __repr__(self) -> str:
         mean, sd = (np.array2string(np.asarray(x), precision=4) for x in (self.mean(), self.std()))

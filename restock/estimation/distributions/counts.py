@@ -54,5 +54,5 @@ class Counts(Distribution):
 
     def _above(self, whole: Floats, size: Floats) -> Floats:
         other = np.where(self._steady, size - whole, size)
-        tail = betainc(np.maximum(whole, 0) + 1, np.where(other > 0, other, 1), self._chance)
-        return np.where(whole < 0, 1.0, np.where(other > 0, tail, 0.0))
+        tail = np.array(np.broadcast_to(whole < 0, other.shape), dtype=float)
+        return betainc(whole + 1, other, self._chance, out=tail, where=(whole >= 0) & (other > 0))

@@ -25,11 +25,13 @@ def least_integer(holds: Condition, guess: ArrayLike, stride: ArrayLike) -> NDAr
     return high
 
 
-def least_real(holds: Condition, guess: ArrayLike, stride: ArrayLike) -> NDArray[np.float64]:
-    """The least x at which `holds(x)`, to the precision of a float."""
+def least_real(
+    holds: Condition, guess: ArrayLike, stride: ArrayLike, halvings: int = _HALVINGS
+) -> NDArray[np.float64]:
+    """The least x at which `holds(x)`, by default to the precision of a float."""
     stride = np.asarray(stride, dtype=float)
     low, high = _bracket(holds, np.asarray(guess, dtype=float), np.where(stride > 0, stride, 1))
-    for _ in range(_HALVINGS):
+    for _ in range(halvings):
         middle = (low + high) / 2
         held = holds(middle)
         low, high = np.where(held, low, middle), np.where(held, middle, high)

@@ -10,6 +10,7 @@ CREATE TABLE store.runs (
     series INTEGER NOT NULL,
     order_lines INTEGER NOT NULL,
     order_value DOUBLE,
+    order_units DOUBLE,
     settings VARCHAR NOT NULL,
     timings VARCHAR NOT NULL,
     restock_version VARCHAR NOT NULL

@@ -1,0 +1,58 @@
+"""The future demand of many series, from which any window's distribution follows."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from restock.estimation.distributions.base import Distribution, Floats
+from restock.estimation.distributions.mixture import Mixture
+
+
+class Outlook(ABC):
+    """Time runs in periods from the start of the window, and need not be whole."""
+
+    cumulative: Floats
+    """Series by time 0, 1, 2...: the expected demand so far."""
+    noise: Floats
+    """Variance ÷ mean of a period's demand once its rate is known: 1 for Poisson."""
+
+    @abstractmethod
+    def between(self, start: Floats, end: Floats) -> Distribution:
+        """Each series' demand from its `start` to its `end`."""
+
+    def over(self, periods: ArrayLike) -> Distribution:
+        """Demand over the first `periods`."""
+        zero = np.zeros(len(self.cumulative))
+        return self.between(zero, zero + np.asarray(periods))
+
+    def mean(self, periods: ArrayLike) -> Floats:
+        """Expected demand over the first `periods`."""
+        return read_curve(self.cumulative, periods)
+
+
+class Blend(Outlook):
+    """Each series follows one of several outlooks, at random by its own weights."""
+
+    def __init__(self, weights: Sequence[Floats], outlooks: Sequence[Outlook]) -> None:
+        self.weights, self.outlooks = weights, outlooks
+        pairs = list(zip(weights, outlooks, strict=True))
+        self.cumulative = np.sum([np.where(w > 0, w * o.cumulative.T, 0).T for w, o in pairs], 0)
+        self.noise = np.sum([np.where(w > 0, w * o.noise, 0) for w, o in pairs], axis=0)
+
+    def between(self, start: Floats, end: Floats) -> Distribution:
+        return Mixture(self.weights, [outlook.between(start, end) for outlook in self.outlooks])
+
+
+def read_curve(curve: Floats, time: ArrayLike) -> Floats:
+    """Each row of `curve` at its own time; straight between whole times and beyond the last."""
+    time = np.asarray(time, dtype=float)
+    rows, whole = np.arange(len(curve)), np.clip(time.astype(int), 0, curve.shape[1] - 2)
+    below, above = curve[rows, whole], curve[rows, whole + 1]
+    return below + (time - whole) * (above - below)
+
+
+def running_total(values: Floats) -> Floats:
+    """The sum of each row's first 0, 1, 2... values."""
+    return np.pad(np.cumsum(values, axis=1, dtype=float), ((0, 0), (1, 0)))

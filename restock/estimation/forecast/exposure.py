@@ -1,0 +1,78 @@
+"""How much of an ordinary period each period is worth, given its weekday and season."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from restock.estimation.distributions.base import Floats
+from restock.estimation.forecast.seasons import Seasons
+from restock.estimation.history.calendar import weekday
+from restock.estimation.history.classes import in_buckets
+from restock.estimation.history.panel import Panel
+
+TINY = 1e-9
+_YEARS = {"day": 3.3, "week": 4.3, "month": 10}
+
+
+class Exposed(NamedTuple):
+    """A recent history and its future, series by period. Exposure is zero where nothing is seen.
+
+    Days are also summed into weeks that end with the last day. These, or the weeks or months of
+    other histories, are the *buckets*.
+    """
+
+    demand: np.ndarray
+    past: np.ndarray
+    future: Floats
+    sold: Floats
+    """Demand by bucket."""
+    exposure: Floats
+    """Past exposure by bucket."""
+    season: Floats
+    """The yearly pattern alone in the future, and in the first column in the last four buckets."""
+    bucket: int
+    year: int
+    """Buckets in a year."""
+
+
+def expose(panel: Panel, seasons: Seasons, horizon: int) -> Exposed:
+    calendar, now, bucket = panel.calendar, panel.periods, panel.calendar.bucket
+    length = min(now, int(_YEARS[calendar.period] * calendar.per_year) // bucket * bucket)
+    pad = ((0, 0), (-length % bucket, 0))
+    before = np.arange(now - length - pad[1][0], now)
+    after = now + panel.gap + np.arange(horizon + -horizon % bucket)
+    group = panel.series.category + 1
+    earlier, coming = (seasons.factors(calendar, periods) for periods in (before, after))
+    demand = np.pad(panel.demand[:, now - length :], pad)
+    past = np.pad(panel.seen[:, now - length :], pad) * earlier.astype(np.float32)[group]
+    future = coming[group] * panel.opens(len(after))
+    if bucket == 7:
+        shared = np.exp(seasons.weekday[:, weekday(calendar.start(before[:7]))])[group]
+        own = _weekdays(demand[:, -364:], past[:, -364:], shared)
+        past *= np.tile(own.astype(np.float32), len(before) // 7)
+        future *= own[:, (after - now) % 7]
+    season = np.column_stack([earlier[:, -4 * bucket :].mean(axis=1), coming])[group]
+    sold, exposure = in_buckets(demand, bucket), in_buckets(past, bucket)
+    year = calendar.per_year // bucket
+    return Exposed(demand, past, future, sold, exposure, season, bucket, year)
+
+
+def _weekdays(demand: np.ndarray, exposure: np.ndarray, shared: Floats) -> Floats:
+    """Each series' own weekday shape, drawn toward its group's by how noisy it is."""
+    shape = (len(demand), demand.shape[1] // 7, 7)
+    sold = demand.reshape(shape)
+    usual = exposure * np.tile(shared.astype(np.float32), shape[1])
+    by_week = in_buckets(usual, 7)
+    usual *= np.repeat((in_buckets(demand, 7) / (by_week + TINY)).astype(np.float32), 7, axis=1)
+    decay = (0.5 ** (np.arange(shape[1])[::-1] / 26)).astype(np.float32)
+    total, expected = (decay @ sold).astype(float), (decay @ usual.reshape(shape)).astype(float)
+    usual *= np.tile(((total + TINY) / (expected + TINY)).astype(np.float32), shape[1])
+    error = (decay**2 @ ((demand - usual) ** 2).reshape(shape)).sum(axis=1)
+    weeks = (by_week > 0).sum(axis=1)
+    spare, volume = np.maximum(weeks - 1, 1), total.sum(axis=1) + TINY
+    noise = error / volume * weeks / spare * 7 / 6 + TINY
+    misfit = ((total - expected) ** 2 / (expected + TINY)).sum(axis=1)
+    spread = np.maximum(misfit - (7 + 14 / spare) * noise, 0) * (weeks > 1)
+    strength = (noise * volume / (spread + TINY**3))[:, None]
+    own = shared * np.maximum((total + strength) / (expected + strength), 0.01)
+    return own / own.mean(axis=1, keepdims=True)

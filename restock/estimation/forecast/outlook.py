@@ -1,0 +1,45 @@
+"""The forecast of many series, by the shared model."""
+
+import numpy as np
+from scipy.special import expit
+
+from restock.estimation.distributions.base import Distribution, Floats
+from restock.estimation.distributions.counts import Counts
+from restock.estimation.distributions.mixture import Mixture
+from restock.estimation.distributions.outlook import Outlook, read_curve, running_total
+from restock.estimation.forecast import law
+from restock.estimation.forecast.features import Features
+from restock.estimation.forecast.network import Network
+
+
+class Forecast(Outlook):
+    def __init__(self, features: Features, network: Network, horizon: int) -> None:
+        self._features, self._heads = features, network.heads(features.traits)
+        heads, exposure = self._heads, features.exposure[:, :horizon]
+        rate = features.rivals.blend(law.shares(heads))
+        rate = np.repeat(rate, features.exposure.shape[1] // rate.shape[1], axis=1)[:, :horizon]
+        self._exposure = running_total(exposure)
+        so_far = self._window(self._exposure.T, self._exposure.T)
+        total = running_total(rate * exposure).T + law.floor(heads, so_far)
+        total *= np.exp(law.drift(heads) * so_far.stretch)
+        surprise = expit(heads[:, law.SURPRISE])
+        self._weights = np.column_stack([1 - surprise, surprise])
+        levels = np.exp(heads[:, law.LEVEL])
+        level = (self._weights * levels).sum(axis=1)
+        self._levels = levels / level[:, None]
+        self.cumulative = np.maximum.accumulate((total * level).T, axis=1)
+        known = law.spread(heads, self._window(0 * level, features.window_exposure))
+        self.noise = (self._weights * self._levels * (known.unit + known.noise)).sum(axis=1)
+
+    def between(self, start: Floats, end: Floats) -> Distribution:
+        reach = read_curve(self._exposure, end)
+        window = self._window(reach - read_curve(self._exposure, start), reach)
+        unit, noise, wander = law.spread(self._heads, window)
+        mean = np.maximum(self.mean(end) - self.mean(start), 0)[:, None] * self._levels
+        variance = mean * (unit + noise + wander * mean)
+        return Mixture(list(self._weights.T), list(map(Counts, mean.T, variance.T)))
+
+    def _window(self, exposure: Floats, reach: Floats) -> law.Window:
+        known = self._features
+        doubt = exposure / known.rivals.evidence
+        return law.Window(known.noise, known.wander, doubt, reach / known.window_exposure)

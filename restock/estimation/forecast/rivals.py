@@ -1,0 +1,173 @@
+"""Rival estimates of each series' future rate, in steps per unit of exposure."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from restock.estimation.distributions.base import Floats
+from restock.estimation.forecast.exposure import TINY, Exposed
+from restock.estimation.history.classes import in_buckets
+from restock.estimation.history.panel import Panel
+
+# Each estimate's share of the blend until the data say otherwise. Levels are named by half-life.
+SHARES = {
+    "level 1": 6,
+    "level 3": 16,
+    "level 8": 24,
+    "level 26": 16,
+    "level 100": 6,
+    "last days": 1,
+    "big orders damped": 6,
+    "all locations": 3,
+    "sales of the usual size": 4,
+    "while selling": 0.5,
+    "trend": 4,
+    "own season": 2,
+    "item's season": 3,
+    "item's turn of season": 3,
+}
+_HALF_LIVES = np.array([1.0, 3.0, 8.0, 26.0, 100.0])
+
+
+@dataclass(frozen=True)
+class Rivals:
+    flat: Floats
+    """Series by estimate, for the first estimates, which are the same in all future buckets."""
+    paths: Floats
+    """Series by estimate by future bucket, for the rest."""
+    frequency: Floats
+    """Series by half-life: periods with a sale, per unit of exposure."""
+    size: Floats
+    """The usual demand of a period with a sale."""
+    smooth: Floats
+    """The squared mean of the rate's square root, which lumps do not raise."""
+    evidence: Floats
+    """The exposure that the longer levels rest on."""
+    repeats: Floats
+    """How closely the item's last year followed the one before."""
+
+    def totals(self, exposure: Floats) -> Floats:
+        """Series by estimate: demand under this exposure of future buckets."""
+        changing = np.einsum("ikb,ib->ik", self.paths, exposure)
+        return np.hstack([self.flat * exposure.sum(axis=1, keepdims=True), changing])
+
+    def blend(self, shares: Floats) -> Floats:
+        """Series by future bucket: the rate, with each series' own shares of the estimates."""
+        flat, changing = np.split(shares, [self.flat.shape[1]], axis=1)
+        return (flat * self.flat).sum(axis=1)[:, None] + np.einsum(
+            "ik,ikb->ib", changing, self.paths
+        )
+
+
+def estimate(panel: Panel, past: Exposed) -> Rivals:
+    sold, exposure, bucket = past.sold, past.exposure, past.bucket
+    age = np.arange(sold.shape[1])[::-1, None]
+    decay = 0.5 ** (age / _HALF_LIVES)
+    sales = in_buckets(past.demand > 0, bucket)
+    weight = exposure @ decay + _before_launch(panel, past, sales) + 1e-30
+    levels, frequency = sold @ decay / weight, sales @ decay / weight
+    size = (sold @ decay[:, 4] + TINY) / (sales @ decay[:, 4] + TINY)
+    rooted = (np.sqrt(sold * exposure) @ decay / weight) ** 2
+    item_sold, item_exposure = _item_totals(panel, past, levels[:, 4])
+    item_levels = item_sold @ decay / (item_exposure @ decay + 1e-30) + TINY
+    latest = 0.5 ** (np.arange(min(past.demand.shape[1], 3 * bucket))[::-1] / (0.3 * bucket))
+    newest = [x[:, -len(latest) :] @ latest for x in (past.demand, past.past)]
+    flat = [
+        levels,
+        (newest[0] + 0.05 * levels[:, 0]) / (newest[1] + 0.05),
+        rooted[:, 1] * levels[:, 3] / (rooted[:, 3] + TINY),
+        levels[:, 3] * item_levels[:, 0] / item_levels[:, 3],
+        frequency[:, 1] * size,
+        (sold @ decay[:, 2]) / ((exposure * (sold > 0)) @ decay[:, 2] + 1e-30),
+    ]
+
+    ahead = panel.gap // bucket + np.arange(past.future.shape[1] // bucket)
+    centre = exposure @ (decay * age) / weight
+    slope = (levels[:, 1] - levels[:, 2]) / np.maximum(centre[:, 2] - centre[:, 1], 1)
+    short, long = levels[:, 1:2], levels[:, 3:4]
+    trend = short + slope[:, None] * (centre[:, 1:2] + 20 * (1 - 0.95 ** (ahead + 1)))
+    own = _last_years(sold, exposure, size, past.year, ahead)
+    item = (
+        own if item_sold is sold else _last_years(item_sold, item_exposure, size, past.year, ahead)
+    )
+    paths = [np.clip(trend, short / 4, short * 4), long * own[0], long * item[0], short * item[1]]
+    return Rivals(
+        np.column_stack(flat),
+        np.stack(paths, axis=1),
+        frequency,
+        size,
+        rooted[:, 2],
+        weight[:, 3],
+        _repeats(item_sold, item_exposure, past.year),
+    )
+
+
+def _before_launch(panel: Panel, past: Exposed, sales: Floats) -> Floats:
+    """Series by half-life: exposure for the wait before the first sale, which no history shows.
+
+    Without it, one sale yesterday would read as one sale a day. The wait is taken to be the usual
+    gap between sales, or a bucket or two while they are few, as far as the history goes back.
+    """
+    count, lived = sales.sum(axis=1), past.exposure.sum(axis=1)
+    gap = np.maximum(lived - count, 0) / np.maximum(count, 1) + 2 * past.bucket * 0.25 ** (
+        count - 1
+    )
+    launch = panel.seen.argmax(axis=1)
+    age = (panel.periods - 1 - launch) // past.bucket
+    reach = _HALF_LIVES * past.bucket / np.log(2)
+    waited = -reach * np.expm1(-np.minimum(gap, launch)[:, None] / reach)
+    return waited * 0.5 ** (age[:, None] / _HALF_LIVES)
+
+
+def _item_totals(panel: Panel, past: Exposed, level: Floats) -> tuple[Floats, Floats]:
+    """For each series, its item's demand at all locations, and their exposure by size."""
+    starts = np.diff(panel.series.item, prepend=-1) != 0
+    if starts.all():
+        return past.sold, past.exposure
+    first, owner = np.flatnonzero(starts), np.cumsum(starts) - 1
+    step, volume = panel.step[:, None], level * panel.step
+    share = volume / np.maximum(np.add.reduceat(volume, first)[owner], 1e-300)
+    sold = np.add.reduceat(past.sold * step, first)[owner] / step
+    return sold, np.add.reduceat(past.exposure * share[:, None], first)[owner]
+
+
+def _last_years(
+    sold: Floats, exposure: Floats, size: Floats, year: int, ahead: np.ndarray
+) -> Floats:
+    """How the coming buckets compared, in earlier years, with the long and the short level."""
+    length = sold.shape[1]
+    width, cycle = (2.5, 365.25 / 7) if year > 12 else (1.2, 12)
+    sums = np.zeros((3, len(sold), len(ahead)))
+    for back in range(1, (length + ahead[-1]) // year + 2):
+        origin = length - round(back * cycle)
+        near = np.maximum(1 - np.abs(np.arange(length)[:, None] - origin - ahead) / width, 0)
+        if origin < -year or not near.any():
+            continue
+        near *= 0.7**back
+        age = origin - 1 - np.arange(length)
+        # What followed the origin stands in for a level that had no past yet.
+        long = np.where(age >= 0, 0.5 ** (age / 26), 0) + 0.15 * (np.abs(age) < year / 2)
+        short = 0.5 ** (np.abs(age) / 3) * np.where(age >= 0, 1, 0.02)
+        decay = np.column_stack([long, short])
+        levels = sold @ decay / (exposure @ decay + TINY)
+        sums[0] += sold @ near
+        sums[1:] += (exposure @ near) * levels.T[..., None]
+    return np.minimum((sums[0] + size[:, None]) / (sums[1:] + size[:, None]), 30)
+
+
+def _repeats(sold: Floats, exposure: Floats, year: int) -> Floats:
+    """A correlation, drawn toward zero where the years overlap little."""
+    block = 4 if year > 12 else 1
+    overlap = min(sold.shape[1] - year, 2 * year) // block * block
+    if overlap < 3 * block:
+        return np.zeros(len(sold))
+    spans = [slice(end - overlap, end) for end in (sold.shape[1], sold.shape[1] - year)]
+    totals, weights = (
+        np.stack([in_buckets(x[:, s], block) for s in spans]) for x in (sold, exposure)
+    )
+    both = (weights > 0).all(axis=0)
+    count = both.sum(axis=1)
+    roots = np.sqrt(totals / (weights + TINY)) * both
+    new, old = (roots - (roots.sum(axis=2) / np.maximum(count, 1))[..., None]) * both
+    spread = np.sqrt((new**2).sum(axis=1) * (old**2).sum(axis=1))
+    return (new * old).sum(axis=1) / (spread + 1e-6) * count / (count + 4)

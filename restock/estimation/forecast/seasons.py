@@ -1,0 +1,173 @@
+"""Yearly, holiday and weekday patterns that many series share.
+
+Group 0 is the whole business and group c + 1 is category c. A category's pattern is the
+business's, times as much of its own difference as stands out from noise.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from restock.estimation.distributions.base import Floats
+from restock.estimation.distributions.outlook import running_total
+from restock.estimation.history.calendar import DATES, YEAR, Calendar, Ints, month_day, weekday
+from restock.estimation.history.panel import Panel
+
+SLOTS = {"day": 73, "week": 73, "month": 12}
+_OVERLAP_DAYS = 21  # with less beyond one year, growth cannot be told from season
+
+
+@dataclass(frozen=True)
+class Seasons:
+    """Logarithms of factors, one row per group."""
+
+    yearly: Floats
+    holiday: Floats
+    weekday: Floats
+
+    def factors(self, calendar: Calendar, periods: Ints) -> Floats:
+        """Group by period: the yearly and holiday patterns together."""
+        logs = self.yearly @ _slot_weights(calendar, periods).T
+        if calendar.period == "day":
+            logs += self.holiday[:, month_day(calendar.start(periods))]
+        return np.exp(logs)
+
+
+@dataclass(frozen=True)
+class Activity:
+    """Group by period: what sold, and what would have sold had each series kept to its mean."""
+
+    calendar: Calendar
+    sold: Floats
+    usual: Floats
+
+    @classmethod
+    def of(cls, panel: Panel, categories: int) -> "Activity":
+        total = panel.demand.sum(axis=1, dtype=float)
+        mean = total / np.maximum(panel.seen.sum(axis=1), 1)
+        # In units of a typical sale, so that no one lumpy or huge series speaks for the group.
+        size = np.einsum("ij,ij->i", panel.demand, panel.demand, dtype=float) / np.maximum(total, 1)
+        member = np.arange(-1, categories)[:, None] == panel.series.category
+        member[0] = True
+        weight = member / np.maximum(size, 1)
+        # A launch period has a sale by definition, which says nothing of the season.
+        counted = panel.seen & (np.cumsum(panel.seen, axis=1, dtype=np.int32) > 1)
+        return cls(panel.calendar, weight @ (panel.demand * counted), (weight * mean) @ counted)
+
+    def seasons(self, periods: int) -> Seasons:
+        """The patterns that the first `periods` show."""
+        calendar, groups = self.calendar, len(self.sold)
+        sold, usual = self.sold[:, :periods], self.usual[:, :periods].copy()
+        days = calendar.start(np.arange(periods))
+        weekly, holiday = np.zeros((groups, 7)), np.zeros((groups, DATES))
+        yearly = np.zeros((groups, SLOTS[calendar.period]))
+        if calendar.period == "day":
+            weekly = _weekdays(sold, usual, weekday(days))
+            usual *= np.exp(weekly[:, weekday(days)])
+        if calendar.period == "day" and periods > 330:
+            holiday = _holidays(sold, usual, month_day(days))
+            usual *= np.exp(holiday[:, month_day(days)])
+        if periods * calendar.days >= YEAR + _OVERLAP_DAYS:
+            yearly = _yearly(calendar, sold, usual * _trend(sold, usual, calendar.per_year))
+        return Seasons(yearly, holiday, weekly)
+
+
+def _slot_weights(calendar: Calendar, periods: Ints) -> Floats:
+    """Period by slot of the year: how much each slot counts for the period."""
+    slots = SLOTS[calendar.period]
+    start = calendar.start(periods)
+    if calendar.period == "month":
+        return np.eye(slots)[month_day(start) // 31]
+    place = (start + calendar.days / 2) % YEAR / YEAR * slots
+    distance = np.abs((place[:, None] - np.arange(slots) + slots / 2) % slots - slots / 2)
+    return np.maximum(1 - distance, 0)
+
+
+def _moving_sum(values: Floats, length: int) -> Floats:
+    total = running_total(values)
+    return total[:, length:] - total[:, :-length]
+
+
+def _trend(sold: Floats, usual: Floats, year: int) -> Floats:
+    """A centred one-year average, continued at both ends by the growth from year to year."""
+    logs = np.log((_moving_sum(sold, year) + 1) / (_moving_sum(usual, year) + 1))
+    span = min(logs.shape[1] - 1, year // 2)
+
+    def growth(part: slice) -> Floats:
+        earlier = slice(part.start - year, part.stop - year)
+        new, old = (
+            (sold[:, s].sum(axis=1) + 3) / (usual[:, s].sum(axis=1) + 3) for s in (part, earlier)
+        )
+        return np.log(new / old)[:, None] / year
+
+    periods = sold.shape[1]
+    before = logs[:, :1] - growth(slice(year, year + span)) * np.arange(year // 2, 0, -1)
+    ahead = np.arange(1, periods - logs.shape[1] - year // 2 + 1)
+    after = logs[:, -1:] + growth(slice(periods - span, periods)) * ahead
+    return np.exp(np.hstack([before, logs, after]))
+
+
+def _noise(sold: Floats, usual: Floats) -> Floats:
+    """Per group, variance ÷ mean of what sold, from the changes between neighbouring periods."""
+    both = usual[:, 1:] + usual[:, :-1]
+    pair = sold[:, 1:] + sold[:, :-1]
+    share = usual[:, 1:] / np.maximum(both, 1e-12)
+    error = ((sold[:, 1:] - pair * share) ** 2).sum(axis=1)
+    return ((error + 1e-3) / ((pair * share * (1 - share)).sum(axis=1) + 1e-3))[:, None] + 1e-9
+
+
+def _shrunk(sold: Floats, usual: Floats, noise: Floats) -> Floats:
+    """Log of sold ÷ usual, drawn toward none by the share of its spread that noise explains."""
+    usual = usual * (sold.sum(axis=1) + 1e-9)[:, None] / (usual.sum(axis=1) + 1e-9)[:, None]
+    cells = (usual > 0).sum(axis=1, keepdims=True)
+    misfit = ((sold - usual) ** 2 / np.maximum(usual, 1e-9)).sum(axis=1, keepdims=True)
+    excess = misfit - noise * (cells + np.sqrt(2 * cells))
+    spread = np.maximum(excess, 0) / (usual.sum(axis=1, keepdims=True) + 1e-9)
+    prior = noise / np.maximum(spread, 1e-12)
+    return np.log(np.maximum((sold + prior) / (usual + prior), 0.02))
+
+
+def _nested(sold: Floats, usual: Floats, cells: Floats, noise: Floats) -> Floats:
+    """The business's pattern over `cells` (period by cell), then each category's own part."""
+    sold, usual = sold @ cells, usual @ cells
+    pool = _shrunk(sold[:1], usual[:1], noise[:1])
+    own = _shrunk(sold, usual * np.exp(pool), noise)
+    own[0] = 0
+    return pool + own
+
+
+def _weekdays(sold: Floats, usual: Floats, day: Ints) -> Floats:
+    cells = np.eye(7)[day] * 0.5 ** (np.arange(len(day))[::-1, None] / 364)
+    rough = ((sold @ cells + 1e-9) / (usual @ cells + 1e-9))[:, day]
+    noise = _noise(sold, usual * rough) if len(day) >= 14 else _noise(sold, usual)
+    return _nested(sold, usual, cells, noise)
+
+
+def _yearly(calendar: Calendar, sold: Floats, usual: Floats) -> Floats:
+    cells = _slot_weights(calendar, np.arange(sold.shape[1]))
+    if calendar.period != "month":
+        cells = cells + (np.roll(cells, 1, axis=1) + np.roll(cells, -1, axis=1)) / 2
+    return _nested(sold, usual, cells, _noise(sold, usual))
+
+
+def _holidays(sold: Floats, usual: Floats, date: Ints) -> Floats:
+    """Dates that stand far out from the weeks around them, in every year seen."""
+    around = [_moving_sum(np.pad(x, ((0, 0), (14, 14))), 29) - x for x in (sold, usual)]
+    expected = usual * (around[0] + 1e-9) / (around[1] + 1e-9)
+    surprise = 2 * (np.sqrt(sold) - np.sqrt(expected))
+    traded = usual > 0
+    typical = np.nanmedian(np.where(traded | ~traded.any(1)[:, None], np.abs(surprise), np.nan), 1)
+    mean_size = np.abs(surprise).sum(axis=1) / np.maximum(traded.sum(axis=1), 1)
+    scale = np.maximum(np.maximum(typical / 0.6745, mean_size / 0.8), 1e-6)[:, None]
+    cells = np.eye(DATES)[date]
+    years = traded @ cells
+    total = (surprise / scale) @ cells
+    evidence = total**2 / np.maximum(years, 1)
+    # Years that disagree, as around a moving feast, raise the bar.
+    disagreement = ((surprise / scale) ** 2 @ cells - evidence) / np.maximum(years - 1, 1)
+    trust = np.maximum(1 - 9 * np.maximum(disagreement / 4, 1) / np.maximum(evidence, 1e-9), 0)
+    effect = np.log((sold @ cells + scale**2) / (expected @ cells + scale**2))
+    # One sighting may be chance: believe a rise more readily than a fall, which risks a shortage.
+    trust *= np.where((years < 2) & (effect < 0), 0.5, 1)
+    pool = trust[:1] * effect[:1]
+    return trust * effect + (1 - trust) * pool * (np.arange(len(sold)) > 0)[:, None]

@@ -1,0 +1,1 @@
+"""From rows of sales to demand per series and period."""

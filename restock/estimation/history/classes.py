@@ -1,0 +1,46 @@
+"""Kinds of series, by which methods are chosen and results reported."""
+
+import numpy as np
+
+from restock.estimation.history.calendar import Ints
+from restock.estimation.history.panel import Panel
+
+CLASSES = ("fast smooth", "fast lumpy", "slow smooth", "slow lumpy", "new")
+
+# The cut-offs of Syntetos, Boylan and Croston (2005), applied to weeks (or months).
+_FAST_SHARE = 1 / 1.32
+_LUMPY_SPREAD = 0.49
+_NEW_DAYS = 91
+
+
+def classify(panel: Panel) -> Ints:
+    """An index into `CLASSES`, from the last year."""
+    bucket = panel.calendar.bucket
+    sold, seen = (
+        in_buckets(table[:, -panel.calendar.per_year :], bucket)
+        for table in (panel.demand, panel.seen)
+    )
+    sales = (sold > 0).sum(axis=1)
+    slow = sales < _FAST_SHARE * np.maximum((seen > 0).sum(axis=1), 1)
+    lumpy = sales * (sold**2).sum(axis=1) > (1 + _LUMPY_SPREAD) * sold.sum(axis=1) ** 2
+    age = (panel.periods - panel.seen.argmax(axis=1)) * panel.calendar.days
+    return np.where(age < _NEW_DAYS, CLASSES.index("new"), 2 * slow + lumpy)
+
+
+def dormant(panel: Panel) -> np.ndarray:
+    """Series silent for half a year, and for far longer than their own past makes likely."""
+    selling = panel.demand > 0
+    silence = selling[:, ::-1].argmax(axis=1)
+    life = np.maximum(panel.periods - silence - panel.seen.argmax(axis=1), 1)
+    gaps = np.count_nonzero(selling, axis=1) - 1
+    return (silence * panel.calendar.days >= 180) & (silence * gaps / life > 6)
+
+
+def in_buckets(values: np.ndarray, bucket: int) -> np.ndarray:
+    """Sums of `bucket` neighbouring columns, the last sum ending with the last column."""
+    if bucket == 1:
+        return values.astype(float)
+    if values.shape[1] % bucket:
+        values = np.pad(values, ((0, 0), (-values.shape[1] % bucket, 0)))
+    sums = values.reshape(-1, bucket) @ np.ones(bucket, np.result_type(values, np.float32))
+    return sums.reshape(len(values), values.shape[1] // bucket).astype(float)

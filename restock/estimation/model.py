@@ -1,0 +1,106 @@
+"""All that retraining learns, and the outlook that it gives a block of series."""
+
+import json
+from collections.abc import Callable
+from dataclasses import asdict, dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from restock.estimation.distributions.outlook import Blend, Outlook
+from restock.estimation.forecast.features import describe
+from restock.estimation.forecast.network import Network
+from restock.estimation.forecast.outlook import Forecast
+from restock.estimation.forecast.seasons import Seasons
+from restock.estimation.history.calendar import Ints
+from restock.estimation.history.classes import CLASSES
+from restock.estimation.history.record import History
+from restock.estimation.moments import Purchases, Typical, moments, textbook
+
+METHODS = ("forecast", "moments", "textbook")
+# Raise this when a change to the features or the law makes stored parameters mean something else.
+LAYOUT = 1
+
+Choice = dict[str, dict[str, float]]
+
+
+@dataclass(frozen=True)
+class Model:
+    network: Network
+    seasons: Seasons
+    typical: Typical
+    choice: Choice
+    """For each class of series, the weight of each method under `auto`."""
+    categories: tuple[str, ...] = ()
+    """The names of the categories that `seasons` has rows for."""
+
+    def to_json(self) -> str:
+        return json.dumps(asdict(self), default=np.ndarray.tolist)
+
+    @classmethod
+    def from_json(cls, text: str) -> "Model":
+        stored = json.loads(text)
+        network, seasons = (
+            {name: np.array(values) for name, values in stored[part].items()}
+            for part in ("network", "seasons")
+        )
+        typical, categories = Typical(*stored["typical"]), tuple(stored["categories"])
+        return cls(Network(**network), Seasons(**seasons), typical, stored["choice"], categories)
+
+
+@dataclass(frozen=True)
+class Estimate:
+    outlook: Outlook
+    method: NDArray[np.str_]
+    """A blend is named like "forecast+moments"."""
+    fell_back: NDArray[np.bool_]
+
+
+class Estimator:
+    """Each method's outlook for one history, worked out when it is first wanted."""
+
+    def __init__(self, history: History, model: Model, window: Ints, horizon: int) -> None:
+        self._history, self._model = history, model
+        self._window, self._horizon = window, max(horizon, int(window.max()))
+        self._outlooks: dict[str, Outlook] = {}
+
+    @cached_property
+    def purchases(self) -> Purchases:
+        return Purchases.of(self._history.panel, self._history.sales)
+
+    def outlook(self, method: str) -> Outlook:
+        panel, model, horizon = self._history.panel, self._model, self._horizon
+        makers: dict[str, Callable[[], Outlook]] = {
+            "forecast": lambda: Forecast(
+                describe(panel, model.seasons, self._window, horizon), model.network, horizon
+            ),
+            "moments": lambda: moments(panel, self.purchases, model.typical, horizon),
+            "textbook": lambda: textbook(panel, horizon),
+        }
+        if method not in self._outlooks:
+            with np.errstate(all="ignore"):
+                self._outlooks[method] = makers[method]()
+        return self._outlooks[method]
+
+    def estimate(self, asked: NDArray[np.str_]) -> Estimate:
+        """`asked` names a method, or "auto", for each series."""
+        history = self._history
+        table = [[self._model.choice[kind].get(name, 0) for kind in CLASSES] for name in METHODS]
+        chosen = np.array(table, float)[:, history.classes]
+        weights = np.where(asked == "auto", chosen, asked == np.array(METHODS)[:, None])
+        # Moments give a series that never sold no demand at all, and are never undefined.
+        unsold = ~history.panel.demand.any(axis=1)
+        broken = np.zeros(len(asked), bool)
+        for name, weight in zip(METHODS, weights, strict=True):
+            if weight.any():
+                with np.errstate(all="ignore"):
+                    spread = self.outlook(name).over(self._horizon).var()
+                broken |= (weight > 0) & ~np.isfinite(spread) & ~unsold
+        weights[:, broken | unsold] = (np.array(METHODS) == "moments")[:, None]
+        used = [index for index, weight in enumerate(weights) if weight.any()]
+        outlooks = [self.outlook(METHODS[index]) for index in used]
+        outlook = Blend(list(weights[used]), outlooks) if len(used) > 1 else outlooks[0]
+        sets, index = np.unique(weights.T > 0, axis=0, return_inverse=True)
+        names = np.array(["+".join(np.array(METHODS)[members]) for members in sets])
+        return Estimate(outlook, names[index], broken)

@@ -1,0 +1,145 @@
+"""Fit a model to a history, and try it on windows that it has not seen."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from restock.estimation.distributions.base import Floats
+from restock.estimation.distributions.mixture import Mixture
+from restock.estimation.forecast.cases import past_cases
+from restock.estimation.forecast.network import train
+from restock.estimation.forecast.seasons import Activity
+from restock.estimation.history.calendar import Ints
+from restock.estimation.history.classes import CLASSES
+from restock.estimation.history.record import History
+from restock.estimation.model import Choice, Estimator, Model
+from restock.estimation.moments import Purchases
+
+CANDIDATES: tuple[dict[str, float], ...] = (
+    {"forecast": 1.0},
+    {"forecast": 0.5, "moments": 0.5},
+    {"moments": 1.0},
+)
+_TRIALS = 6
+_FEWEST_ITEMS = 8  # to split in two; with fewer, the latest windows of all are held out
+_CONVINCING = 2.5  # standard errors by which a candidate must beat the forecast alone
+
+
+@dataclass(frozen=True)
+class Incumbent:
+    """The model in use, with the history numbered by its categories, and the periods it saw."""
+
+    model: Model
+    history: History
+    periods: int
+
+
+@dataclass(frozen=True)
+class Trained:
+    model: Model
+    loss: float | None
+    """On held-out windows, relative to the incumbent's. None if they could not be compared."""
+
+
+def fit(
+    history: History,
+    window: Ints,
+    target: Floats,
+    categories: tuple[str, ...] = (),
+    incumbent: Incumbent | None = None,
+) -> Trained:
+    """`window` and `target` are each series' periods to cover and its service level."""
+    panel = history.panel
+    activity = Activity.of(panel, len(categories))
+    cases = past_cases(panel, activity, window)
+    typical = Purchases.of(panel, history.sales).typical()
+    choice = dict.fromkeys(CLASSES, CANDIDATES[0])
+    model = Model(train(cases), activity.seasons(panel.periods), typical, choice, categories)
+    origins = _origins(panel.periods, max(int(np.median(window)), panel.calendar.bucket))
+    if cases is None or not origins:
+        return Trained(model, None)
+
+    # The trial sees the latest windows of half the items, and is judged on the other half's.
+    item = np.cumsum(np.diff(panel.series.item, prepend=-1) != 0)
+    held = (item % 2 == 0) | (item[-1] < _FEWEST_ITEMS)
+    network = train(cases.take(~held[cases.series] | (cases.end <= origins[0])), effort=0.5)
+    history, rows = _only(history, held), np.flatnonzero(held)
+    trials = [
+        _Trial(
+            history,
+            origin,
+            window[rows],
+            target[rows],
+            replace(model, network=network, seasons=activity.seasons(origin)),
+        )
+        for origin in origins
+    ]
+    model = replace(model, choice=_choose(trials, item[rows]))
+    if incumbent is None:
+        return Trained(model, None)
+    unseen = [trial for trial in trials if trial.origin >= incumbent.periods] or trials
+    theirs = _only(incumbent.history, held)
+    new = old = 0.0
+    for trial in unseen:
+        rival = _Trial(theirs, trial.origin, window[rows], target[rows], incumbent.model)
+        new += float((trial.chosen(model.choice) * trial.weight).sum())
+        old += float((rival.chosen(incumbent.model.choice) * trial.weight).sum())
+    return Trained(model, new / old if old > 0 else None)
+
+
+class _Trial:
+    """The cost of each candidate's level at one past origin, by series."""
+
+    def __init__(
+        self, history: History, origin: int, window: Ints, target: Floats, model: Model
+    ) -> None:
+        past = history.until(origin)
+        self.origin, self.classes = origin, past.classes
+        demand = history.panel.realised(origin, window) / past.panel.step
+        estimator = Estimator(past, model, window, 1)
+        self.losses = np.zeros((len(CANDIDATES), len(window)))
+        for index, candidate in enumerate(CANDIDATES):
+            laws = [estimator.outlook(name).over(window) for name in candidate]
+            law = Mixture(list(candidate.values()), laws)
+            gap = law.whole_quantile(target) - demand
+            self.losses[index] = np.nan_to_num(np.maximum((1 - target) * gap, -target * gap))
+        # Large series count for more, but not so much that one of them decides alone.
+        scale = np.sqrt(estimator.outlook("textbook").over(window).std() + 1)
+        self.weight = np.where(np.isfinite(demand) & past.panel.demand.any(axis=1), 1 / scale, 0)
+
+    def chosen(self, choice: Choice) -> Floats:
+        index = np.array([CANDIDATES.index(choice[kind]) for kind in CLASSES])[self.classes]
+        return self.losses[index, np.arange(len(index))]
+
+
+def _origins(periods: int, spacing: int) -> list[int]:
+    """The starts of the latest windows, within the last third of the history."""
+    count = min(_TRIALS, periods // 3 // spacing)
+    return [periods - spacing * back for back in range(count, 0, -1)]
+
+
+def _only(history: History, kept: np.ndarray) -> History:
+    sales = history.sales.take(kept[history.sales.series])
+    number = np.cumsum(kept) - 1
+    return History(history.panel.take(kept), sales._replace(series=number[sales.series]))
+
+
+def _choose(trials: list[_Trial], item: Ints) -> Choice:
+    """Per class, the forecast alone unless another candidate does better by item and by date."""
+    choice = {}
+    for index, kind in enumerate(CLASSES):
+        losses = np.stack([t.losses * t.weight * (t.classes == index) for t in trials], axis=1)
+        gains = losses[0] - losses
+        by_item = np.stack([np.bincount(item, gain.sum(axis=0)) for gain in gains])
+        error = np.maximum(_error(by_item), _error(gains.sum(axis=2)))
+        margin = gains.sum(axis=(1, 2)) - _CONVINCING * error
+        choice[kind] = CANDIDATES[int(np.argmax(margin))]
+    return choice
+
+
+def _error(parts: Floats) -> Floats:
+    """The standard error of each row's sum, from those of its parts that are not zero."""
+    count = np.count_nonzero(parts, axis=1)
+    scatter = np.maximum((parts**2).sum(axis=1) - parts.sum(axis=1) ** 2 / np.maximum(count, 1), 0)
+    spread = np.sqrt(scatter * count / np.maximum(count - 1, 1))
+    return np.where(count >= 3, spread, np.abs(parts).sum(axis=1))

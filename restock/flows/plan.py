@@ -1,0 +1,88 @@
+"""The nightly plan, from what is loaded to the recommendations."""
+
+import json
+import time
+from datetime import UTC, datetime
+from importlib.metadata import version
+
+import polars as pl
+
+from restock.estimation.model import Model
+from restock.flows.planning import outlays, promises
+from restock.flows.planning.advice import Job
+from restock.flows.planning.night import Night, survey
+from restock.flows.planning.reasons import with_reasons
+from restock.flows.planning.settling import settle, spans_lines
+from restock.flows.planning.storing import order_totals, store_advice, store_current
+from restock.flows.planning.workers import plan_blocks
+from restock.flows.retrain import Progress, model_for
+from restock.settings import Settings
+from restock.warehouse import inputs, ledger, results
+from restock.warehouse.queries import Connection
+
+
+def plan(con: Connection, settings: Settings, progress: Progress | None = None) -> int:
+    """Plan every series and store the result. Returns the run's id."""
+    progress = progress or (lambda label, done, total: None)
+    started, clock = datetime.now(UTC).replace(tzinfo=None), _Clock()
+    run_id, night = ledger.next_run_id(con), survey(con, settings)
+    current = not night.timeline.is_history
+    if current:
+        for doubt in inputs.load_warnings(con):
+            night.notes.warn(doubt.topic, doubt.message)
+        promises.score(con, night)
+    clock.lap("survey")
+    model_version, model = model_for(con, night, progress)
+    clock.lap("model")
+    lines = _plan_lines(con, night, model, progress)
+    clock.lap("blocks")
+    lines = with_reasons(settle(lines, settings.budget, night.notes), night.timeline)
+    store_advice(con, run_id, night, lines)
+    if current:
+        store_current(con, run_id, night, lines)
+        promises.record(con, night, lines)
+    totals = order_totals(con, night, lines)
+    clock.lap("orders")
+    run = {
+        "run_id": run_id,
+        "started_at": started,
+        "seconds": sum(clock.laps.values()),
+        "as_of": night.timeline.as_of,
+        "period": night.timeline.calendar.period,
+        "is_history": not current,
+        "model_version": model_version,
+        "last_load_id": inputs.last_load_id(con),
+        "series": len(lines),
+        "settings": settings.to_json(),
+        "timings": json.dumps(clock.laps),
+        "restock_version": version("restock"),
+    }
+    results.append(con, "runs", totals.with_columns(**{name: pl.lit(run[name]) for name in run}))
+    results.append(con, "notes", night.notes.frame().with_columns(run_id=run_id))
+    return run_id
+
+
+def _plan_lines(con: Connection, night: Night, model: Model, progress: Progress) -> pl.DataFrame:
+    """Forecasts are stored as each block ends, since all of them may not fit in memory."""
+    with_curves = spans_lines(night.lines, night.settings.budget)
+    job = Job(model, night.horizon, outlays.cycles_ahead(night), with_curves)
+    parts, lines = list(night.parts()), []
+    blocks = (night.block(con, part) for part in parts)
+    for done, advice in enumerate(plan_blocks(blocks, job, night.settings.scheduler)):
+        progress("Planning", done + 1, len(parts))
+        lines.append(advice.lines.fill_nan(None))
+        if not night.timeline.is_history:
+            write = results.append if done else results.replace
+            for table, rows in advice.tables.items():
+                write(con, table, rows)
+    return pl.concat(lines)
+
+
+class _Clock:
+    def __init__(self) -> None:
+        self.laps: dict[str, float] = {}
+        self._last = time.perf_counter()
+
+    def lap(self, name: str) -> None:
+        now = time.perf_counter()
+        self.laps[name], self._last = round(now - self._last, 3), now

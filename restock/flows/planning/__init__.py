@@ -1,0 +1,1 @@
+"""The parts of a planning run: survey the warehouse, plan block by block, settle, store."""

@@ -1,0 +1,93 @@
+"""The lines of a run: every item and location ever sold or stocked, and what is known of it."""
+
+from datetime import date
+
+import polars as pl
+
+from restock.flows.planning.notes import Notes, examples
+from restock.flows.summary import counted
+from restock.settings import ROW_SETTINGS
+from restock.warehouse import inputs
+from restock.warehouse.queries import Connection
+
+KEY = ["item_id", "location_id"]
+
+
+def read_lines(
+    con: Connection, until: date, as_of: date | None, stock: pl.DataFrame | None
+) -> pl.DataFrame:
+    """A setting of an item's row has the prefix item_, and one of its supplier's supplier_."""
+    lines = inputs.series(con, until)
+    if stock is not None:
+        lines = pl.concat([lines, stock.select(KEY)]).unique()
+    items = inputs.codes(con, "item").rename({"id": "item_id", "key": "item_key", "code": "item"})
+    places = inputs.codes(con, "location")
+    places = places.select(location_id="id", location_key="key", location="code")
+    lines = (
+        lines.join(items.rename({"description": "sold_as"}), on="item_id")
+        .join(places, on="location_id")
+        .join(inputs.prices(con).rename({"price": "sold_at"}), on="item_id", how="left")
+    )
+    return (
+        _with_item_rows(lines, inputs.items(con, as_of))
+        .with_columns(
+            description=pl.coalesce("description", "sold_as"),
+            price=pl.coalesce("price", "sold_at"),
+            active=pl.col("active").fill_null(True),
+        )
+        .drop("sold_as", "sold_at")
+        .sort("item_id", "location_key")
+    )
+
+
+def with_suppliers(con: Connection, as_of: date | None, lines: pl.DataFrame) -> pl.DataFrame:
+    names = inputs.codes(con, "supplier").select(supplier_id="id", supplier="code")
+    rows = inputs.suppliers(con, as_of).rename({name: f"supplier_{name}" for name in ROW_SETTINGS})
+    for table in (names, rows):
+        lines = lines.join(table, on="supplier_id", how="left", maintain_order="left")
+    return lines
+
+
+def with_stock(lines: pl.DataFrame, stock: pl.DataFrame | None, notes: Notes) -> pl.DataFrame:
+    """Adds on_hand and backorders, which are null at a location that no stock file names."""
+    if stock is None:
+        unknown = pl.lit(None, pl.Float64)
+        return lines.with_columns(
+            on_hand=unknown, backorders=unknown, uncounted=False, negative=False
+        )
+    counts = stock.group_by(KEY).agg(pl.col("on_hand", "backorders").sum())
+    covered = pl.col("location_id").is_in(stock["location_id"].unique().implode())
+    held, owed, lost = (
+        pl.col("on_hand").fill_null(0),
+        pl.col("backorders").fill_null(0),
+        pl.col("lost"),
+    )
+    lines = lines.join(counts, on=KEY, how="left", maintain_order="left").with_columns(
+        uncounted=covered & pl.col("on_hand").is_null(),
+        negative=lost & (held < 0),
+        on_hand=pl.when(covered).then(held.clip(0)),
+        backorders=pl.when(covered).then(owed + pl.when(lost).then(0).otherwise((-held).clip(0))),
+    )
+    if len(blind := lines.filter(~covered)["location"]):
+        message = f"No stock file names {examples(blind)}: levels there, but no quantities."
+        notes.warn("uncounted_locations", message)
+    if len(absent := lines.filter("uncounted", "active")["item"]):
+        message = f"{counted(len(absent), 'line')} missing from the stock file taken to have none"
+        notes.warn("uncounted_items", f"{message}: {examples(absent)}.")
+    if len(below := lines.filter("negative")["item"]):
+        message = f"Negative stock taken as zero on {counted(len(below), 'line')}"
+        notes.warn("negative_stock", f"{message}: {examples(below)}. Count them again.")
+    return lines
+
+
+def _with_item_rows(lines: pl.DataFrame, items: pl.DataFrame) -> pl.DataFrame:
+    """A row for the item at one location fills in before the row for the item everywhere."""
+    items = items.rename({name: f"item_{name}" for name in ROW_SETTINGS})
+    fields = [name for name in items.columns if name not in KEY]
+    anywhere = items.filter(pl.col("location_id").is_null()).drop("location_id")
+    return (
+        lines.join(items.drop_nulls("location_id"), on=KEY, how="left")
+        .join(anywhere, on="item_id", how="left", suffix="_anywhere")
+        .with_columns(pl.coalesce(name, f"{name}_anywhere") for name in fields)
+        .drop(f"{name}_anywhere" for name in fields)
+    )

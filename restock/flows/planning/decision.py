@@ -1,0 +1,109 @@
+"""From a block's estimate to its levels and orders, line by line."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from restock.estimation.distributions.base import Floats
+from restock.estimation.history.classes import dormant
+from restock.estimation.history.record import History
+from restock.estimation.model import Estimate, Estimator, Model
+from restock.flows.planning.block import Block
+from restock.policies.nightly.cycle import Cycle
+from restock.policies.nightly.levels import Levels, set_levels
+from restock.policies.nightly.projection import DUST, Due
+from restock.policies.nightly.prospect import Outcome, Prospect, at_position
+from restock.policies.ordering.packs import FINEST, Packing
+
+
+@dataclass(frozen=True)
+class Stocked:
+    """A block's demand and levels, which do not depend on its stock. They are in steps."""
+
+    block: Block
+    history: History
+    estimator: Estimator
+    estimate: Estimate
+    cycle: Cycle
+    levels: Levels
+
+    @property
+    def step(self) -> Floats:
+        return self.history.panel.step
+
+    @property
+    def cap(self) -> Floats:
+        """The highest position allowed, in units."""
+        most = np.nan_to_num(self.block.numbers("max_stock"), nan=np.inf)
+        return np.where(self.block.lines["active"].to_numpy(), most, 0)
+
+    @property
+    def capped(self) -> Levels:
+        """The levels that can be typed into an ERP: `cap` holds for them too."""
+        top = np.minimum(self.levels.order_up_to, np.floor(self.cap / self.step + DUST))
+        point = np.minimum(self.levels.reorder_point, top - 1)
+        return self.levels._replace(reorder_point=point, order_up_to=top)
+
+    def at_level(self) -> Outcome:
+        """The service of `order_up_to`."""
+        return at_position(self.cycle, self.capped, self.capped.order_up_to)
+
+
+class Ordered(NamedTuple):
+    """Quantities are in units."""
+
+    prospect: Prospect
+    packing: Packing
+    need: Floats
+    """What the policy would order, before packs and limits."""
+    refill: Floats
+    """The same after them."""
+    due: np.ndarray
+    """Whether the policy orders tonight."""
+
+    @property
+    def quantity(self) -> Floats:
+        return np.where(self.due, self.refill, 0)
+
+
+def estimator_for(block: Block, history: History, model: Model, horizon: float = 0) -> Estimator:
+    """One that sees to the end of the longest window, and at least `horizon` days."""
+    longest = block.lines["lead_days"].to_numpy().max(axis=1) + block.numbers("review")
+    periods = np.ceil(max(longest.max(), horizon) / block.timeline.calendar.days - DUST)
+    return Estimator(history, model, block.window, int(periods))
+
+
+def set_stock_levels(
+    block: Block, history: History, estimator: Estimator, method: str | None = None
+) -> Stocked:
+    """By `method` if one is named, and else by each line's own."""
+    asked = np.full(len(block.lines), method) if method else block.lines["method"].to_numpy()
+    estimate = estimator.estimate(asked)
+    terms = block.terms(history.panel.step)
+    # A share of no demand means nothing, and would keep every dead item in stock.
+    dead = ~np.isnan(terms.fill_rate) & dormant(history.panel)
+    terms = terms._replace(
+        service_level=np.where(dead, terms.fill_rate, terms.service_level),
+        fill_rate=np.where(dead, np.nan, terms.fill_rate),
+    )
+    cycle = Cycle(estimate.outlook, terms)
+    return Stocked(block, history, estimator, estimate, cycle, set_levels(cycle))
+
+
+def place_orders(stocked: Stocked, stock: Floats, due: Due) -> Ordered:
+    """`stock` is on hand less backorders, in units."""
+    block, step, terms = stocked.block, stocked.step, stocked.cycle.terms
+    prospect = Prospect(stocked.cycle, stocked.levels, stock / step, due)
+    whole = np.abs(step - np.rint(step)) < DUST * np.minimum(step, 1)
+    grain = np.where(whole, 1, np.minimum(step, FINEST))
+    pack = np.where(block.numbers("pack_size") > 0, block.numbers("pack_size"), grain)
+    allowed = (block.lines["order_day"] & block.lines["active"]).to_numpy()
+    room = np.where(allowed, stocked.cap - prospect.position * step, 0)
+    packing = Packing.of(pack, block.numbers("min_order"), room)
+    need, is_due = prospect.refill()
+    refill = packing.up(need * step)
+    if (terms.by_cost & (np.abs(refill - need * step) > DUST * pack)).any():
+        cheaper = packing.cheaper(need * step, lambda units: prospect.cost(units / step))
+        refill = np.where(terms.by_cost, cheaper, refill)
+    return Ordered(prospect, packing, need * step, refill, is_due)

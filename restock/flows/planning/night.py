@@ -1,0 +1,176 @@
+"""Everything that a run knows before it looks at any one series' sales."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from datetime import timedelta
+
+import numpy as np
+import polars as pl
+
+from restock.estimation.history.calendar import weekday
+from restock.estimation.lead_times.record import LeadTimes
+from restock.flows.planning import catalogue, supply
+from restock.flows.planning.block import Block
+from restock.flows.planning.catalogue import KEY
+from restock.flows.planning.notes import Notes, days
+from restock.flows.planning.settings import resolve
+from restock.flows.planning.timeline import Timeline, read_timeline
+from restock.flows.summary import counted
+from restock.policies.ordering.joint import share_order_cost
+from restock.settings import ROW_SETTINGS, Settings
+from restock.settings.values import WEEKDAYS
+from restock.warehouse import inputs, volumes
+from restock.warehouse.queries import Connection
+
+RETURN_DAYS = 60.0
+HORIZON_DAYS = {"day": 28.0, "week": 56.0, "month": 182.625}
+SAMPLE_SERIES = 4000
+
+_BLOCK_CELLS = 3_000_000
+_BLOCK_SERIES = 10_000
+_FEWEST_BLOCKS = 4  # so that a small job, too, has something for each core or worker
+_RECENT_DAYS = 182
+_STALE_STOCK_DAYS = 3
+
+
+@dataclass(frozen=True)
+class Night:
+    settings: Settings
+    timeline: Timeline
+    lines: pl.DataFrame
+    """One row per series, in order of item id."""
+    due: pl.DataFrame
+    lead_times: LeadTimes
+    notes: Notes
+
+    @property
+    def horizon(self) -> float:
+        """The days that forecasts and planned orders reach."""
+        return self.settings.horizon or HORIZON_DAYS[self.timeline.calendar.period]
+
+    @property
+    def return_days(self) -> float:
+        return RETURN_DAYS if self.settings.return_days is None else self.settings.return_days
+
+    def block(self, con: Connection, lines: pl.DataFrame) -> Block:
+        """These lines, which hold all locations of their items, with their sales."""
+        items, (since, until) = lines["item_id"].unique(), self.timeline.span
+        return Block(
+            lines,
+            inputs.sales_rows(con, items, since, until),
+            inputs.missing_periods(con, items, until).filter(pl.col("date") >= since),
+            self.due.filter(pl.col("item_id").is_in(items.implode())),
+            self.timeline,
+            self.return_days,
+        )
+
+    def parts(self) -> Iterator[pl.DataFrame]:
+        """The lines in runs of whole items, each small enough to plan in memory."""
+        most = min(_BLOCK_CELLS // self.timeline.periods, _BLOCK_SERIES)
+        count = max(-(-len(self.lines) // most), _FEWEST_BLOCKS)
+        item = self.lines["item_id"].to_numpy()
+        cuts = np.unique(np.searchsorted(item, item[np.arange(count) * len(item) // count]))
+        for start, end in zip(cuts, [*cuts[1:], len(item)], strict=True):
+            yield self.lines[int(start) : int(end)]
+
+    def sample(self, series: int = SAMPLE_SERIES) -> pl.DataFrame:
+        """Whole items, evenly spread over the catalogue, with about this many series in all."""
+        lines = self.lines.with_columns(rank=pl.col("item_key").rank("dense") - 1)
+        share = series / len(lines)
+        drawn = (pl.col("rank") * (np.sqrt(5) - 1) / 2) % 1 < share
+        return lines.filter(drawn).sort("item_key", "location_key").drop("rank")
+
+
+def survey(con: Connection, settings: Settings) -> Night:
+    notes = Notes()
+    timeline = read_timeline(con, settings, notes)
+    past = timeline.as_of if timeline.is_history else None
+    if not inputs.is_night_kept(con, past):
+        notes.warn("history", "No run of that night is kept: stock and orders may be later ones.")
+    stock, orders = inputs.stock(con, past), inputs.orders(con, past)
+    timeline = _from_the_count(timeline, stock, notes)
+    record = supply.learn(orders, timeline)
+    lines = catalogue.read_lines(con, timeline.until, past, stock)
+    lines = catalogue.with_suppliers(con, past, supply.with_usual_suppliers(lines, record))
+    lines = resolve(lines, settings, timeline.calendar, notes)
+    lines = supply.with_lead_times(lines, settings, record, notes)
+    lines = supply.with_order_days(lines, timeline)
+    lines = _with_shared_order_costs(con, catalogue.with_stock(lines, stock, notes), timeline)
+    due = supply.open_orders(orders, lines, record, timeline, notes)
+    lines = lines.drop(f"{row}_{name}" for row in ("item", "supplier") for name in ROW_SETTINGS)
+    night = Night(settings, timeline, lines, due, record, notes)
+    _describe_history(con, night)
+    return night
+
+
+def _from_the_count(timeline: Timeline, stock: pl.DataFrame | None, notes: Notes) -> Timeline:
+    """A stock count later than the sales starts the window; a much earlier one is doubted."""
+    if stock is None or not len(dates := stock["date"].drop_nulls().sort()):
+        return timeline
+    counted_on, period = dates[-1], timeline.calendar.days
+    if counted_on < timeline.as_of - timedelta(_STALE_STOCK_DAYS):
+        message = f"The stock was counted on {counted_on}, but sales go on to {timeline.until}"
+        notes.warn(
+            "stale_stock", f"{message}. What sold since is not taken off: load a newer count."
+        )
+    if counted_on <= timeline.start or timeline.is_history:
+        return timeline
+    message = f"The window starts from the stock count of {counted_on}"
+    if (counted_on - timeline.start).days > max(7, period):
+        notes.warn("stale_sales", f"{message}, but sales end on {timeline.until}: load newer ones.")
+    else:
+        notes.assume("start", f"{message}.")
+    return replace(timeline, start=counted_on)
+
+
+def _with_shared_order_costs(
+    con: Connection, lines: pl.DataFrame, timeline: Timeline
+) -> pl.DataFrame:
+    """Numbers the purchase orders, and gives each line its part of its supplier's order cost."""
+    number = pl.struct("supplier_id", "location_id").rank("dense").cast(pl.Int64) - 1
+    order = pl.when(pl.col("supplier_id").is_not_null()).then(number).otherwise(-1)
+    lines = lines.with_columns(purchase_order=order, joint_days=0.0)
+    if not lines["shares_order_cost"].any():
+        return lines
+    since = max(timeline.span[0], timeline.until - timedelta(_RECENT_DAYS))
+    sold = volumes.by_series(con, since, timeline.until)
+    sold = lines.join(sold, on=KEY, how="left", maintain_order="left")["quantity"]
+    shares = (lines["shares_order_cost"] & (lines["policy"] != "newsvendor")).to_numpy()
+    shared = share_order_cost(
+        np.where(shares, lines["purchase_order"], -1),
+        order_cost=lines["order_cost"].to_numpy(),
+        per_day=sold.fill_null(0).clip(0).to_numpy() / ((timeline.until - since).days + 1),
+        holding=lines["holding"].to_numpy(),
+    )
+    return lines.with_columns(
+        order_cost=np.where(shares, shared.order_cost, lines["order_cost"]),
+        joint_days=np.where(shares, shared.cycle, 0),
+    )
+
+
+def _describe_history(con: Connection, night: Night) -> None:
+    timeline, notes = night.timeline, night.notes
+    trading, calendar = timeline.trading, timeline.calendar
+    places = night.lines["location_id"].unique().to_numpy()
+    parts = [f"{counted(timeline.periods, calendar.period)} of history"]
+    if shut := [
+        WEEKDAYS[day].title() for day in np.flatnonzero(trading.shut_weekdays[places].any(axis=0))
+    ]:
+        parts.append(
+            f"no trade on {' and '.join(f'{day}s' for day in shut)}{' at some locations' * (not trading.shut_weekdays[places].all(axis=0).any())}"
+        )
+    habitual = trading.shut_weekdays[places][
+        :, weekday(calendar.start(np.arange(timeline.periods)))
+    ]
+    if closed := int((~trading.traded[places] & ~habitual).any(axis=0).sum()):
+        parts.append(
+            f"{counted(closed, calendar.period)} without sales taken as closed, not as zero demand"
+        )
+    notes.assume("history", f"{'; '.join(parts)}.")
+    adjustments, returns = inputs.sales_counts(con, timeline.until)
+    parts = [
+        f"{counted(returns, 'return')} netted against purchases up to {days(night.return_days)} earlier"
+    ] * bool(returns)
+    parts += [f"{counted(adjustments, 'stock adjustment')} left out"] * bool(adjustments)
+    if parts:
+        notes.assume("demand", f"{'; '.join(parts)}.")

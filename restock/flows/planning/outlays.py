@@ -1,0 +1,96 @@
+"""Money beyond tonight: the orders of the coming weeks, and the stock that will not be needed."""
+
+import numpy as np
+import polars as pl
+
+from restock.flows.planning.night import Night
+from restock.flows.planning.timeline import day_number
+from restock.policies.ordering.ahead import planned_orders
+from restock.policies.ordering.excess import surplus
+from restock.policies.ordering.packs import Packing
+
+_MOST_CYCLES = 60
+_LINES_AT_ONCE = 50_000
+
+
+def cycles_ahead(night: Night) -> int:
+    """The reviews within the horizon, for the line that is reviewed most often."""
+    if night.lines["on_hand"].is_null().all():
+        return 0
+    review = night.lines["review"].replace(0, night.timeline.calendar.days).to_numpy().min()
+    return int(np.clip(np.ceil(night.horizon / review), 2, _MOST_CYCLES))
+
+
+def orders_ahead(lines: pl.DataFrame, night: Night) -> pl.DataFrame:
+    bought = lines.filter(pl.col("order_quantity").is_not_null(), pl.col("supply") == "buy")
+    if "ahead" not in lines.columns or bought.is_empty():
+        return pl.DataFrame()
+    return pl.concat(_ahead(part, night) for part in bought.iter_slices(_LINES_AT_ONCE))
+
+
+def excess_stock(lines: pl.DataFrame, night: Night) -> pl.DataFrame:
+    held = lines.filter(pl.col("on_hand") > 0)
+    if held.is_empty():
+        return pl.DataFrame()
+    first, last = map(day_number, night.timeline.span)
+    review = held["review"].replace(0, night.timeline.calendar.days).to_numpy()
+    found = surplus(
+        on_hand=(held["on_hand"] - held["backorders"]).to_numpy(),
+        order_up_to=held["order_up_to"].to_numpy(),
+        per_day=held["ahead"].to_numpy().mean(axis=1) / review,
+        idle_days=last - held["last_sold"].fill_null(first).to_numpy(),
+        least_order=held["least"].to_numpy(),
+    )
+    return held.select(
+        "item",
+        "location",
+        "on_hand",
+        kind=np.where(found.dead, "dead", "excess"),
+        excess=found.excess,
+        value=pl.col("unit_cost") * found.excess,
+        cover=pl.Series(found.cover).fill_nan(None),
+        last_sold=pl.col("last_sold").cast(pl.Int32).cast(pl.Date),
+    ).filter(pl.col("excess") > 0)
+
+
+def _ahead(lines: pl.DataFrame, night: Night) -> pl.DataFrame:
+    def column(name: str) -> np.ndarray:
+        return lines[name].to_numpy()
+
+    review = np.where(column("review") > 0, column("review"), night.timeline.calendar.days)
+    demand, tonight = column("ahead").astype(float), column("order_quantity")
+    packing = Packing(*map(column, Packing._fields))
+    orders = planned_orders(
+        demand,
+        tonight=tonight,
+        position=column("position"),
+        safety_stock=column("safety_stock"),
+        lead_time=column("lead_time_days") / review,
+        packing=packing,
+        max_stock=column("cap"),
+        order_cost=column("order_cost"),
+        holding=column("holding") * review,
+        lost=column("lost"),
+    )
+    # Nothing of a perishable is left over, so each cycle needs its whole demand and margin again.
+    fresh = np.flatnonzero(column("policy") == "newsvendor")
+    delay = np.rint(column("lead_time_days") / review).astype(int)[fresh, None]
+    served = np.minimum(np.arange(1, demand.shape[1]) + delay, demand.shape[1] - 1)
+    margin = (column("base") / np.maximum(column("demand_mean"), 1e-9))[fresh, None].clip(0, 3)
+    whole = Packing.of(packing.pack, packing.least, column("cap")).take((fresh, None))
+    orders[fresh, 1:] = whole.up(demand[fresh[:, None], served] * margin)
+
+    row, cycle = np.nonzero(orders)
+    # A line that must wait for its supplier's order day has its first chance then.
+    waits = ~column("order_day")[row]
+    offset = np.where(waits, cycle - 1, cycle) * review[row] + column("wait")[row]
+    return (
+        lines.select("item", "location", "supplier", "unit_cost")[row]
+        .with_columns(
+            order_on=(day_number(night.timeline.start) + np.rint(offset)).astype("datetime64[D]"),
+            quantity=orders[row, cycle],
+        )
+        .with_columns(value=pl.col("quantity") * pl.col("unit_cost"))
+        .filter(offset < night.horizon)
+        .drop("unit_cost")
+    )

@@ -1,0 +1,116 @@
+"""Each line's reason, in a sentence that a buyer could repeat, and its flags."""
+
+import polars as pl
+
+from restock.flows.planning.timeline import Timeline, day_number
+
+_IDLE_DAYS = 180
+_CHANGES = {
+    "budget": " Cut to fit the budget.",
+    "held_back": " Held back: the order is under the supplier's minimum value.",
+    "topped_up": " Raised to reach the supplier's minimum value.",
+    "joined": " Ordered early, to share the supplier's order cost.",
+}
+
+_ORDER, _FRESH = pl.col("order_quantity"), pl.col("policy") == "newsvendor"
+_CAPPED = pl.col("active") & (
+    (pl.col("cap") < pl.col("base"))
+    | (pl.col("order_day") & (pl.col("most") < pl.col("need") - 1e-6)).fill_null(False)
+)
+
+
+def with_reasons(lines: pl.DataFrame, timeline: Timeline) -> pl.DataFrame:
+    idle = day_number(timeline.until) - pl.col("last_sold")
+    flags = {
+        "overdue": pl.col("overdue"),
+        "not_in_stock_file": pl.col("uncounted"),
+        "negative_stock": pl.col("negative"),
+        "never_sold": pl.col("last_sold").is_null(),
+        "little_history": pl.col("scarce"),
+        "fallback": pl.col("fell_back"),
+        "inactive": ~pl.col("active"),
+        "max_stock": _CAPPED,
+        **{name: pl.col("change") == name for name in _CHANGES},
+    }
+    remarks = [
+        (flags["overdue"], pl.lit(" An open order is overdue.")),
+        (flags["not_in_stock_file"], pl.lit(" Not in the stock file, so none is assumed.")),
+        (flags["negative_stock"], pl.lit(" Negative stock is taken as none.")),
+        (flags["fallback"], pl.lit(" The forecast failed, so plain averages stand in.")),
+        (flags["little_history"], pl.lit(" There is little history to go on.")),
+        (idle >= _IDLE_DAYS, pl.format(" No sale for {} days.", _number(idle))),
+        (_CAPPED, pl.format(" Limited by a max_stock of {}.", _number(pl.col("cap")))),
+        (~pl.col("order_day"), pl.format(" The next order day is in {}.", _days(pl.col("wait")))),
+        *((flags[name], pl.lit(text)) for name, text in _CHANGES.items()),
+    ]
+    sentence = pl.format("{}: {}{}.", _verdict(), _demand(), _stock().fill_null(""))
+    named = [pl.when(flag).then(pl.lit(name)) for name, flag in flags.items()]
+    return lines.with_columns(
+        reason=pl.concat_str(
+            sentence, *(pl.when(a).then(b) for a, b in remarks), ignore_nulls=True
+        ),
+        flags=pl.concat_str(named, separator=",", ignore_nulls=True).replace("", None),
+    )
+
+
+def _verdict() -> pl.Expr:
+    packs = _ORDER / pl.col("pack_size")
+    in_packs = pl.format(" ({} pack{})", _number(packs), _plural(packs))
+    in_packs = pl.when(pl.col("pack_size") != 1).then(in_packs).otherwise(pl.lit(""))
+    verb = pl.when(pl.col("supply") == "buy").then(pl.lit("Order")).otherwise(pl.lit("Transfer"))
+    top, point = _number(pl.col("order_up_to")), _number(pl.col("reorder_point"))
+    return (
+        pl.when(~pl.col("active")).then(pl.lit("Inactive, so never ordered"))
+        .when(_ORDER > 0).then(pl.format("{} {}{}", verb, _number(_ORDER), in_packs))
+        .when(_ORDER == 0, pl.col("policy") == "min-max", pl.col("position") > pl.col("reorder_point"), pl.col("reorder_point") >= 0)
+        .then(pl.format("No order until stock falls to {}", point))
+        .when(_ORDER == 0).then(pl.lit("No order"))
+        .when(pl.col("order_up_to") <= 0).then(pl.lit("Keep none"))
+        .when(pl.col("policy") == "order-up-to").then(pl.format("Keep up to {}", top))
+        .otherwise(pl.format("Reorder at {}, up to {}", point, top))
+    )  # fmt: skip
+
+
+def _demand() -> pl.Expr:
+    mean, review = pl.col("demand_mean"), pl.col("review")
+    span = (
+        pl.when(_FRESH)
+        .then(pl.format("the {} after it lands", _days(review)))
+        .otherwise(pl.format("the next {}", _days(pl.col("lead_time_days") + review)))
+    )
+    about = pl.when(mean >= 10).then(mean.round()).otherwise(mean.round_sig_figs(2))
+    busy = pl.format(", up to {} in a busy spell", _number(pl.col("base")))
+    busy = pl.when(pl.col("base") > about).then(busy).otherwise(pl.lit(""))
+    return (
+        pl.when(pl.col("last_sold").is_null()).then(pl.lit("it has never sold here"))
+        .when(mean < 0.05 * pl.col("step"), pl.col("base") == 0)
+        .then(pl.format("a sale in {} is unlikely", span))
+        .otherwise(pl.format("about {} should sell in {}{}", _number(about), span, busy))
+    )  # fmt: skip
+
+
+def _stock() -> pl.Expr:
+    def part(name: str, words: str) -> pl.Expr:
+        text = pl.format(f", {{}} {words}", _number(pl.col(name)))
+        return pl.when(pl.col(name) > 0).then(text).otherwise(pl.lit(""))
+
+    held = pl.format(
+        "; {} on hand{}{}",
+        _number(pl.col("on_hand")),
+        part("backorders", "owed"),
+        part("on_order", "due"),
+    )
+    return pl.when(_FRESH).then(pl.lit("; leftovers will not keep")).otherwise(held)
+
+
+def _number(value: pl.Expr) -> pl.Expr:
+    return value.cast(pl.Float64).round(4).cast(pl.String).str.strip_suffix(".0")
+
+
+def _days(length: pl.Expr) -> pl.Expr:
+    whole = length.cast(pl.Float64).round()
+    return pl.format("{} day{}", _number(whole), _plural(whole))
+
+
+def _plural(count: pl.Expr) -> pl.Expr:
+    return pl.when(count == 1).then(pl.lit("")).otherwise(pl.lit("s"))

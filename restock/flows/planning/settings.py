@@ -1,0 +1,166 @@
+"""Each line's settings: from its item's row, else its supplier's, else the run's, else defaults."""
+
+from collections.abc import Callable
+from typing import Any
+
+import polars as pl
+
+from restock.errors import InputError
+from restock.estimation.history.calendar import YEAR, Calendar
+from restock.flows.planning.notes import Notes, days, examples
+from restock.flows.summary import counted
+from restock.settings import ROW_SETTINGS, Cost, Settings
+
+SERVICE_LEVEL = 0.95
+REVIEW_DAYS = 7.0
+HOLDING = Cost(0.25, percent=True, per_days=YEAR)
+
+_LEVELS = ("item", "supplier", "run")
+
+
+def resolve(
+    lines: pl.DataFrame, settings: Settings, calendar: Calendar, notes: Notes
+) -> pl.DataFrame:
+    """Adds review (days), lost, method, policy, order_cost, and the target with its costs.
+
+    `holding` is per unit and day, and `shortage` per unit short.
+    """
+
+    def first(name: str, dtype: Any, default: Any = None) -> pl.Expr:
+        found = (given(lines, settings, level, name, dtype) for level in _LEVELS)
+        return pl.coalesce(*found, pl.lit(default, dtype))
+
+    policy, review = pl.col("policy"), pl.col("review")
+    own_policy = given(lines, settings, "item", "policy", pl.String).replace("auto", None)
+    perishable = pl.when("perishable").then(pl.lit("newsvendor"))
+    shared = pl.col("item_order_cost").is_null() & pl.col("supplier_order_cost").is_not_null()
+    lines = lines.with_columns(
+        review=first("review", pl.Float64, max(REVIEW_DAYS, calendar.days)),
+        lost=first("unmet", pl.String, "lost") == "lost",
+        method=first("method", pl.String, "auto"),
+        policy=pl.coalesce(own_policy, perishable, first("policy", pl.String, "auto")),
+        order_cost=first("order_cost", pl.Float64, 0),
+        shares_order_cost=shared,
+        lead_time_sd=first("lead_time_sd", pl.Float64),
+    ).with_columns(
+        review=pl.when(policy == "newsvendor", review == 0).then(calendar.days).otherwise(review)
+    )
+    lines = _with_target(_with_costs(lines, settings, calendar, notes), settings, notes)
+    _describe(lines, notes)
+    return lines
+
+
+def given(
+    lines: pl.DataFrame,
+    settings: Settings,
+    level: str,
+    name: str,
+    dtype: Any,
+    part: Callable[[Any], Any] = lambda value: value,
+) -> pl.Expr:
+    """A setting, or a `part` of it, as one level gives it; null where that level does not."""
+    if level == "run":
+        value = getattr(settings, name)
+        return pl.lit(None if value is None else part(value), dtype)
+    texts = lines[f"{level}_{name}"].drop_nulls().unique()
+    values = {text: part(ROW_SETTINGS[name](text, name)) for text in texts}
+    if not values:
+        return pl.lit(None, dtype)
+    return pl.col(f"{level}_{name}").replace_strict(values, default=None, return_dtype=dtype)
+
+
+def _with_costs(
+    lines: pl.DataFrame, settings: Settings, calendar: Calendar, notes: Notes
+) -> pl.DataFrame:
+    unit_cost = pl.when(pl.col("unit_cost") > 0).then("unit_cost")
+
+    def money(name: str) -> tuple[pl.Expr, pl.Expr]:
+        def field(part: Callable[[Cost], float]) -> pl.Expr:
+            return pl.coalesce(given(lines, settings, at, name, pl.Float64, part) for at in _LEVELS)
+
+        base = pl.when(field(lambda cost: float(cost.percent)) > 0).then(unit_cost).otherwise(1.0)
+        return field(lambda cost: cost.amount) * base, field(lambda cost: cost.per_days or 0.0)
+
+    (holding, held_days), (shortage, short_days) = money("holding_cost"), money("shortage_cost")
+    cycle = pl.when(pl.col("review") > 0).then("review").otherwise(calendar.days)
+    lines = lines.with_columns(
+        holding=holding / held_days,
+        shortage=shortage * pl.when(short_days > 0).then(cycle / short_days).otherwise(1),
+        asks_for_costs=short_days.is_not_null(),
+    )
+    needs = (pl.col("order_cost") > 0) | pl.col("shortage").is_not_null()
+    assumed = needs & pl.col("holding").is_null() & unit_cost.is_not_null()
+    if lines.select(assumed.any()).item():
+        notes.assume(
+            "holding_cost",
+            f"Holding costs {HOLDING.amount:.0%} of unit cost a year where not given.",
+        )
+    usual = pl.when(assumed).then(unit_cost * HOLDING.amount / YEAR)
+    lines = lines.with_columns(holding=pl.coalesce("holding", usual))
+    unpriced = lines.filter(pl.col("order_cost") > 0, pl.col("holding").is_null())["item"]
+    if len(unpriced):
+        message = (
+            f"The order cost was ignored on {counted(len(unpriced), 'line')} ({examples(unpriced)})"
+        )
+        notes.warn("order_cost", f"{message}: an economic lot needs a holding cost or a unit cost.")
+    return lines
+
+
+def _with_target(lines: pl.DataFrame, settings: Settings, notes: Notes) -> pl.DataFrame:
+    """Sets service_level or fill_rate; with neither, `overage` and `underage` decide."""
+    fresh, cost = pl.col("policy") == "newsvendor", pl.col("unit_cost")
+    waste, margin = cost - pl.col("salvage").fill_null(0), pl.col("price") - cost
+    by_margin = fresh & (waste > 0) & margin.is_not_null()
+    priced = pl.col("holding").is_not_null() & pl.col("shortage").is_not_null()
+    rules = []
+    for level in _LEVELS:
+        for name in ("service_level", "fill_rate"):
+            share = given(lines, settings, level, name, pl.Float64)
+            rules.append(
+                pl.when(share.is_not_null()).then(pl.struct(goal=pl.lit(name), share=share))
+            )
+        costs = priced & given(lines, settings, level, "shortage_cost", pl.Boolean, bool)
+        by_cost = pl.struct(goal=pl.lit("costs"), share=pl.lit(None, pl.Float64))
+        rules.append(pl.when(by_margin | costs).then(by_cost))
+    default = pl.struct(goal=pl.lit("default"), share=pl.lit(SERVICE_LEVEL))
+    goal = pl.col("goal")
+    lines = lines.with_columns(target=pl.coalesce(*rules, default)).unnest("target")
+    stranded = lines.filter("asks_for_costs", goal == "default")["item"]
+    if len(stranded) == len(lines):
+        raise InputError(
+            "A shortage cost needs a holding cost in money to be weighed against.",
+            "Give both in money, as in --holding-cost 0.2/w --shortage-cost 1, or load an items "
+            "file with unit_cost.",
+        )
+    if len(stranded):
+        message = f"{counted(len(stranded), 'line')} without a unit cost ({examples(stranded)})"
+        notes.warn("costs", f"{message} got a {SERVICE_LEVEL:.0%} service level in place of costs.")
+    spoilt = pl.when(fresh).then("review").otherwise(1)
+    return lines.with_columns(
+        service_level=pl.when(goal.is_in(["service_level", "default"])).then("share"),
+        fill_rate=pl.when(goal == "fill_rate").then("share"),
+        overage=pl.when(by_margin).then(waste).otherwise(pl.col("holding") * spoilt),
+        underage=pl.when(by_margin)
+        .then(margin + pl.col("shortage").fill_null(0))
+        .otherwise("shortage"),
+    ).drop("asks_for_costs")
+
+
+def _describe(lines: pl.DataFrame, notes: Notes) -> None:
+    def commonest(*names: str) -> tuple[Any, ...]:
+        *values, count = lines.group_by(names).len().sort("len", *names).row(-1)
+        others = len(lines) - count
+        return *values, f" ({counted(others, 'line')} otherwise)" if others else ""
+
+    goal, share, others = commonest("goal", "share")
+    target = "the least holding and shortage cost"
+    if goal == "fill_rate":
+        target = f"{share * 100:g}% of demand served at once"
+    elif goal != "costs":
+        target = f"a {share * 100:g}% chance of no shortage between deliveries"
+    notes.assume("target", f"Target: {target}{others}.")
+    review, others = commonest("review")
+    lost, rest = commonest("lost")
+    rhythm = f"Orders every {days(review)}" if review else "Orders at any time"
+    unmet = "is lost" if lost else "waits as a backorder"
+    notes.assume("review", f"{rhythm}{others}; unmet demand {unmet}{rest}.")

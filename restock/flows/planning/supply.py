@@ -1,0 +1,157 @@
+"""When goods come: each line's lead time, its supplier's order days, and its open orders."""
+
+from datetime import timedelta
+
+import numpy as np
+import polars as pl
+
+from restock.estimation.lead_times import learning, nodes, waiting
+from restock.estimation.lead_times.record import Basis, LeadTimes
+from restock.flows.planning.catalogue import KEY
+from restock.flows.planning.notes import Notes, days, examples
+from restock.flows.planning.settings import given
+from restock.flows.planning.timeline import Timeline, day_number
+from restock.flows.summary import counted
+from restock.policies.ordering import order_days
+from restock.settings import Settings
+from restock.settings.values import parse_order_days
+
+LEAD_TIME_DAYS = 7.0
+
+
+def learn(orders: pl.DataFrame, timeline: Timeline) -> LeadTimes:
+    placed = orders.filter(~pl.col("marked"))
+    return learning.learn(
+        supplier=_ids(placed["supplier_id"]),
+        item=_ids(placed["item_id"]),
+        ordered=_days(placed["ordered_on"]),
+        received=_days(placed["received_on"]),
+        order=_ids(placed["order_code"].rank("dense")),
+        today=day_number(timeline.start) - 1,
+    )
+
+
+def with_usual_suppliers(lines: pl.DataFrame, record: LeadTimes) -> pl.DataFrame:
+    """Where the items file names no supplier, take that of the item's latest order."""
+    usual = pl.Series(record.usual_supplier(_ids(lines["item_id"])), dtype=pl.Int32)
+    return lines.with_columns(pl.col("supplier_id").fill_null(usual.replace(-1, None)))
+
+
+def with_lead_times(
+    lines: pl.DataFrame, settings: Settings, record: LeadTimes, notes: Notes
+) -> pl.DataFrame:
+    """Adds lead_days and lead_chances, with one value for each possible lead time."""
+    laws: dict[tuple[tuple[float, float], ...], int] = {((LEAD_TIME_DAYS, 1.0),): 0}
+    number = pl.coalesce(
+        given(
+            lines,
+            settings,
+            level,
+            "lead_time",
+            pl.Int64,
+            lambda law: laws.setdefault(law, len(laws)),
+        )
+        for level in ("item", "supplier", "run")
+    )
+    index = lines.with_columns(law=number)["law"]
+    table = np.zeros((2, len(laws), max(nodes.NODES, *map(len, laws))))
+    for law, row in laws.items():
+        table[:, row, : len(law)] = np.transpose(law)
+    law = table[:, index.fill_null(0).to_numpy()]
+    learnt = record.law(_ids(lines["supplier_id"]), _ids(lines["item_id"]))
+    from_record = index.is_null().to_numpy() & learnt.learnt
+    law[:, from_record, : nodes.NODES] = learnt.days[from_record], learnt.probability[from_record]
+    sd = lines["lead_time_sd"].fill_null(0).to_numpy()
+    spread = (sd > 0) & (from_record | (law[1, :, 0] == 1))
+    if spread.any():
+        mean = (law[0, spread] * law[1, spread]).sum(axis=1)
+        law[:, spread, : nodes.NODES] = nodes.from_mean_sd(mean, sd[spread])
+    law = law[:, :, : np.flatnonzero(law[1].any(axis=0))[-1] + 1]
+    source = np.select(
+        [index.is_not_null().to_numpy(), ~from_record, learnt.basis == Basis.POOL], [0, 1, 2], 3
+    )
+    _describe(law, source, notes)
+    if record.unusable:
+        message = f"{counted(record.unusable, 'delivery line')} with impossible dates"
+        notes.warn("lead_time", f"{message} did not count toward lead times.")
+    return lines.with_columns(lead_days=law[0], lead_chances=law[1])
+
+
+def with_order_days(lines: pl.DataFrame, timeline: Timeline) -> pl.DataFrame:
+    """Adds order_day and wait (days), and lets order days stretch the review and the lead time."""
+    texts = lines["order_days"].drop_nulls().unique()
+    sets = {text: order_days.day_set(parse_order_days(text, "order_days")) for text in texts}
+    chance = order_days.next_chance(
+        lines["order_days"].replace_strict(sets, default=0, return_dtype=pl.Int64).to_numpy(),
+        weekday=timeline.start.weekday(),
+        review=lines["review"].to_numpy(),
+        between_runs=timeline.calendar.days,
+    )
+    lead = lines["lead_days"].to_numpy() + np.where(chance.due, chance.wait, 0)[:, None]
+    return lines.with_columns(
+        order_day=chance.due,
+        wait=chance.wait,
+        review=chance.review,
+        lead_days=lead,
+        lead_time_days=(lead * lines["lead_chances"].to_numpy()).sum(axis=1),
+    )
+
+
+def open_orders(
+    orders: pl.DataFrame, lines: pl.DataFrame, record: LeadTimes, timeline: Timeline, notes: Notes
+) -> pl.DataFrame:
+    """Each open order of a planned line, with the periods until it lands and their chances."""
+    calendar, today = timeline.calendar, timeline.start - timedelta(1)
+    longest = lines["lead_days"].to_numpy().max(axis=1)
+    facts = lines.select(*KEY, "item", "lead_time_days", usual="supplier_id", longest=longest)
+    due = orders.filter(pl.col("received_on").is_null(), pl.col("quantity") > 0).join(facts, on=KEY)
+    due = due.sort(*KEY, "expected_on", "ordered_on", "quantity")
+    age = day_number(today) - _days(due["ordered_on"])
+    due_in = _days(due["expected_on"]) - day_number(today)
+    wait = waiting.remaining(
+        record,
+        supplier=_ids(due["supplier_id"].fill_null(due["usual"])),
+        item=_ids(due["item_id"]),
+        age=age,
+        due_in=due_in,
+        default=due["lead_time_days"].to_numpy(),
+    )
+    lands = day_number(today) + np.maximum(np.ceil(np.nan_to_num(wait.days) - 1e-9), 1).astype(int)
+    times = calendar.index(lands) - calendar.index(day_number(timeline.start))
+    due = due.with_columns(
+        times=times.astype(float),
+        chances=wait.probability * np.where(wait.arrives > 0.99, 1, wait.arrives)[:, None],
+        overdue=wait.overdue,
+        in_sequence=~wait.overdue & ~(due_in - 1 > due["longest"].to_numpy()),
+    )
+    if len(late := due.filter("overdue")["item"]):
+        message = f"{counted(len(late), 'open order')} overdue ({examples(late)})"
+        notes.warn("overdue", f"{message}: arrival was estimated from the supplier's record.")
+    return due.select(*KEY, "quantity", "times", "chances", "overdue", "in_sequence")
+
+
+def _describe(law: np.ndarray, source: np.ndarray, notes: Notes) -> None:
+    mean = (law[0] * law[1]).sum(axis=1)
+    origins = (
+        "as given",
+        "by default",
+        "from other suppliers' deliveries",
+        "learnt from deliveries",
+    )
+    parts = []
+    for index in np.unique(source):
+        rows = source == index
+        low, high = mean[rows].min(), mean[rows].max()
+        length = days(high) if high - low < 0.05 else f"{round(low, 1):g} to {days(high)}"
+        average = " on average" if law[1, rows].max(axis=1).min() < 0.99 else ""
+        count = "" if rows.all() else f" ({counted(int(rows.sum()), 'line')})"
+        parts.append(f"{length}{average}, {origins[index]}{count}")
+    notes.assume("lead_time", f"Lead time: {'; '.join(parts)}.")
+
+
+def _ids(column: pl.Series) -> np.ndarray:
+    return column.cast(pl.Int64).fill_null(-1).to_numpy()
+
+
+def _days(column: pl.Series) -> np.ndarray:
+    return column.to_physical().cast(pl.Float64).to_numpy()

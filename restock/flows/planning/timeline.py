@@ -1,0 +1,150 @@
+"""The periods of a run: how long they are, where the history ends, and when locations trade."""
+
+from dataclasses import dataclass
+from datetime import date, timedelta
+
+import numpy as np
+import polars as pl
+
+from restock.errors import InputError
+from restock.estimation.history.calendar import (
+    PERIOD_DAYS,
+    YEAR,
+    Calendar,
+    Ints,
+    month_day,
+    weekday,
+)
+from restock.estimation.history.trading import Trading, find_trading
+from restock.flows.planning.notes import Notes
+from restock.settings import Settings
+from restock.warehouse import inputs, nights, volumes
+from restock.warehouse.queries import Connection
+
+_EPOCH = date(1970, 1, 1)
+_YEARS_READ = {"day": 6, "week": 8, "month": 12}
+_CUT_SHORT = 0.6  # of the quietest recent period: a last one under this is taken to be partial
+
+
+def day_number(day: date) -> int:
+    return (day - _EPOCH).days
+
+
+def day_date(number: int | np.integer | Ints) -> date:
+    return _EPOCH + timedelta(int(number))
+
+
+@dataclass(frozen=True)
+class Timeline:
+    trading: Trading
+    """One row per location id."""
+    as_of: date
+    until: date
+    """The last day that the sales cover."""
+    start: date
+    """The first day of the window."""
+    is_history: bool
+
+    @property
+    def calendar(self) -> Calendar:
+        return self.trading.calendar
+
+    @property
+    def periods(self) -> int:
+        """The whole periods of history."""
+        return self.trading.traded.shape[1]
+
+    @property
+    def gap(self) -> int:
+        return max(round(float(self.calendar.position(day_number(self.start)))) - self.periods, 0)
+
+    @property
+    def span(self) -> tuple[date, date]:
+        """The first and last day of the whole periods."""
+        return day_date(self.calendar.first_day), day_date(self.calendar.start(self.periods) - 1)
+
+
+def read_timeline(con: Connection, settings: Settings, notes: Notes) -> Timeline:
+    last_sale = nights.last_sales_date(con)
+    if last_sale is None:
+        raise InputError("No sales are loaded.", "Load some first: restock run SALES")
+    traffic = inputs.traffic(con, settings.as_of)
+    if not traffic["rows"].sum():
+        cause = f"up to --as-of {settings.as_of}" if settings.as_of else "in the files loaded"
+        raise InputError(f"Nothing was sold {cause}.", "Check the dates and the quantity column.")
+    days = np.unique(traffic["date"].to_physical().to_numpy())
+    spacing = inputs.declared_period(con) or _spacing(days)
+    period = settings.period or spacing
+    if PERIOD_DAYS[period] < PERIOD_DAYS[spacing] and inputs.declared_period(con):
+        raise InputError(f"The sales come by {spacing}, not by {period}.", "Leave out --period.")
+
+    last = day_number(settings.as_of or last_sale)
+    calendar = _calendar(period, spacing, days, last)
+    periods = int(calendar.index(last)) + 1
+    as_of, end = calendar.start([periods - 1, periods])
+    if spacing != "day":
+        last = end - 1
+    elif settings.as_of and last == as_of:
+        last = max(last, min(end - 1, day_number(last_sale)))
+    if last < end - 1 or (spacing != "day" and _is_cut_short(con, calendar, periods)):
+        periods -= 1
+        message = f"The {period} of {day_date(as_of)} looks incomplete, and was left out of demand."
+        (notes.tell if last < end - 1 else notes.warn)("incomplete_period", message)
+    if periods < 1:
+        raise InputError(f"The sales do not cover one whole {period}.", "Try --period day.")
+    if settings.as_of and day_number(last_sale) < as_of - 7:
+        notes.warn("stale_sales", f"The sales end on {last_sale}, well before --as-of.")
+    rows = _rows(
+        inputs.traffic(con, day_date(last)), calendar, periods, len(inputs.codes(con, "location"))
+    )
+    dates = (day_date(day) for day in (as_of, last, last + 1))
+    return Timeline(find_trading(calendar, rows), *dates, is_history=day_number(last_sale) > last)
+
+
+def _spacing(days: Ints) -> str:
+    gaps = np.diff(days)
+    if len(gaps) < 2:
+        return "day"
+    if gaps.min() >= 28 and min(np.ptp(month_day(days + shift) % 31) for shift in (0, 1)) == 0:
+        return "month"
+    regular = np.median(gaps) == 7 or len(gaps) >= 4
+    return "week" if regular and (gaps % 7 == 0).mean() >= 0.9 else "day"
+
+
+def _calendar(period: str, spacing: str, days: Ints, last: int) -> Calendar:
+    """Weeks start on the weekday of weekly sales, and else on Monday."""
+    anchor = days[-1] - (0 if spacing == "week" or period != "week" else weekday(days[-1]))
+    rough = Calendar(period, int(anchor))
+    first = rough.index(max(days[0], last - round(_YEARS_READ[period] * YEAR)))
+    # Daily sales that begin in mid-period would make that period look weak.
+    late = spacing == "day" and days[0] - rough.start(first) > rough.days / 7
+    return Calendar(period, int(rough.start(first + (late and first + 1 < rough.index(last)))))
+
+
+def _is_cut_short(con: Connection, calendar: Calendar, periods: int) -> bool:
+    """A week or month that is still running, or in which the typical item sold far too little."""
+    start, end = (day_date(day) for day in calendar.start([periods - 1, periods]))
+    if start <= date.today() < end - timedelta(1):
+        return periods > 1
+    if periods < 6:
+        return False
+    since = day_date(calendar.start(max(periods - calendar.per_year - 2, 0)))
+    sold = volumes.by_date(con, since, end - timedelta(1))
+    share = pl.col("quantity") / pl.col("quantity").mean().over("item_id")
+    sold = sold.filter(pl.col("quantity") > 0).with_columns(share)
+    period = calendar.index(sold["date"].to_physical().to_numpy())
+    totals = np.bincount(period, sold["quantity"].to_numpy(), periods)
+    last_year = totals[-calendar.per_year - 1] if periods > calendar.per_year else np.inf
+    recent = totals[-9:-1]
+    surprising = totals[-1] < recent.mean() - 4 * recent.std(ddof=1)
+    enough = np.count_nonzero(period == periods - 2) >= 3
+    return bool(enough and surprising and totals[-1] < _CUT_SHORT * min(recent.min(), last_year))
+
+
+def _rows(traffic: pl.DataFrame, calendar: Calendar, periods: int, locations: int) -> np.ndarray:
+    period = calendar.index(traffic["date"].to_physical().to_numpy())
+    inside = (period >= 0) & (period < periods)
+    rows = np.zeros((locations + 1, periods))
+    place = traffic["location_id"].to_numpy()[inside], period[inside]
+    np.add.at(rows, place, traffic["rows"].to_numpy()[inside])
+    return rows

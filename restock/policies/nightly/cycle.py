@@ -1,0 +1,58 @@
+"""The demand that tonight's order answers for, under a fixed or random lead time."""
+
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from restock.estimation.distributions.base import Distribution, Floats
+from restock.estimation.distributions.mixture import Mixture
+from restock.estimation.distributions.outlook import Outlook
+from restock.policies.nightly.terms import Terms
+
+
+class Delivery(NamedTuple):
+    """One possible lead time, and demand until the end of the cycle that follows it."""
+
+    chance: Floats
+    time: Floats
+    window: Distribution
+
+
+class Cycle:
+    """The review period after an order lands. A perishable's window is that period alone."""
+
+    def __init__(self, outlook: Outlook, terms: Terms) -> None:
+        self.outlook, self.terms = outlook, terms
+        self.deliveries = [
+            Delivery(chance, time, outlook.between(time * terms.perishable, time + terms.review))
+            for chance, time in zip(terms.lead_chances.T, terms.lead_times.T, strict=True)
+            if chance.any()
+        ]
+        self.window = self._mix([delivery.window for delivery in self.deliveries])
+
+    @cached_property
+    def before(self) -> Distribution:
+        """Demand of the window that comes before the order lands."""
+        fresh = self.terms.perishable
+        return self._mix([self.outlook.between(d.time * fresh, d.time) for d in self.deliveries])
+
+    @cached_property
+    def demand(self) -> Floats:
+        """The expected demand of the cycle."""
+        return np.maximum(self.window.mean() - self.before.mean(), 0)
+
+    @cached_property
+    def rate(self) -> Floats:
+        """Demand a period over the window; over the next period if the window is shorter."""
+        span = np.maximum(self.terms.lead_time + self.terms.review, 1)
+        return self.outlook.mean(span) / span
+
+    def short(self, position: Floats) -> Floats:
+        """The cycle's expected demand that is not served at once, under backorders."""
+        return np.clip(
+            self.window.shortage(position) - self.before.shortage(position), 0, self.demand
+        )
+
+    def _mix(self, laws: list[Distribution]) -> Distribution:
+        return Mixture([d.chance for d in self.deliveries], laws) if len(laws) > 1 else laws[0]

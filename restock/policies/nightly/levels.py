@@ -1,0 +1,111 @@
+"""Reorder points and order-up-to levels."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from restock.estimation.distributions.base import TIE, Floats
+from restock.estimation.distributions.search import least_integer
+from restock.policies.known_demand.economic_lot import eoq
+from restock.policies.nightly.cycle import Cycle
+from restock.policies.nightly.terms import Policy, Terms
+
+_SUREST = 1 - 1e-7
+
+
+class Levels(NamedTuple):
+    """Order when position is at or under `reorder_point`, up to `order_up_to`."""
+
+    reorder_point: Floats
+    order_up_to: Floats
+    base: Floats
+    """The least position that meets the target, lots aside."""
+    lot: Floats
+    policy: NDArray[np.int64]
+    """Never `Policy.AUTO`."""
+
+
+def critical_ratio(terms: Terms, periods: Floats) -> Floats:
+    """The service level at which a step more costs what it saves, over a cycle of `periods`."""
+    overage = terms.overage * np.where(terms.perishable, 1, periods)
+    with np.errstate(invalid="ignore"):
+        ratio = np.where(terms.underage > 0, terms.underage / (terms.underage + overage), 0)
+    return np.minimum(ratio, _SUREST)
+
+
+def set_levels(cycle: Cycle) -> Levels:
+    terms = cycle.terms
+    lot, policy = _lots(cycle)
+    continuous = terms.review == 0
+    periods = np.where(continuous, lot / np.maximum(cycle.rate, 1e-300), terms.review)
+    goal = np.where(terms.by_cost, critical_ratio(terms, periods), terms.service_level)
+    base = _covering(cycle, goal)
+    if not np.isnan(terms.fill_rate).all():
+        base = np.where(np.isnan(terms.fill_rate), base, _filling(cycle, lot))
+    # Reviews see the position only now and then, so the point must cover the whole window.
+    point = np.where(continuous, base, base - 1)
+    averaged = terms.by_cost & (lot > 1) & ~continuous
+    if averaged.any():
+        point = np.where(averaged, _cheapest_point(cycle, lot, goal, policy), point)
+    idle = cycle.rate <= 0
+    point, lot = np.where(idle, base - 1, point), np.where(idle, 1, lot)
+    return Levels(point, point + lot, base, lot, policy)
+
+
+def lot_short(cycle: Cycle, point: Floats, lot: Floats) -> Floats:
+    """The expected units short with each lot, under continuous review."""
+    return np.maximum(cycle.window.shortage(point) - cycle.window.shortage(point + lot), 0)
+
+
+def _lots(cycle: Cycle) -> tuple[Floats, NDArray[np.int64]]:
+    """The economic lot where costs give one, else a review's demand for a policy that needs one."""
+    terms = cycle.terms
+    priced = (terms.order_cost > 0) & (terms.overage > 0)
+    economic = eoq(
+        cycle.rate,
+        order_cost=np.where(priced, terms.order_cost, 0),
+        holding_cost=np.where(priced, terms.overage, 1),
+    ).quantity
+    automatic = np.where(priced, Policy.MIN_MAX, Policy.ORDER_UP_TO)
+    policy = np.where(terms.policy == Policy.AUTO, automatic, terms.policy)
+    lot = np.where(priced, economic, cycle.rate * np.maximum(terms.review, 1))
+    in_lots = (policy == Policy.MIN_MAX) | (policy == Policy.FIXED_QUANTITY)
+    return np.where(in_lots, np.maximum(np.rint(lot), 1), 1), policy
+
+
+def _covering(cycle: Cycle, goal: Floats) -> Floats:
+    """The quantile that `service_stock` and `newsvendor` take, in whole steps."""
+    level = cycle.window.whole_quantile(np.where(goal > 0, goal, 0.5))
+    return np.where(goal > 0, np.maximum(level, 0), 0.0)
+
+
+def _filling(cycle: Cycle, lot: Floats) -> Floats:
+    continuous = cycle.terms.review == 0
+    allowed = (1 - cycle.terms.fill_rate + TIE) * np.where(continuous, lot, cycle.demand)
+
+    def enough(level: Floats) -> NDArray[np.bool_]:
+        short = cycle.short(level)
+        if continuous.any():
+            short = np.where(continuous, lot_short(cycle, level, lot), short)
+        return (level >= 0) & ~(short > allowed)
+
+    return least_integer(enough, cycle.window.mean(), cycle.window.std())
+
+
+def _cheapest_point(cycle: Cycle, lot: Floats, ratio: Floats, policy: NDArray[np.int64]) -> Floats:
+    """The point at which the positions that reviews leave meet the critical ratio on average.
+
+    Fixed lots leave them evenly between the two levels. Ordering up to a level leaves one review
+    of each order's at the top, and there are about lot ÷ demand + (1 + cv²) / 2 such reviews.
+    """
+    window, demand = cycle.window, np.maximum(cycle.demand, 1e-9)
+    reviews = np.maximum((lot - 0.5 + cycle.outlook.noise / 2) / demand + 0.5, 1)
+    top = np.where(policy == Policy.FIXED_QUANTITY, 0, 1 / reviews)
+    width = np.where(top > 0, np.maximum(lot - np.maximum(demand / 2, 1), 1), lot)
+
+    def enough(point: Floats) -> NDArray[np.bool_]:
+        spread = 1 - lot_short(cycle, point + 1, width) / width
+        return (point >= -1) & ~(top * window.cdf(point + lot) + (1 - top) * spread < ratio - TIE)
+
+    return least_integer(enough, window.mean(), window.std())

@@ -1,0 +1,180 @@
+"""The compiled core of the projection: follow the shelf through many possible futures.
+
+A future takes its total demand from the window's own law, cell by cell with exact weights, and
+spreads it over time by beta-binomial splits. That is exact for Poisson and negative binomial
+periods. The draws are a fixed low-discrepancy sequence, so equal inputs give equal results.
+"""
+
+import math
+
+import numpy as np
+from numba import njit
+from scipy.special import ndtri
+
+from restock.estimation.distributions.base import Floats
+
+CELLS = 48
+_EXACT = 48  # larger totals are split in this many parcels
+_DENSITY = 110  # a cell gets this many futures, times the root of its probability
+_STRIDES = np.sqrt([2, 3, 5, 7, 11, 13, 17, 19, 23, 29, 31, 37]) % 1
+_STRIDES[2] = (math.sqrt(5) - 1) / 2
+_NORMALS = ndtri((np.arange(512) + 0.5) / 512)
+_FARTHEST = math.asinh(40)
+
+
+def cell_edges(mean: Floats, sd: Floats) -> Floats:
+    """Series by cell: rising whole numbers, close together near the mean."""
+    lowest = -np.arcsinh(np.minimum(mean / np.maximum(sd, 1e-9), 5))[:, None]
+    spaced = np.sinh(lowest + (_FARTHEST - lowest) * np.linspace(0, 1, CELLS))
+    edges = np.rint(np.maximum(mean[:, None] + sd[:, None] * spaced, 0)) - np.arange(CELLS)
+    return np.maximum.accumulate(edges, axis=1) + np.arange(CELLS)
+
+
+@njit(cache=True, nogil=True, error_model="numpy")
+def _split(total: float, share: float, mean: float, noise: float, draw: float) -> float:
+    """How much of `total` comes in the first `share` of a span that expects `mean`."""
+    if total == 0 or share <= 1e-12:
+        return 0.0
+    if share >= 1 - 1e-12:
+        return total
+    size = mean / max(noise - 1, 1e-9)
+    widening = (size + total) / (size + 1) if noise > 0.9 else noise
+    parcels = min(total, _EXACT)
+    if widening * parcels < total * (1 - 1e-6):
+        swing = _NORMALS[int(draw * 512)] * math.sqrt(total * share * (1 - share) * widening)
+        return min(max(np.rint(total * share + swing), 0.0), total)
+    clumping = min(max((widening * parcels / total - 1) / max(parcels - 1, 1), 1e-9), 1 - 1e-9)
+    flip = share > 0.5
+    minor = (1 - share if flip else share) * (1 / clumping - 1)
+    major = 1 / clumping - 1 - minor
+    chance = 1.0
+    for step in range(int(parcels)):
+        chance *= (major + step) / (minor + major + step)
+    count, left = 0, (1 - draw if flip else draw) - chance
+    while left > 0 and count < parcels:
+        chance *= (
+            (parcels - count) * (minor + count) / ((count + 1) * (major + parcels - count - 1))
+        )
+        left -= chance
+        count += 1
+    part = np.rint(count * total / parcels)
+    return total - part if flip else part
+
+
+@njit(cache=True, nogil=True, error_model="numpy")
+def _read(curve: Floats, time: float) -> float:
+    whole = min(int(time), len(curve) - 2)
+    return curve[whole] + (time - whole) * (curve[whole + 1] - curve[whole])
+
+
+@njit(cache=True, nogil=True, error_model="numpy")
+def _arrivals(orders: Floats, lead: float, draw: float, events: Floats) -> int:
+    """Fill `events` with the time and quantity of each arrival, soonest first.
+
+    A row of `orders` holds quantity, whether it precedes tonight's order, then the possible times
+    and their cumulative chances. One draw serves them all: a late supplier is late with everything.
+    """
+    nodes, count = (orders.shape[1] - 2) // 2, 0
+    for order in range(len(orders)):
+        for node in range(nodes):
+            if draw <= orders[order, 2 + nodes + node]:
+                time = min(orders[order, 2 + node], lead if orders[order, 1] else np.inf)
+                place = count
+                while place and events[place - 1, 0] > time:
+                    events[place, 0], events[place, 1] = events[place - 1, 0], events[place - 1, 1]
+                    place -= 1
+                events[place, 0], events[place, 1] = time, orders[order, 0]
+                count += 1
+                break
+    return count
+
+
+@njit(cache=True, nogil=True, error_model="numpy")
+def _follow(
+    total: float, shelf: Floats, lead: float, curve: Floats, events: Floats, count: int, index: int
+) -> tuple[float, float, bool]:
+    """One future: the order that just avoids a shortage, the cycle's demand, and whether the
+    shelf ran short before the order landed. `shelf` holds stock, review, noise and lost sales."""
+    stock, end, noise, lost = shelf[0], lead + shelf[1], shelf[2], shelf[3]
+    now, before, whole = 0.0, 0.0, _read(curve, end)
+    need, cycle, early, event, turn = 0.0, 0.0, stock < 0 < lead, 0, 2
+    while now < end:
+        while event < count and events[event, 0] <= now:
+            stock += events[event, 1]
+            event += 1
+        until = min(events[event, 0] if event < count else end, lead if now < lead else end)
+        reached = _read(curve, until)
+        share = (reached - before) / (whole - before) if whole > before else 1.0
+        draw = index * _STRIDES[min(turn, 2 + (turn - 2) % 10)] * (1 + turn // 12) % 1
+        demand = _split(total, share, whole - before, noise, draw)
+        stock, total = stock - demand, total - demand
+        if now >= lead:
+            need, cycle = max(need, -stock), cycle + demand
+        elif stock < 0:
+            stock, early = (0.0 if lost else stock), True
+        now, before, turn = until, reached, turn + 1
+    return need, cycle, early
+
+
+@njit(cache=True, nogil=True, error_model="numpy")
+def futures(
+    shelves: Floats,
+    curves: Floats,
+    leads: Floats,
+    edges: Floats,
+    masses: Floats,
+    orders: Floats,
+    starts: np.ndarray,
+    out: Floats,
+) -> None:
+    """Fill `out[series]` with rows of: orders, service level and units short at each, and in
+    the first cell of a last row the chance of running short before the order lands."""
+    series, nodes, cells = edges.shape
+    paths = np.empty((int(_DENSITY * math.sqrt(nodes * cells)) + 2 * nodes * cells, 3))
+    events = np.empty((len(orders) + 1, 2))
+    for row in range(series):
+        own, shelf, count = orders[starts[row] : starts[row + 1]], shelves[row], 0
+        for node in range(nodes):
+            lead = leads[row, node]
+            for cell in range(cells):
+                mass, top = masses[row, node, cell], edges[row, node, cell]
+                width = top - edges[row, node, cell - 1] if cell else 1.0
+                if mass <= 0:
+                    continue
+                draws = 1 if top <= shelf[0] else int(_DENSITY * math.sqrt(mass)) + 1
+                for draw in range(draws):
+                    total = top - np.floor(width * (draw + 0.5) / draws)
+                    need, cycle, early = 0.0, 0.0, False
+                    if total > shelf[0]:
+                        due = _arrivals(own, lead, (count + 1) * _STRIDES[1] % 1, events)
+                        need, cycle, early = _follow(
+                            total, shelf, lead, curves[row], events, due, count + 1
+                        )
+                    paths[count, 0], paths[count, 1], paths[count, 2] = mass / draws, need, cycle
+                    out[row, 3, 0] += early * mass / draws
+                    count += 1
+        _tabulate(paths[:count], out[row])
+
+
+@njit(cache=True, nogil=True, error_model="numpy")
+def _tabulate(paths: Floats, table: Floats) -> None:
+    mean, square, most = 0.0, 0.0, 0.0
+    for path in range(len(paths)):
+        weight, need = paths[path, 0], paths[path, 1]
+        mean, square, most = mean + weight * need, square + weight * need**2, max(most, need)
+    sd = max(math.sqrt(max(square - mean**2, 0)), 1e-3)
+    low, high = -math.asinh(min(mean / sd, 6)), math.asinh((most - mean) / sd)
+    grid, cells = table[0], table.shape[1]
+    for cell in range(1, cells):
+        spaced = mean + sd * math.sinh(low + (high - low) * (cell - 1) / (cells - 2))
+        grid[cell] = max(np.rint(spaced), grid[cell - 1] + 1)
+    # Units short are (need − order)⁺, less the part of the need that is older than the cycle.
+    for path in range(len(paths)):
+        weight, need = paths[path, 0], paths[path, 1]
+        cell = 0
+        while cell < cells - 1 and grid[cell] < need:
+            table[2, cell] += weight * min(need - grid[cell], paths[path, 2])
+            cell += 1
+        table[1, cell] += weight
+    for cell in range(1, cells):
+        table[1, cell] += table[1, cell - 1]

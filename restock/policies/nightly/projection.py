@@ -1,0 +1,85 @@
+"""What an order will achieve, given the stock on hand and the date of each open order."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from restock.estimation.distributions.base import Floats
+from restock.policies.nightly.cycle import Cycle, Delivery
+
+_NEGLIGIBLE = 1e-7
+DUST = 1e-6
+
+
+class Due(NamedTuple):
+    """Open orders, sorted by series. Chances that add up to less than 1 may never arrive."""
+
+    series: NDArray[np.int64]
+    quantity: Floats
+    times: Floats
+    """Order by possible value: the periods that pass before it lands."""
+    chances: Floats
+    in_sequence: NDArray[np.bool_]
+    """Whether it lands no later than tonight's order, however quick that is."""
+
+    def total(self, series: int, weight: Floats | float = 1.0) -> Floats:
+        return np.bincount(self.series, self.quantity * weight, series).astype(float)
+
+
+class Projection(NamedTuple):
+    """Series by rising order size."""
+
+    orders: Floats
+    service: Floats
+    short: Floats
+    early_risk: Floats
+    """The chance of running short before tonight's order lands."""
+
+    def read(self, table: Floats, order: Floats) -> Floats:
+        rows = np.arange(len(order))
+        right = (self.orders < order[:, None]).sum(axis=1).clip(1, self.orders.shape[1] - 1)
+        low, high = self.orders[rows, right - 1], self.orders[rows, right]
+        share = np.clip((order - low) / np.maximum(high - low, 1), 0, 1)
+        return table[rows, right - 1] * (1 - share) + table[rows, right] * share
+
+
+def project(cycle: Cycle, stock: Floats, due: Due, wanted: NDArray[np.bool_]) -> Projection:
+    """Follow the `wanted` series in whole steps; what is left of a step counts as ordered."""
+    from restock.policies.nightly import paths
+
+    terms = cycle.terms
+    whole = np.floor(stock + DUST)
+    starts = np.searchsorted(due.series, np.arange(len(stock) + 1))
+    running = np.r_[0, due.quantity.cumsum()]
+    after = running[1:] - running[starts[due.series]] + stock[due.series]
+    steps = np.floor(after + DUST) - np.floor(after - due.quantity + DUST)
+    orders = np.column_stack([steps, due.in_sequence, due.times, due.chances.cumsum(axis=1) + 1e-9])
+    edges = [paths.cell_edges(d.window.mean(), d.window.std()) for d in cycle.deliveries]
+    masses = [_masses(d, e, wanted) for d, e in zip(cycle.deliveries, edges, strict=True)]
+    out = np.zeros((len(stock), 4, paths.CELLS))
+    paths.futures(
+        np.column_stack([whole, terms.review, cycle.outlook.noise, terms.lost]),
+        np.ascontiguousarray(cycle.outlook.cumulative),
+        np.column_stack([delivery.time for delivery in cycle.deliveries]),
+        np.ascontiguousarray(np.stack(edges, axis=1)),
+        np.ascontiguousarray(np.stack(masses, axis=1)),
+        np.ascontiguousarray(orders, dtype=float),
+        starts,
+        out,
+    )
+    return Projection(out[:, 0], np.minimum(out[:, 1], 1), out[:, 2], np.minimum(out[:, 3, 0], 1))
+
+
+def _masses(delivery: Delivery, edges: Floats, wanted: NDArray[np.bool_]) -> Floats:
+    """The probability of this lead time together with each cell; the last takes the far tail."""
+    below = np.ones(edges.shape)
+    going = wanted & (delivery.chance > 0)
+    for cell in range(edges.shape[1] - 1):
+        if not going.any():
+            break
+        # The tail of a count below zero costs nothing to work out.
+        reached = delivery.window.cdf(np.where(going, edges[:, cell], -1))
+        going &= reached < 1 - _NEGLIGIBLE
+        below[going, cell] = reached[going]
+    return np.diff(below, axis=1, prepend=0) * (delivery.chance * wanted)[:, None]

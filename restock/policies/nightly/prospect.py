@@ -1,0 +1,123 @@
+"""The service that any order tonight would give, and the order that the policy asks for."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from restock.estimation.distributions.base import TIE, Floats
+from restock.estimation.distributions.search import least_integer
+from restock.policies.nightly.cycle import Cycle
+from restock.policies.nightly.levels import Levels, critical_ratio, lot_short
+from restock.policies.nightly.lost_sales import best_service
+from restock.policies.nightly.projection import DUST, Due, project
+from restock.policies.nightly.terms import Policy
+from restock.policies.one_period.service import share_served
+
+
+class Outcome(NamedTuple):
+    """Of the cycle after tonight's order lands."""
+
+    short: Floats
+    service_level: Floats
+    fill_rate: Floats
+
+
+def at_position(cycle: Cycle, levels: Levels, position: Floats) -> Outcome:
+    """Exact under backorders when all that is on order lands in time; else on the safe side."""
+    continuous = cycle.terms.review == 0
+    level = np.where(continuous, np.minimum(position, levels.reorder_point), position)
+    short, demand = cycle.short(level), cycle.demand
+    if continuous.any():
+        short = np.where(continuous, lot_short(cycle, level, levels.lot), short)
+        demand = np.where(continuous, levels.lot * (cycle.rate > 0), demand)
+    served = cycle.window.cdf(np.floor(np.where(cycle.rate > 0, level, position) + DUST))
+    return Outcome(short, served, share_served(short, demand))
+
+
+class Prospect:
+    """`stock` is on hand less backorders, and never negative under lost sales."""
+
+    def __init__(self, cycle: Cycle, levels: Levels, stock: Floats, due: Due) -> None:
+        self.cycle, self.levels = cycle, levels
+        terms, series = cycle.terms, len(stock)
+        soonest = np.where(terms.lead_chances > 0, terms.lead_times, np.inf).min(axis=1)
+        in_time = due.in_sequence[:, None] | (due.times <= soonest[due.series, None])
+        timely = (due.chances * in_time).sum(axis=1) > 1 - 1e-3
+        self._timely = due.total(series, ~timely) == 0
+        self.position = np.where(
+            terms.perishable, _fresh(cycle, stock, due), stock + due.total(series)
+        )
+        followed = ~terms.perishable & (terms.review > 0)
+        self.projected = followed & (~self._timely | terms.lost & (terms.lead_time > 0))
+        followed &= self.projected | (due.total(series) > 0)
+        self._projection = project(cycle, stock, due, followed) if followed.any() else None
+        self._spare = np.maximum(self.position - np.floor(self.position + DUST), 0)
+        self.early_risk = 1 - cycle.before.cdf(np.floor(self.position + DUST))
+        if self._projection:
+            self.early_risk = np.where(followed, self._projection.early_risk, self.early_risk)
+
+    def outcome(self, order: Floats) -> Outcome:
+        plain = at_position(self.cycle, self.levels, self.position + order)
+        if not self._projection:
+            return plain
+        short, service = self._followed(order + self._spare)
+        # Where the plain figures are a bound, they keep sampling error on the safe side of it.
+        short = np.where(self._timely, np.minimum(short, plain.short), short)
+        service = np.where(self._timely, np.maximum(service, plain.service_level), service)
+        followed = Outcome(short, service, share_served(short, self.cycle.demand))
+        return Outcome(
+            *(np.where(self.projected, a, b) for a, b in zip(followed, plain, strict=True))
+        )
+
+    def refill(self) -> tuple[Floats, NDArray[np.bool_]]:
+        """What to order if an order is placed, and whether the policy places one."""
+        levels = self.levels
+        gap = np.maximum(levels.base - self.position, 0)
+        need = np.where(self.projected, self._least_order(gap), gap)
+        # Lost sales lower the need and late orders raise it; the levels apply to what is left.
+        position = np.where((need > 0) | (gap > 0), levels.base - need, self.position)
+        due = np.floor(position + DUST) <= levels.reorder_point
+        lots = np.maximum(
+            np.floor((levels.reorder_point - np.floor(position + DUST)) / levels.lot) + 1, 1
+        )
+        fixed = levels.policy == Policy.FIXED_QUANTITY
+        return np.where(fixed, lots * levels.lot, np.maximum(levels.order_up_to - position, 0)), due
+
+    def cost(self, order: Floats) -> Floats:
+        """The cycle's expected cost of leftovers and shortages, in units of their sum."""
+        ratio = np.maximum(self._cost_ratio(), 1e-9)
+        return (1 - ratio) * order + self.outcome(order).short
+
+    def _cost_ratio(self) -> Floats:
+        ratio = critical_ratio(self.cycle.terms, np.maximum(self.cycle.terms.review, 1e-9))
+        lowered = self.projected & self.cycle.terms.lost & self.cycle.terms.by_cost
+        return np.where(lowered, best_service(self.cycle), ratio) if lowered.any() else ratio
+
+    def _followed(self, order: Floats) -> tuple[Floats, Floats]:
+        table = self._projection
+        assert table is not None
+        return table.read(table.short, order), table.read(table.service, np.floor(order + DUST))
+
+    def _least_order(self, gap: Floats) -> Floats:
+        if not self._projection:
+            return gap
+        terms = self.cycle.terms
+        goal = np.where(terms.by_cost, self._cost_ratio(), terms.service_level) - TIE
+        allowed = (1 - terms.fill_rate + TIE) * self.cycle.demand
+
+        def enough(order: Floats) -> NDArray[np.bool_]:
+            short, service = self._followed(order)
+            return (order >= 0) & ~(self.projected & ((service < goal) | (short > allowed)))
+
+        need = np.maximum(least_integer(enough, gap, self.cycle.window.std()) - self._spare, 0)
+        return np.where(self._timely, np.minimum(need, gap), need)
+
+
+def _fresh(cycle: Cycle, stock: Floats, due: Due) -> Floats:
+    """A perishable's goods that can serve the cycle: nothing keeps from an earlier one."""
+    lead, review = cycle.terms.lead_time, cycle.terms.review
+    start = lead[due.series, None] - DUST
+    inside = (due.times >= start) & (due.times < start + review[due.series, None])
+    landing = due.total(len(stock), (due.chances * inside).sum(axis=1))
+    return np.where(lead > 0, np.minimum(stock, 0), stock) + landing

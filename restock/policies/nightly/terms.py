@@ -1,0 +1,47 @@
+"""What each series is planned for. Time is in periods, and money is per step."""
+
+from enum import IntEnum
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from restock.estimation.distributions.base import Floats
+
+
+class Policy(IntEnum):
+    AUTO = 0
+    ORDER_UP_TO = 1
+    MIN_MAX = 2
+    FIXED_QUANTITY = 3
+    NEWSVENDOR = 4
+
+
+class Terms(NamedTuple):
+    """NaN is a value not given. With neither a service level nor a fill rate, costs decide."""
+
+    lead_times: Floats
+    """Series by possible value."""
+    lead_chances: Floats
+    review: Floats
+    """Zero is continuous."""
+    service_level: Floats
+    fill_rate: Floats
+    overage: Floats
+    """Of a step left over: holding it for a period, or for a newsvendor losing it."""
+    underage: Floats
+    order_cost: Floats
+    lost: NDArray[np.bool_]
+    policy: NDArray[np.int64]
+
+    @property
+    def by_cost(self) -> NDArray[np.bool_]:
+        return np.isnan(self.service_level) & np.isnan(self.fill_rate)
+
+    @property
+    def perishable(self) -> NDArray[np.bool_]:
+        return self.policy == Policy.NEWSVENDOR
+
+    @property
+    def lead_time(self) -> Floats:
+        return (self.lead_times * self.lead_chances).sum(axis=1)
