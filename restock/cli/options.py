@@ -8,7 +8,7 @@ from typing import Any
 import click
 
 from restock.settings import Config, ReadOptions, Settings
-from restock.settings.loading import READ_PARSERS
+from restock.settings.loading import DATE_ORDERS, READ_PARSERS
 from restock.settings.planning import PARSERS
 from restock.settings.values import METHODS, PERIODS, POLICIES, UNMET
 
@@ -61,7 +61,7 @@ READING = (
         multiple=True,
         help="Name a column: item=Code, or stock.item=Code for one kind of file. Repeatable.",
     ),
-    _option("--date-order", ("dmy", "mdy"), "Where a file cannot show which."),
+    _option("--date-order", DATE_ORDERS, "Where a file cannot show which."),
     _option("--decimal", ("point", "comma"), "Where a file cannot show which."),
     _option("--encoding", "NAME", "The text encoding.  [default: detected]"),
     _option("--sheet", "NAME", "The sheet of a workbook.  [default: the one that fits]"),

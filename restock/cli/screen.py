@@ -1,7 +1,9 @@
 """Draw summaries and tables. The answer goes to standard output, the rest to standard error."""
 
+import textwrap
+
 from rich import box
-from rich.console import Console
+from rich.console import Console, JustifyMethod
 from rich.table import Table as Grid
 from rich.text import Text
 
@@ -10,6 +12,8 @@ from restock.flows.summary import Summary, Table
 
 # A log or a pipe has no edge, and a line broken in two cannot be searched for.
 UNLIMITED_WIDTH = 10_000
+MARGIN = 10
+RIGID_WIDTH = 18
 
 
 def console(stderr: bool = False) -> Console:
@@ -38,31 +42,44 @@ def show(summary: Summary) -> None:
 
 
 def show_table(table: Table) -> None:
-    """Draw a table on standard output. Where it is too wide, words give way and numbers do not."""
-    grid = Grid(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
-    cells = [[Text(printable(cell)) for cell in row] for row in table.cells()]
-    for index, column in enumerate(table.columns):
-        numeric = table.is_numeric(index)
-        grid.add_column(
-            Text(printable(column)),
-            justify="right" if numeric else "left",
-            overflow="fold",
-            no_wrap=numeric,
-        )
-    for row in cells:
-        grid.add_row(*row)
+    """Draw a table on standard output. One too wide for the terminal continues below."""
     out = console()
+    rows = [[Text(printable(cell)) for cell in row] for row in (table.columns, *table.cells())]
+    widths = [max(cell.cell_len for cell in column) for column in zip(*rows, strict=True)]
     if table.title:
         out.print(printable(table.title), style="bold")
-    out.print(grid)
+    for position, panel in enumerate(_panels(widths, out.width)):
+        grid = Grid(box=box.SIMPLE_HEAD, show_edge=False, padding=(0, 1, 0, 0), pad_edge=False)
+        for index in panel:
+            side: JustifyMethod = "right" if table.is_numeric(index) else "left"
+            rigid = widths[index] <= RIGID_WIDTH
+            grid.add_column(rows[0][index], justify=side, overflow="fold", no_wrap=rigid)
+        for row in rows[1:]:
+            grid.add_row(*(row[index] for index in panel))
+        if position:
+            out.print()
+        out.print(grid)
     if table.footnote:
         out.print(printable(table.footnote), style="italic")
 
 
+def _panels(widths: list[int], room: int) -> list[list[int]]:
+    """Groups of columns that fit side by side, each led by the first. Long text may wrap."""
+    needs = [min(width, max(RIGID_WIDTH, width // 3), room // 2 - 2) + 2 for width in widths]
+    panels = [[0]]
+    for index in range(1, len(widths)):
+        if sum(needs[shown] for shown in panels[-1]) + needs[index] > room + 2:
+            panels.append([0])
+        panels[-1].append(index)
+    return panels
+
+
 def _section(screen: Console, heading: str, lines: list[str], style: str) -> None:
-    for position, line in enumerate(lines):
-        row = Grid.grid()
-        row.add_column(width=10, style=style)
-        row.add_column(overflow="fold")
-        row.add_row("" if position else heading, Text(printable(line)))
-        screen.print(row)
+    """A heading in the margin, and beside it lines that hang when they wrap."""
+    width = max(screen.width - MARGIN, 20)
+    for line in lines:
+        for part in textwrap.wrap(
+            printable(line), width, subsequent_indent="  ", break_on_hyphens=False
+        ):
+            screen.print(Text.assemble((heading.ljust(MARGIN), style), part), soft_wrap=True)
+            heading = ""

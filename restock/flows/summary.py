@@ -103,7 +103,9 @@ def _cell(value: object, spec: str | None) -> str:
         return ""
     if spec:
         return format(value, spec)
-    return f"{value:,.3f}".rstrip("0").rstrip(".") if isinstance(value, float) else str(value)
+    if isinstance(value, float):
+        return f"{value:.4g}" if abs(value) < 1 else f"{value:,.3f}".rstrip("0").rstrip(".")
+    return str(value)
 
 
 def _escape(text: str) -> str:

@@ -73,7 +73,7 @@ class Config:
     def with_files(self, files: Mapping[str, Sequence[str | Path]]) -> Self:
         """Files named for a kind of input stand in for the file's inputs of that kind."""
         named = [
-            Input(kind, tuple(map(Path, paths)), read=self.read)
+            Input(kind, tuple(map(Path, paths)), named=True, read=self.read)
             for kind, paths in files.items()
             if paths
         ]

@@ -15,6 +15,7 @@ class Input:
     """Files of one kind, or one query, with the options that load them.
 
     A query on sales or availability fetches only the `recent` days before the last one loaded.
+    `named` files come from the command line, and so are meant for the night of its --as-of.
     """
 
     kind: str
@@ -22,6 +23,7 @@ class Input:
     url: str | None = field(default=None, repr=False)
     query: str | None = None
     recent: float = 14.0
+    named: bool = False
     read: ReadOptions = field(default_factory=ReadOptions)
     load: LoadOptions = field(default_factory=LoadOptions)
 

@@ -11,7 +11,7 @@ from restock.settings import values
 
 # In the order in which a run loads them.
 KINDS = ("sales", "stock", "orders", "items", "availability", "locations", "suppliers")
-DATE_ORDERS = ("dmy", "mdy")
+DATE_ORDERS = ("dmy", "mdy", "ymd")
 
 
 @dataclass(frozen=True)

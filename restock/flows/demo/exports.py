@@ -59,7 +59,7 @@ def _sales(books: Trading, rng: np.random.Generator) -> pl.DataFrame:
             quantity=-(pl.col("quantity") / 3).ceil(),
             order=pl.col("order").str.replace("INV", "CRN"),
         )
-        .filter(pl.col("date") <= books.dates[-1])
+        .join(invoices, on="date", how="semi", maintain_order="left")
     )
     sales = pl.concat([tills, invoices, credits], how="diagonal")
     return sales.sort("date", maintain_order=True)

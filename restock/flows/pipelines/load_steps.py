@@ -37,7 +37,7 @@ def _load(one: Input, work: Work) -> None:
             one.load,
             work.progress,
             recent=one.recent,
-            as_of=work.config.settings.as_of,
+            as_of=work.config.settings.as_of if one.named else None,
         )
     add_loads(work.summary, reports)
 
@@ -60,3 +60,4 @@ def _undo(load_id: int | None, work: Work) -> None:
         f"Undid load {undone.load_id}, {undone.kind} from {undone.name}: "
         f"{counted(undone.added, 'row')} removed{restored}."
     )
+    work.summary.notes.append("A later run will load that file again if it is still named.")

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Sequence
+from pathlib import PurePath
 
 from restock.flows.summary import Note, Summary, counted
 from restock.warehouse.loading import LoadReport
@@ -52,7 +53,8 @@ def _layouts(reports: Sequence[LoadReport]) -> list[str]:
     """Which column was taken for what, once for each different layout."""
     layouts = Counter(_columns(report) for report in reports if not report.skipped)
     if len(layouts) == 1:
-        return [f"  {layout}" for layout in layouts]
+        (layout,) = layouts
+        return [f"  {layout}"] if "=" in layout or reports[0].kind == "sales" else []
     lines = [
         f"  {layout} ({counted(files, 'file')})"
         for layout, files in layouts.most_common(LAYOUTS_SHOWN)
@@ -69,4 +71,4 @@ def _columns(report: LoadReport) -> str:
 
 
 def _from_file(report: LoadReport, message: str) -> str:
-    return message if report.name in message else f"{report.name}: {message}"
+    return message if report.name in message else f"{PurePath(report.name).name}: {message}"

@@ -34,7 +34,11 @@ _COUNTS = f"""
 
 def add_plan(summary: Summary, con: DuckDBPyConnection, run_id: int, config: Config) -> None:
     """Add what a run noted and decided."""
+    # The load has already told of its rejected rows, and with an example.
+    told = {warning.topic for warning in summary.warnings} & {"rejects"}
     for note in _rows(con, "FROM notes WHERE run_id = ?", run_id):
+        if note["topic"] in told:
+            continue
         if note["kind"] == "warning":
             summary.warn(note["topic"], note["message"])
         else:

@@ -9,6 +9,7 @@ from typing import NamedTuple
 from restock.flows.summary import Note, Summary, Table, counted
 from restock.settings import KINDS
 from restock.warehouse import database
+from restock.warehouse.freshness import freshness
 
 _PERIOD_DAYS = {"day": 1, "week": 7, "month": 31}
 
@@ -21,7 +22,7 @@ class GoodRun(NamedTuple):
 
 
 class Freshness(NamedTuple):
-    """`reaches` is an input's last date or, when it has none, the day it was loaded."""
+    """`reaches` is an input's last date or, when it has none, the day it was written."""
 
     kind: str
     source: str | None
@@ -120,13 +121,17 @@ def _failure_since(db: Path, run: GoodRun | None) -> str | None:
 
 
 def _freshness(db: Path) -> list[Freshness]:
-    query = """
-        SELECT kind, source, max(loaded_at), max(coalesce(last_date, loaded_at::DATE))
-        FROM loads WHERE undone_at IS NULL GROUP BY ALL ORDER BY list_position(?, kind), source
-    """
     with closing(database.reader(db)) as con:
-        rows = con.execute(query, [list(KINDS)]).fetchall()
-    return [Freshness(kind, source, at.replace(tzinfo=UTC), day) for kind, source, at, day in rows]
+        rows = freshness(con).to_dicts()
+    return [
+        Freshness(
+            row["kind"],
+            row["source"],
+            row["loaded_at"].replace(tzinfo=UTC),
+            row["last_date"] or (row["modified_at"] or row["loaded_at"]).date(),
+        )
+        for row in sorted(rows, key=lambda row: KINDS.index(row["kind"]))
+    ]
 
 
 def _failure_file(db: Path) -> Path:

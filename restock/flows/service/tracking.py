@@ -1,6 +1,5 @@
 """Run a pipeline under Prefect: each step a task, and the summary an artifact."""
 
-import sqlite3
 from collections.abc import Callable
 from typing import Any
 
@@ -9,8 +8,8 @@ from prefect.artifacts import create_markdown_artifact
 from prefect.cache_policies import NO_CACHE
 from prefect.states import State
 
-from restock.errors import BusyError
 from restock.flows.pipelines.execution import Pipeline, Progress, execute
+from restock.flows.service.faults import can_pass
 from restock.flows.summary import Summary
 
 # Steps share one open draft, which can be neither cached nor stored.
@@ -55,27 +54,6 @@ def run_as_tasks(pipeline: Pipeline, progress: Progress | None = None) -> Summar
         summary.markdown(), key=flow_name(pipeline.name), description=f"restock {pipeline.name}"
     )
     return summary
-
-
-def can_pass(error: BaseException | None) -> bool:
-    """Whether waiting may cure an error, or one that led to it: a busy or unreachable peer."""
-    while error is not None:
-        if isinstance(error, BusyError | ConnectionError | TimeoutError):
-            return True
-        if isinstance(error, sqlite3.OperationalError) and "locked" in str(error):
-            return True
-        if _is_postgres_outage(error):
-            return True
-        error = error.__cause__ or error.__context__
-    return False
-
-
-def _is_postgres_outage(error: BaseException) -> bool:
-    import psycopg
-
-    # A refused login is an OperationalError too, and carries no code to tell it by.
-    refused = any(words in str(error) for words in ("password", "authentication", "not exist"))
-    return isinstance(error, psycopg.OperationalError) and not refused
 
 
 def _should_retry(task: object, task_run: object, state: State) -> bool:

@@ -1,0 +1,95 @@
+"""A small shop's folder, and ways to run restock in it."""
+
+import json
+import os
+import queue
+import random
+import subprocess
+import sys
+import threading
+from datetime import date, timedelta
+from http.server import BaseHTTPRequestHandler, HTTPServer
+from unittest import mock
+
+import pytest
+from click.testing import CliRunner
+
+from restock.cli import restock as command_line
+
+
+@pytest.fixture(scope="session")
+def write_sales():
+    """Write ten weeks of three items' sales, ending some days ago."""
+
+    def write(path, days_ago=1, items=("TEA", "JAM", "OIL")):
+        rng = random.Random(1)
+        days = [date.today() - timedelta(days_ago + back) for back in range(70)]
+        rows = [f'{day},"{item}",{rng.randint(1, 9)}' for day in days[::-1] for item in items]
+        path.write_text("\n".join(["Day,SKU,Qty", *rows, ""]), encoding="utf-8")
+
+    return write
+
+
+@pytest.fixture
+def shop(tmp_path, monkeypatch, write_sales):
+    """The working folder, with sales.csv and stock.csv."""
+    write_sales(tmp_path / "sales.csv")
+    (tmp_path / "stock.csv").write_text("item,on_hand\nTEA,2\nJAM,45\nOIL,900\n")
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.delenv("PREFECT_API_URL", raising=False)
+    # A notification sets Prefect's variables for the rest of the process.
+    with mock.patch.dict(os.environ):
+        yield tmp_path
+
+
+@pytest.fixture
+def restock(shop):
+    """Run a command in this process, and insist on its exit status."""
+
+    def invoke(*arguments, status=0, stdin=None):
+        result = CliRunner().invoke(command_line, arguments, stdin, catch_exceptions=False)
+        assert result.exit_code == status, result.output
+        return result
+
+    return invoke
+
+
+@pytest.fixture
+def rows(restock):
+    """The rows of a query, as dictionaries."""
+    return lambda query, *more: json.loads(restock("sql", query, "--format", "json", *more).stdout)
+
+
+@pytest.fixture(scope="session")
+def start():
+    """Start restock as a real process, which knows of no Prefect server unless it is told."""
+    inherited = {name: value for name, value in os.environ.items() if "PREFECT" not in name}
+
+    def start(*arguments, env=None, **options):
+        options = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True} | options
+        command = [sys.executable, "-m", "restock", *map(str, arguments)]
+        return subprocess.Popen(command, env=inherited | (env or {}), **options)
+
+    return start
+
+
+@pytest.fixture(scope="module")
+def receiver():
+    """A web server on loopback. `posts` queues the path and JSON of each; /broken fails."""
+
+    class Handler(BaseHTTPRequestHandler):
+        def do_POST(self):
+            body = self.rfile.read(int(self.headers["Content-Length"]))
+            server.posts.put((self.path, json.loads(body)))
+            self.send_response(500 if self.path.startswith("/broken") else 200)
+            self.end_headers()
+
+        def log_message(self, *arguments):
+            pass
+
+    with HTTPServer(("127.0.0.1", 0), Handler) as server:
+        server.posts = queue.Queue()
+        server.url = f"http://127.0.0.1:{server.server_port}"
+        threading.Thread(target=server.serve_forever, daemon=True).start()
+        yield server
+        server.shutdown()

@@ -1,0 +1,27 @@
+"""`demo` and `init` give a first result, and overwrite nothing."""
+
+import pytest
+
+
+def test_the_demo_shows_orders_and_their_proof(restock, rows):
+    assert "Most urgent" in restock("demo").stdout
+    db = ("--db", "restock-demo/restock.duckdb")
+    assert rows("FROM rejects", *db) == []
+    for view in ("backtests", "lead_times", "recommendations WHERE policy = 'newsvendor'"):
+        assert rows(f"FROM {view}", *db), view
+
+
+@pytest.mark.parametrize("name", ["sales.csv", "restock.toml", "restock.duckdb"])
+def test_the_demo_refuses_a_folder_with_a_users_file(restock, shop, name):
+    (shop / "mine").mkdir()
+    (shop / "mine" / name).write_text("mine")
+    assert name in restock("demo", "mine", status=2).stderr
+    assert [file.read_text() for file in (shop / "mine").iterdir()] == ["mine"]
+
+
+def test_init_writes_once(restock, shop):
+    restock("init")
+    assert "[inputs]" in (shop / "restock.toml").read_text()
+    (shop / "restock.toml").write_text("# mine")
+    restock("init", status=2)
+    assert (shop / "restock.toml").read_text() == "# mine"

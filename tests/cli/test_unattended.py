@@ -1,0 +1,78 @@
+"""Under cron, trouble reaches a receiver and `restock status`."""
+
+import sys
+
+import pytest
+
+
+@pytest.fixture
+def configure(shop, receiver):
+    def configure(notify=f'webhook = "{receiver.url}/hook"'):
+        (shop / "restock.toml").write_text(
+            '[inputs]\nsales = "sales*.csv"\nstock = "stock.csv"\n'
+            f"[schedule]\nsettle_seconds = 0\n[notify]\n{notify}"
+        )
+
+    configure()
+    return configure
+
+
+def test_a_failure_is_told_until_a_good_run_follows(restock, shop, configure, receiver):
+    restock("run", "--unattended")
+    assert restock("status").stdout.startswith("Healthy")
+
+    (shop / "stock.csv").rename(shop / "away.csv")
+    restock("run", status=2)
+    assert receiver.posts.empty(), "neither a good run nor a person's slip is news"
+    restock("run", "--unattended", status=2)
+    text = receiver.posts.get_nowait()[1]["text"]
+    assert "failed" in text
+    assert "stock.csv" in text
+    assert "stock.csv" in restock("status", status=1).stdout
+
+    (shop / "away.csv").rename(shop / "stock.csv")
+    restock("run")
+    restock("status")
+
+
+def test_stale_sales_are_told(restock, shop, configure, receiver, write_sales):
+    write_sales(shop / "sales.csv", days_ago=9)
+    restock("run", "--unattended")
+    assert "Stale sales" in receiver.posts.get_nowait()[1]["text"]
+    assert "Stale sales" in restock("status", status=1).stdout
+    restock("status", "--stale-after", "2w")
+
+
+def test_a_jump_in_order_value_is_told(restock, shop, configure, receiver, write_sales):
+    (shop / "items.csv").write_text("item,unit_cost\nTEA,2\nJAM,2\nOIL,2\n")
+    header, *lines = (shop / "sales.csv").read_text().splitlines()
+    for days_left in range(6, 0, -1):
+        (shop / "sales.csv").write_text("\n".join([header, *lines[: -3 * days_left]]))
+        restock("run", "--items", "items.csv")
+    write_sales(shop / "sales.csv")
+    configure(f'webhook = "{receiver.url}/hook"\non = "order-value"')
+    restock("run", "--unattended", "--lead-time", "6m")
+    assert "1 warning" in receiver.posts.get_nowait()[1]["text"]
+
+
+def test_a_broken_receiver_neither_fails_the_run_nor_shows_its_address(
+    restock, configure, receiver
+):
+    configure(f'webhook = "{receiver.url}/broken/secret"\non = "success"')
+    screen = restock("run", "--unattended").output
+    assert receiver.posts.get_nowait()[0] == "/broken/secret"
+    assert "Could not notify the webhook: it answered 500" in screen
+    assert "/secret" not in screen
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux tells how a file was opened")
+def test_a_file_still_being_written_waits_for_the_next_run(restock, shop, configure, rows):
+    configure("")
+    day = (shop / "sales.csv").read_text().splitlines()[-1][:10]
+    with (shop / "sales-new.csv").open("w") as upload:
+        print(f"Day,SKU,Qty\n{day},NEW,1", end="", file=upload, flush=True)
+        assert "still being written" in restock("run", "--unattended").stderr
+        assert rows("FROM sales WHERE item = 'NEW'") == []
+        upload.write("2\n")
+    restock("run", "--unattended")
+    assert rows("SELECT quantity FROM sales WHERE item = 'NEW'") == [{"quantity": 12}]
