@@ -32,6 +32,7 @@ def test_steady_demand_is_bought_in_economic_lots_up_to_the_horizon():
 
 def test_lost_sales_are_not_made_up_and_backorders_are():
     assert plan([10] * 3, position=0, lost=True).tolist() == [0, 15, 10]
+    assert plan([10] * 3, position=0, tonight=15, lost=True).tolist() == [15, 10, 10]
     assert plan([10] * 3, position=0).tolist() == [0, 35, 10]
 
 
@@ -59,6 +60,8 @@ def test_played_out_the_plan_keeps_its_safety_stock_its_packs_and_its_cap(seed):
         (100, 0.1, 9, 100, 0, False),  # the smallest order allowed
         (40, 0, 400, 100, 40, True),
         (40, 1, 300, 1, 0, False),  # its season is coming
+        (40, 0.1, 250, 1, 40, True),  # a forecast fades, but never to nothing
+        (30, 0, 400, 1, 0, False),  # a spare held on purpose
         (-3, 0, 400, 1, 0, False),
         (np.nan, 0, 400, 1, 0, False),
     ],

@@ -31,9 +31,14 @@ def planned_orders(
     sold = _demand_until(demand, np.broadcast_to(starts, (len(demand), len(starts))))
     covered = _demand_until(demand, starts + 1 + lead_time[:, None])
     supply = position + tonight
-    # Sales missed before the next order can land need no making up.
-    missed = np.where(lost, np.maximum(covered[:, 0] - supply, 0), 0)
-    required = np.maximum(covered + (safety_stock - supply - missed)[:, None], 0)
+    # Sales missed before tonight's order lands, or before the next one does, need no making up.
+    first, second = _demand_until(demand, lead_time[:, None] + [0, 1]).T
+
+    def missed(sales: Array) -> Array:
+        short = np.minimum(sales, first) - position, np.minimum(sales, second) - supply
+        return np.where(lost, np.maximum(*short).clip(0), 0)
+
+    required = np.maximum(covered + (safety_stock - supply - missed(second))[:, None], 0)
     required[:, 0] = 0
     lots = np.diff(required, prepend=0)
     sized = (order_cost > 0) & (holding > 0)
@@ -45,8 +50,8 @@ def planned_orders(
     orders[:, 0] = tonight
     bought = np.zeros(len(demand))
     for cycle in range(1, cycles):
-        left = supply + bought - sold[:, cycle]
-        left = np.where(lost, np.maximum(left + missed, 0), left)
+        left = supply + bought - sold[:, cycle] + missed(sold[:, cycle])
+        left = np.where(lost, np.maximum(left, 0), left)
         allowed = Packing.of(packing.pack, packing.least, max_stock - left)
         # What rounding up left over may put the next lot off.
         needed = allowed.up(required[:, cycle] - bought) > 0

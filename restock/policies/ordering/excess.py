@@ -24,11 +24,11 @@ def surplus(
     """What is on hand beyond the order-up-to level and a quarter's demand.
 
     What one smallest order leaves over is not excess: nobody could have bought less. Stock is
-    dead, and all in excess, if it has not sold for half a year and the next half year is not
-    expected to sell a tenth of it. A seasonal item awaiting its season is therefore alive.
+    dead, and all in excess, if it has not sold for half a year, and is more than both its level
+    and the next half year's demand. A spare that is meant to be held is therefore alive.
     """
     stock = np.fmax(on_hand, 0)
-    dead = (stock > 0) & (idle_days >= DEAD_AFTER) & (per_day * DEAD_AFTER < stock / 10)
+    dead = (idle_days >= DEAD_AFTER) & (stock > np.maximum(order_up_to, per_day * DEAD_AFTER))
     keep = np.maximum(order_up_to, 0) + np.maximum(per_day * SELLING_DAYS, least_order - 1)
     over = np.maximum(np.floor(stock - keep + DUST), 0)
     cover = np.divide(stock, per_day, out=np.full(len(stock), np.nan), where=per_day > 0)

@@ -22,11 +22,12 @@ class Advice(NamedTuple):
 
 
 def current(con: Connection) -> Advice:
-    run = con.execute("SELECT run_id, last_load_id FROM runs WHERE is_current").fetchone()
-    if run is None:
+    runs = con.execute("SELECT run_id, last_load_id FROM runs WHERE is_current").fetchall()
+    if not runs:
         raise InputError("There is no current plan to export.", "Make one with restock plan.")
     lines = queries.frame(con, queries.sql("export_lines"))
-    return Advice(run[0], lines, run[1] != inputs.last_load_id(con))
+    run_id, last_load_id = runs[0]
+    return Advice(run_id, lines, last_load_id != inputs.last_load_id(con))
 
 
 def spelt_as_stored(lines: pl.DataFrame, column: str, names: Iterable[str]) -> list[str]:

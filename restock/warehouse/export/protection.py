@@ -29,8 +29,8 @@ def refuse_protected(target: Target, config: Config, con: Connection) -> None:
         return
     if _is_database(path):
         raise InputError(f"{path} is a database, which a file would replace.", _ELSEWHERE)
-    loaded = con.execute("SELECT DISTINCT file FROM loads WHERE undone_at IS NULL").fetchall()
-    if _among(path, (file for (file,) in loaded)):
+    query = "SELECT DISTINCT path FROM store.loads WHERE path IS NOT NULL AND undone_at IS NULL"
+    if _among(path, (file for (file,) in con.execute(query).fetchall())):
         raise InputError(f"{path} was loaded as an input.", _ELSEWHERE)
     for source in config.inputs:
         if _among(path, source.paths) or any(_reads(place, path) for place in source.paths):
