@@ -41,7 +41,7 @@ COMMENT ON COLUMN backtests.achieved IS 'The share of windows covered.';
 COMMENT ON COLUMN backtests.achieved_low IS 'The lower end of its 95% interval.';
 COMMENT ON COLUMN backtests.achieved_high IS 'The upper end of its 95% interval.';
 COMMENT ON COLUMN backtests.fill_rate IS 'The share of the cycles'' demand served at once.';
-COMMENT ON COLUMN backtests.stock IS 'The mean units left at the end of a window.';
+COMMENT ON COLUMN backtests.stock IS 'The mean units on hand during a cycle.';
 COMMENT ON COLUMN backtests.cost IS 'Mean per window: a unit over costs 1 - target, a unit short target.';
 COMMENT ON COLUMN backtests.as_of IS 'The last period of sales that the backtest used.';
 
