@@ -14,6 +14,7 @@ _TOTAL = (
 )
 _ONLY_TOTAL = rf"(?i)^\W*(?:{_TOTAL})\W*$|^total for "
 _SAYS_TOTAL = rf"(?i)^\W*(?:{_TOTAL})\b|\b(?:{_TOTAL})\W*$"
+_DATED = r"^[0-9][^(]*[0-9MZ]$"
 # Rules, code fences, and the row count that database clients print.
 _DECORATION = r"^(?:[-=_*+ ]{3,}|```\w*|\(\d+ rows?(?: affected)?\))$"
 
@@ -49,7 +50,8 @@ def drop_clutter(frame: pl.DataFrame, layout: Layout, ledger: Ledger) -> pl.Data
             total &= pl.col("line") == pl.max("line")
     sort = frame.select(
         pl.when(
-            first.is_null() & blank | first.str.contains(_DECORATION) & anchor.eq_missing(first)
+            first.is_null() & blank
+            | first.str.contains(_DECORATION) & (anchor.fill_null(first) == first)
         )
         .then(pl.lit(""))
         .when(header)
@@ -65,9 +67,8 @@ def drop_clutter(frame: pl.DataFrame, layout: Layout, ledger: Ledger) -> pl.Data
 
 
 def _some_undated(dates: pl.Series) -> bool:
-    if dates.dtype != pl.String:
-        return dates.has_nulls() or dates.dtype == pl.Categorical
-    return dates.has_nulls() or not dates.str.contains(r"^\d[^(]*\d$").all()
+    is_text = dates.dtype in (pl.String, pl.Categorical)
+    return dates.has_nulls() or (is_text and not dates.cast(pl.String).str.contains(_DATED).all())
 
 
 class Headings:

@@ -50,9 +50,9 @@ class Converter:
                 reasons = found if reasons is None else reasons.fill_null(found)
         result = pl.DataFrame(typed)
         if "type" in frame.columns:
-            quantity = pl.col("quantity")
-            returned = pl.when(exports.is_return(frame["type"])).then(-quantity.abs())
-            result = result.with_columns(quantity=returned.otherwise(quantity))
+            unsigned = exports.is_return(frame["type"]) & (result["quantity"] > 0).fill_null(False)
+            self._ledger.count("are marked as returns, and were made negative", int(unsigned.sum()))
+            result = result.with_columns(result["quantity"] * (1 - 2 * unsigned.cast(pl.Int8)))
         if "line_total" in typed:
             each = (pl.col("line_total") / pl.col("quantity")).abs()
             result = result.with_columns(price=pl.when(each.is_finite()).then(each)).drop(

@@ -17,7 +17,7 @@ from restock.warehouse.reading.values.distinct import distinct, spread
 _FIRST, _LAST = date(limits.FIRST_YEAR, 1, 1), date(limits.LAST_YEAR, 12, 31)
 # What databases and spreadsheets store for "no date".
 _PLACEHOLDER = re.compile(
-    r"(0+\W?)+|(0001|1753|1900)\W0?[01]\W0?[01]|0?[01]\W0?[01]\W(0001|1753|1900)"
+    r"[0\W]+|(0001|1753|1900)\W0?[01]\W0?[01]|0?[01]\W0?[01]\W(0001|1753|1900)"
     r"|1899-12-3[01]|9999\W12\W31|\d\d\W\d\d\W9999"
 )
 
@@ -54,7 +54,7 @@ class Dating:
 
     def fault(self, field: str, text: str, required: bool) -> str | None:
         """Why a cell gave no date. None means that it is a way of saying "unknown"."""
-        part = split_stamps(pl.Series([text]))[0][0]
+        part = split_stamps(pl.Series([text[:100]]))[0][0]
         if not required and (_PLACEHOLDER.fullmatch(part) or not re.search(r"\d\W*\w+\W*\d", part)):
             return None
         parsed = day(part)

@@ -27,7 +27,11 @@ class Export(NamedTuple):
     names_stand_in: bool = False
 
 
-_QUICKBOOKS = {"item": "sku productservice productservicefullname item", "order": "num no"}
+_QUICKBOOKS = {
+    "item": "sku productservice productservicefullname item",
+    "order": "num no",
+    "price": "salesprice rate",
+}
 _EXPORTS = (
     Export(
         "Shopify",
@@ -65,6 +69,7 @@ _EXPORTS = (
         (r"item(code)?(items|sales\w+item)|stockqty", r"\w+(items|sales\w+item)|postingdate"),
         {
             "order": "id name invoice",
+            "price": "rate rateitems ratesalesinvoiceitem ratesalesorderitem",
             "quantity": "stockqty qtyasperstockuomitems qtyinstockuomitems",
         },
     ),
@@ -86,8 +91,11 @@ _UNCONFIRMED = re.compile(
     r"|brouillon|devis(envoye)?|echouee|entwurf|angebot(gesendet)?|fehlgeschlagen"
     r"|borrador|presupuesto(enviado)?|cotizacion|fallido)"
 )
-_NOT_SALES = ("estimate", "quote", "payment", "salesorder", "deposit", "journalentry", "journal")
-_RETURN = re.compile(r"refund(receipt)?|credit(memo|note)|(sales)?return|gutschrift|avoir")
+_NOT_SALES = ("estimate", "quote", "transfer", "stocktransfer", "adjustment", "stockadjustment")
+_NOT_SALES_IN_BOOKS = ("payment", "salesorder", "deposit", "journalentry", "journal", "bill")
+_RETURN = re.compile(
+    r"refund(receipt)?|credit(memo|note)|(sales)?return|gutschrift|avoir|retoure?|devolucion"
+)
 _MINUS = r"^\s*[-−(]|-\s*$"
 
 
@@ -170,7 +178,11 @@ def _why_left_out(text: str, field: str, export: Export | None, header: str) -> 
         return "cancelled"
     if field == "type":
         books = export and export.name.startswith("QuickBooks")
-        return f'not a sale ("{text}")' if books and word in _NOT_SALES else None
+        return (
+            f'not a sale ("{text}")'
+            if word in _NOT_SALES + _NOT_SALES_IN_BOOKS * bool(books)
+            else None
+        )
     unsold = export.unsold.split() if export else ()
     if _UNCONFIRMED.fullmatch(word) or word.removeprefix("wc") in unsold:
         return f'status "{text}"'

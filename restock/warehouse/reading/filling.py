@@ -44,13 +44,22 @@ class Filler:
                 )
             else:
                 continues = order == order.shift()
+            if "date" in fields:
+                # Tills restart their numbers, and some put a 0 or a dash on every row.
+                date = pl.col("date")
+                continues &= date.is_null() | (date == date.forward_fill().shift())
         elif anchors and _is_outline(frame[anchors[0]], frame, fields):
             continues = bare & pl.col("item").is_not_null()
         else:
             return frame
         later = frame.select(continues.fill_null(False)).to_series()
+        lacks = (pl.col(name).is_null() & pl.col(name).shift().is_not_null() for name in gappy)
+        if not frame.select((pl.any_horizontal(lacks) & later).any()).item():
+            return frame
         positions = np.arange(frame.height)
-        first = frame[np.maximum.accumulate(np.where(later.to_numpy(), 0, positions))]
+        first = frame.drop("item", "description", strict=False)[
+            np.maximum.accumulate(np.where(later.to_numpy(), 0, positions))
+        ]
         filled = {
             name: frame[name].zip_with(frame[name].is_not_null(), first[name]) for name in gappy
         }

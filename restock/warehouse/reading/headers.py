@@ -10,6 +10,7 @@ from itertools import product
 
 from restock.errors import InputError
 from restock.settings.values import suggestion
+from restock.warehouse.reading import limits
 from restock.warehouse.reading.fields import COUNTS, KINDS
 
 # A flag under one of these headers says the opposite of its field.
@@ -92,7 +93,7 @@ def find(header: Sequence[str], name: str) -> int | None:
 @lru_cache(maxsize=2**16)
 def _keys(cell: str) -> tuple[str, ...]:
     """Ever looser readings of a header: as it is, without its path, without its unit."""
-    leaf = _LINES_PATH.sub("", cell)
+    leaf = _LINES_PATH.sub("", cell[: limits.CODE_CHARACTERS])
     leaf = re.sub(r"^order( reference|_id)?/|_id(?=/)", "", leaf, flags=re.IGNORECASE)
     bare = fold(_BRACKETS.sub("", leaf))
     return fold(cell), fold(leaf), bare, _UNIT_ENDING.sub("", bare)
@@ -114,6 +115,7 @@ def _vocabulary() -> dict[str, dict[str, str]]:
 def _names(kind: str, field: str) -> dict[str, int]:
     tables = _vocabulary()
     entry = {**tables["any"], **tables["settings"], **tables[kind]}.get(field, "")
+    entry = entry.replace("<any>", tables["any"].get(field, ""))
     entry = re.sub(r"<(\w+)>", lambda word: tables["words"][word[1]], entry)
     names: dict[str, int] = {}
     for pattern in entry.split("|"):

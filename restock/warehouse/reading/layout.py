@@ -14,6 +14,9 @@ from restock.warehouse.reading.values.dates import month_number
 from restock.warehouse.reading.values.numbers import number
 
 _MAY_BE_MONEY = ("sales", "ventes", "ventas", "verkaufe")
+_BARCODE = re.compile(r"upc|ean(13)?|gtin|\w*barcode|codebarres?|codigodebarras")
+_CODED = re.compile(r"sku|cod|ref|num|(no|nr|id|key)$|^(id|no|ugs|plu|asin)")
+_BARE_CODES = ("code", "codigo", "reference", "referencia", "ref")
 _ROWS_PAST_A_FIT = 10
 _LABEL_COLUMNS = 8
 
@@ -149,7 +152,7 @@ def _layout(kind: str, table: Table, row: int, chosen: Mapping[str, str]) -> Lay
             layout.export = None
     if layout.export:
         _fit_export(layout, table, taken)
-    _fit_item(layout, table)
+    _fit_item(layout, table, "item" in taken or layout.export is not None)
     return layout
 
 
@@ -171,12 +174,37 @@ def _fit_export(layout: Layout, table: Table, taken: Mapping[str, int]) -> None:
         columns.pop("line_total", None)
 
 
-def _fit_item(layout: Layout, table: Table) -> None:
-    column = layout.columns.get("item")
-    if column is not None and "description" in KINDS[layout.kind].fields:
-        cells = [row[column] for row in table.head[layout.row + 1 :] if len(row) > column]
-        if any(map(CODE_AND_NAME.fullmatch, cells)):
-            layout.columns.setdefault("description", column)
+def _fit_item(layout: Layout, table: Table, is_settled: bool) -> None:
+    """Where the headers leave open which column is the item's code, the cells tell."""
+
+    def cells(column: int) -> list[str]:
+        return ["".join(row[column : column + 1]) for row in table.head[layout.row + 1 :]]
+
+    columns, folded = layout.columns, [headers.fold(cell) for cell in layout.header]
+    if "item" not in columns:
+        return
+    item, described = columns["item"], "description" in KINDS[layout.kind].fields
+    others = [
+        n
+        for n in range(len(folded))
+        if n not in columns.values() or n == columns.get("description")
+    ]
+    if not is_settled and _BARCODE.fullmatch(folded[item]):
+        for column in (n for n in others if folded[n] in ("item", "article", "artikel", "part")):
+            if all(re.fullmatch(r"\S*\d\S*", cell) for cell in cells(column) if cell):
+                columns["item"] = column
+    elif not is_settled and not _CODED.search(folded[item]):
+        # "Reference" may as well be the invoice's, but then it would not go with the name.
+        for column in (n for n in others if folded[n] in _BARE_CODES):
+            pairs = {pair for pair in zip(cells(column), cells(item), strict=True) if all(pair)}
+            codes, names = ({pair[side] for pair in pairs} for side in (0, 1))
+            if pairs and len(codes) == len(pairs) and len(names) >= 0.8 * len(pairs):
+                columns |= {"item": column} | ({"description": item} if described else {})
+                break
+    if columns.get("description") == columns["item"]:
+        del columns["description"]
+    if described and any(map(CODE_AND_NAME.fullmatch, cells(columns["item"]))):
+        columns.setdefault("description", columns["item"])
 
 
 def _differ(rows: list[list[str]], columns: list[int]) -> bool:

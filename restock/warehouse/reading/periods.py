@@ -19,7 +19,7 @@ _TRIMMINGS = re.compile(
 
 @lru_cache(maxsize=2**16)
 def date_part(cell: str) -> str:
-    return _TRIMMINGS.sub("", cell)
+    return _TRIMMINGS.sub("", cell[:100])
 
 
 def period_columns(header: Sequence[str]) -> list[int]:

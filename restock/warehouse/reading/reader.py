@@ -114,6 +114,8 @@ class Reading:
                     "Many cells are empty and none is 0. Empty cells count as unknown: "
                     "if they mean no sales, fill them with 0, or demand will be overstated."
                 )
+        if self.kind == "sales" and (batch["quantity"] < 0).sum() > max(10, 0.8 * batch.height):
+            self._ledger.warn("Nearly all quantities are negative, and so count as returns.")
         if self.kind in ("sales", "stock") and "location" in batch.columns:
             self._ledger.count("name no location", batch["location"].null_count())
         return batch

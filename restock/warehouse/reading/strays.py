@@ -26,7 +26,9 @@ def strays(rows: Mapping[date, int], history: bool, today: date) -> set[date]:
     found: set[date] = set()
     for at in np.flatnonzero(gaps > LEAST_GAP):
         is_late = total - before[at] <= few
-        if not is_late and before[at] > few:
+        apart = counts[at + 1 :] if is_late else counts[: at + 1]
+        # Many rows on many days are business that was interrupted, and no slip.
+        if apart.sum() > few or (len(apart) > 3 and apart.sum() > _ENOUGH_ROWS):
             continue
         among_rest = gaps[:at] if is_late else gaps[at + 1 :]
         usual = float(np.median(among_rest)) if len(among_rest) else 1

@@ -71,3 +71,16 @@ def test_takings_are_not_taken_for_units(load, cells):
 def test_two_different_columns_of_one_name_are_refused(load):
     with pytest.raises(InputError, match='2 columns are called "qty"'):
         load("date,item,qty,qty\n2024-01-05,A,1,2\n")
+
+
+@pytest.mark.parametrize(
+    ("content", "items"),
+    [
+        ("Référence,Produit\nM1,Mug\nP1,Pot\nM1,Mug", ["M1", "P1", "M1"]),
+        ("Reference,Product\nINV1,Mug\nINV1,Pot\nINV2,Mug", ["Mug", "Pot", "Mug"]),
+        ("EAN,Item\n4001,M1", ["M1"]),
+        ("EAN,Item\n4001,Blue mug", ["4001"]),
+    ],
+)
+def test_the_cells_tell_the_code_where_the_headers_do_not(load, content, items):
+    assert load(content, "items").column("item") == items

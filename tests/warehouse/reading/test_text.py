@@ -52,7 +52,8 @@ def test_an_encoding_that_cannot_be_told_is_asked_for(load, encoding, name):
 
 def test_a_stray_windows_byte_does_not_spoil_utf8(load):
     content = table(["Süd"]).encode() + b"2024-01-05,Caf\xe9,1\n"
-    assert load(content).column("item") == ["Süd", "Café"]
+    content += b"2024-01-05,Cr\xe8me br\xc3\xbbl\xc3\xa9e,1\n"
+    assert load(content).column("item") == ["Süd", "Café", "Crème brûlée"]
 
 
 def test_an_unknown_encoding_is_refused(load):

@@ -2,6 +2,7 @@
 
 import gzip
 import io
+import re
 import zipfile
 import zlib
 from collections.abc import Callable, Iterator
@@ -26,6 +27,7 @@ _BLOCK = 16 * limits.MIB
 _DEEPEST_ARCHIVE = 2
 _WORKBOOK_PARTS = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}
 _ARCHIVE_FAULTS = (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, ValueError, OSError)
+_JSON = re.compile(rb'((```|#|//).*\s+){0,5}(\[\s*)?\{\s*"')
 _NOT_TABLES = {
     b"%PDF": "a PDF document",
     b"SQLite format 3": "a SQLite database, which is read through a query in restock.toml",
@@ -130,7 +132,7 @@ def _open(payload: Payload, options: ReadOptions) -> list[list[Table]]:
     if start[257:263] in (b"ustar\0", b"ustar "):
         raise InputError(f"{name}: this is a tar archive.", "Unpack it first, or use zip.")
     decoder = Decoder(name, payload.blocks, start, options.encoding)
-    is_json = text.replace(b"\0", b"").translate(None, b" \r\n\t").startswith((b'{"', b'[{"'))
+    is_json = _JSON.match(text.replace(b"\0", b""))
     return [[JsonLines(name, decoder) if is_json else Delimited(name, decoder)]]
 
 

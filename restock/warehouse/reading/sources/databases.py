@@ -8,17 +8,17 @@ from dataclasses import dataclass, field
 from datetime import date, datetime
 from pathlib import Path
 from typing import Any
-from urllib.parse import unquote
 
 import polars as pl
 
 from restock.errors import InputError
+from restock.warehouse import postgresql
 from restock.warehouse.reading import limits
 from restock.warehouse.reading.sources.frames import spelt
 from restock.warehouse.reading.sources.table import Table, check_width, numbered
 
 _FETCH_ROWS = 100_000
-_CONNECT_SECONDS = 10
+_CHECK_QUERY = "Check the query: it must be a single SELECT."
 _POSTGRES = re.compile(r"postgres(ql)?(\+\w+)?://", re.IGNORECASE)
 _SQLITE = re.compile(r"sqlite3?:(///?)?", re.IGNORECASE)
 _SINCE = re.compile(r"(?<![:\w]):since\b")
@@ -113,41 +113,23 @@ class Result(Table):
             with closing(sqlite3.connect(f"{path.resolve().as_uri()}?mode=ro", uri=True)) as con:
                 yield con.cursor()
         except sqlite3.Error as error:
-            raise self._failed(error, "Check the query: it must be a single SELECT.") from None
+            raise InputError(f"{self.name}: {error}", _CHECK_QUERY) from None
 
     @contextmanager
     def _postgres(self) -> Iterator[Any]:
         import psycopg
 
-        url = _POSTGRES.sub("postgresql://", self._query.url, count=1)
-        authority = re.split("[/?]", url.partition("://")[2])[0]
-        try:
-            # The driver's own complaints about a malformed URL quote parts of the password.
-            if url.count("@") != min(1, authority.count("@")):
-                raise ValueError
-            settings: dict[str, Any] = {"connect_timeout": _CONNECT_SECONDS}
-            settings |= psycopg.conninfo.conninfo_to_dict(url)
-        except (psycopg.Error, ValueError):
-            raise InputError(
-                f"{self.name}: the database URL is malformed.",
-                "Write postgresql://user:password@host:port/database. "
-                "In a password write @ as %40, / as %2F, ? as %3F and % as %25.",
-            ) from None
+        settings = postgresql.connection_settings(self._query.url)
         remedy = "Check that the server is running, and the URL, user and password."
         try:
             with closing(psycopg.connect(**settings)) as con:
                 con.read_only = True
-                remedy = "Check the query: it must be a single SELECT."
+                remedy = _CHECK_QUERY
                 with con.cursor(name="restock") as cursor:
                     yield cursor
         except (psycopg.Error, UnicodeError) as error:
-            raise self._failed(error, remedy, settings.get("password")) from None
-
-    def _failed(self, error: Exception, remedy: str, password: str | None = None) -> InputError:
-        detail = (str(error).splitlines() or [""])[0]
-        for secret in (password, unquote(password)) if password else ():
-            detail = detail.replace(secret, "***")
-        return InputError(f"{self.name}: {detail}", remedy)
+            cause = f"{self.name}: {postgresql.complaint(error, settings)}"
+            raise InputError(cause, remedy) from None
 
 
 def _column(cells: list[Any]) -> pl.Series:

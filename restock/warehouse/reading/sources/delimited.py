@@ -42,8 +42,6 @@ class Delimited(Table):
         text, following = b"", next(blocks, None)
         while following is not None:
             text, following = text + following, next(blocks, None)
-            if following is not None and not following.endswith(b"\n"):
-                text, following = text + following, None
             while skip and text:
                 text, skip = text.partition(b"\n")[2], skip - 1
             if not text:

@@ -2,8 +2,8 @@
 
 import codecs
 import re
-from collections import Counter
 from collections.abc import Callable, Iterator
+from itertools import islice
 
 from restock.errors import InputError
 from restock.warehouse.reading import limits
@@ -26,7 +26,11 @@ _CODE_PAGES = {
     "cp1250": "ąćęłńóśźżáčďéěíňřšťúůýžäôľĺŕöőüűăâîşţđ",
 }
 _LEGACY_WORD = re.compile(rb"[A-Za-z]{0,8}[\x80-\xff][A-Za-z\x80-\xff]{0,40}")
+_UTF8_LETTER = re.compile(rb"[\xc2-\xf4][\x80-\xbf]")
+_USUAL_LEADS = b"\xc2\xc3\xc4\xc5\xe2"
+_OTHER_PAGES = ["cp1250", "cp1251", "cp1253", "cp1254", "cp932", "gbk", "big5", "cp949"]
 _SAMPLE_WORDS = 2000
+_SAMPLE_BLOCKS = 4
 
 
 class Decoder:
@@ -47,18 +51,17 @@ class Decoder:
 
     def blocks(self, size: int | None = None) -> Iterator[bytes]:
         """Whole lines at a time. Only the file's last line may lack its line end."""
-        rest = b""
-        for index, block in enumerate(self._narrow(size or BLOCK_BYTES)):
-            block = rest + block if index else block.removeprefix(codecs.BOM_UTF8)
+        pieces = self._narrow(size or BLOCK_BYTES)
+        block = next(pieces, b"").removeprefix(codecs.BOM_UTF8)
+        for following in pieces:
             # A carriage return at the very end may be half of a line end.
             end = max(block.rfind(b"\n"), block.rfind(b"\r", 0, -1)) + 1
-            rest = block[end:]
-            if len(rest) > limits.LINE_BYTES:
-                raise too_long(self.name)
+            if len(block) - end > limits.LINE_BYTES:
+                raise _too_long(self.name)
             if end:
                 yield self._tidy(block[:end])
-        if rest:
-            yield self._tidy(rest)
+            block = block[end:] + following
+        yield self._tidy(block)
 
     def _narrow(self, size: int) -> Iterator[bytes]:
         if self._encoding in (None, "utf-8"):
@@ -80,7 +83,7 @@ class Decoder:
             return block
         self._legacy = self._legacy or self._given or self._guess()
         try:
-            if _is_single_byte(self._legacy):
+            if _is_single_byte(self._legacy) and _UTF8_LETTER.search(block):
                 lines = block.split(b"\n")
                 return b"\n".join(_mended(line, self._legacy) for line in lines)
             return block.decode(self._legacy).encode()
@@ -88,15 +91,14 @@ class Decoder:
             raise self._not_in(self._legacy) from None
 
     def _guess(self) -> str:
-        words: Counter[bytes] = Counter()
         sample = b""
-        for block in self._narrow(limits.MIB):
-            lines = [line for line in block.splitlines() if not line.isascii()]
-            foreign = b"\n".join(line for line in lines if not _is_utf8(line))
-            words.update(word for word in _LEGACY_WORD.findall(foreign) if not _is_utf8(word))
-            sample += foreign[: limits.MIB - len(sample)] + b"\n"[: len(sample) < limits.MIB]
-            if len(words) > _SAMPLE_WORDS or len(sample) >= limits.MIB:
-                break
+        foreign_blocks = (block for block in self._narrow(limits.MIB) if not _is_utf8(block))
+        for block in islice(foreign_blocks, _SAMPLE_BLOCKS):
+            lines = (line for line in block.splitlines() if not line.isascii())
+            sample += b"\n".join(line for line in lines if not _is_utf8(line)) + b"\n"
+        mixed = re.sub(rb"\xc3[\x80-\xbf]", b"e", sample)
+        found = (word for word in _LEGACY_WORD.findall(mixed) if not _is_utf8(word))
+        words = list(dict.fromkeys(found))[:_SAMPLE_WORDS]
         scores = {
             page: sum(_plausible(word.decode(page, "replace"), letters) for word in words)
             for page, letters in _CODE_PAGES.items()
@@ -119,11 +121,16 @@ class Decoder:
             )
         from charset_normalizer import from_bytes
 
-        likely = from_bytes(sample[: 2**16]).best()
+        word = max(_LEGACY_WORD.findall(sample[:2000]), key=len, default=b"")
+        likely = [
+            found.encoding for found in from_bytes(sample[: 2**16], cp_isolation=_OTHER_PAGES)
+        ]
+        readings = [
+            f'{page} gives "{word.decode(page, "replace")}"' for page in ["cp1252", *likely]
+        ]
         raise InputError(
             f"{self.name}: the text is not UTF-8, and its encoding cannot be told for sure.",
-            f"Pass --encoding (perhaps {likely.encoding if likely else 'cp1252'}), "
-            "or save the file as UTF-8.",
+            f"Save the file as UTF-8, or pass --encoding: {', '.join(readings[:6])}.",
         )
 
     def _not_in(self, encoding: str) -> InputError:
@@ -133,7 +140,7 @@ class Decoder:
         )
 
 
-def too_long(name: str) -> InputError:
+def _too_long(name: str) -> InputError:
     return InputError(
         f"{name}: a line is longer than the limit of {limits.LINE_BYTES // limits.MIB} MiB.",
         "Export a table with one record a line, as CSV or JSON Lines.",
@@ -174,8 +181,12 @@ def _mended(line: bytes, encoding: str) -> bytes:
     """Files joined from two sources mix UTF-8 with a code page, even within a line."""
     if line.isascii() or _is_utf8(line):
         return line
-    cells = re.split(rb"([,;\t|])", line)
-    return b"".join(cell if _is_utf8(cell) else cell.decode(encoding).encode() for cell in cells)
+
+    def mend(found: re.Match[bytes]) -> bytes:
+        run = found[0]
+        return run if run[0] in _USUAL_LEADS and _is_utf8(run) else run.decode(encoding).encode()
+
+    return re.sub(rb"[\x80-\xff]+", mend, line)
 
 
 def _plausible(word: str, letters: str) -> bool:
@@ -194,7 +205,7 @@ def _plausible(word: str, letters: str) -> bool:
     )
 
 
-def _cyrillic(words: Counter[bytes]) -> str | None:
+def _cyrillic(words: list[bytes]) -> str | None:
     """Any alphabet decodes as some Cyrillic; real words have its share of vowels."""
     text = b"".join(words).decode("cp1251", "replace")
     letters = re.findall("[а-яё]", text.lower())

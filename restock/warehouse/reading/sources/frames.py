@@ -4,7 +4,7 @@ import io
 from collections.abc import Iterator, Sequence
 from decimal import Decimal
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 import polars as pl
 
@@ -14,6 +14,7 @@ from restock.warehouse.reading.sources.table import Table, as_text, check_width,
 
 # Below this, importing pyarrow costs more than its dictionaries save.
 _LARGE_ROWS = 1_000_000
+_CATEGORIES = 2_000_000
 _FAULTS = (pl.exceptions.PolarsError, pl.exceptions.PanicException, OSError, ValueError)
 
 
@@ -77,14 +78,25 @@ class Parquet(Table):
         texts = [name for name in names if schema[name] in (pl.String, pl.Categorical)]
         size = _chunk_rows(columns) // 2
         held: list[pl.DataFrame] = []
+        unrepeated: list[str] = []
         with pq.ParquetFile(self._source(), read_dictionary=texts, pre_buffer=False) as file:
             for batch in file.iter_batches(size, columns=names, use_threads=False):
-                held.append(pl.DataFrame(batch.select(names)))
+                table = {name: batch[name] for name in names}
+                table |= {name: table[name].dictionary_decode() for name in unrepeated}
+                held.append(pl.DataFrame({name: pl.Series(cells) for name, cells in table.items()}))
                 if sum(frame.height for frame in held) >= size:
-                    yield pl.concat(held)
-                    held = []
+                    frame, held = pl.concat(held), []
+                    unrepeated += [name for name in texts if _ever_new(frame[name])]
+                    yield frame
         if held:
             yield pl.concat(held)
+
+
+def _ever_new(column: pl.Series) -> bool:
+    """Polars keeps every category it has met, and order numbers have no end."""
+    if column.dtype != pl.Categorical or cast(int, column.to_physical().max() or 0) < _CATEGORIES:
+        return False
+    return column.n_unique() > len(column) / 10
 
 
 def from_memory(frame: Any) -> Frame:

@@ -65,7 +65,7 @@ class JsonLines(Table):
             lines = block.decode().removesuffix("\n").split("\n")
             found: list[tuple[int, dict[str, Any] | str]] = []
             for number, line in enumerate(lines, first):
-                if text := line.strip("[], \t`"):
+                if (text := line.strip("[], \t")) and not text.startswith(("```", "#", "//")):
                     found.append((number, _object(text)))
             first += len(lines)
             yield found

@@ -16,6 +16,7 @@ _INVISIBLE = re.compile(
     "\x1b\\[[0-9;]*m|[\x00-\x08\x0e-\x1f\x7f\u200b\u2060\ufeff\u00ad\u200e\u200f]"
 )
 _BREAKS = re.compile(r"\s*[\t\n\v\f\r\x85\u2028\u2029]\s*|[\xa0\u202f]")
+_FULL_WIDTH = {0xFEE0 + letter: letter for letter in range(ord("!"), ord("~") + 1)}
 _GUARDED = re.compile(r"""="(.*)"|'(\d+)""")
 _SCIENTIFIC = re.compile(r"\d[.,](\d+)[eE]\+(\d\d)")
 # Anything that `code` might change matches this; most columns have nothing that does.
@@ -40,7 +41,9 @@ def code(text: str, field: str, required: bool) -> str | None:
     >>> code(" 17850.0", "customer", False), code("00123", "item", True)
     ('17850', '00123')
     """
-    text = _BREAKS.sub(" ", _INVISIBLE.sub("", unicodedata.normalize("NFC", text))).strip()
+    text = text.strip()[: 2 * limits.CODE_CHARACTERS]
+    text = _BREAKS.sub(" ", _INVISIBLE.sub("", unicodedata.normalize("NFC", text)))
+    text = text.translate(_FULL_WIDTH).strip()
     if named := CODE_AND_NAME.fullmatch(text):
         text = {"item": named[1], "description": named[2]}.get(field, text)
     if field == "description":

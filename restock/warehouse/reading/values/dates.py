@@ -104,6 +104,7 @@ def month_number(word: str) -> int | None:
 
 def typed_if_iso(column: pl.Series) -> pl.Series:
     """The fast path: a column of nothing but ISO dates or stamps becomes a typed one."""
+    column = column.cast(pl.String) if column.dtype == pl.Categorical else column
     found = column.dtype == pl.String and len(column) and _ISO.fullmatch(column[0] or "")
     if not found:
         return column

@@ -1,9 +1,11 @@
 """Settings given in an item's or a supplier's row. They stay text, checked here."""
 
 import re
+import unicodedata
 
 from restock.errors import InputError
 from restock.settings.values import ROW_SETTINGS, parse_order_days
+from restock.warehouse.reading import limits
 from restock.warehouse.reading.headers import fold
 from restock.warehouse.reading.values.numbers import number
 
@@ -32,6 +34,7 @@ def setting(text: str, field: str, header: str, mark: str | None) -> str:
     >>> setting("1,5", "lead_time", "Lead time (weeks)", None)
     '1.5w'
     """
+    text = unicodedata.normalize("NFKC", text[: limits.CODE_CHARACTERS])
     if field == "order_days":
         text = _translated(text, _WEEKDAYS)
         parse_order_days(text, field)
