@@ -69,7 +69,9 @@ class _Stream:
     """A frame as a bare Arrow stream, which DuckDB scans without calling back into Polars."""
 
     def __init__(self, table: pl.DataFrame) -> None:
-        self._table = table
+        # DuckDB cannot scan a column without a type; null text casts to anything.
+        untyped = [name for name, dtype in table.schema.items() if dtype == pl.Null]
+        self._table = table.cast(dict.fromkeys(untyped, pl.String)) if untyped else table
 
     def __arrow_c_stream__(self, requested_schema: object = None) -> object:
         return self._table.__arrow_c_stream__(requested_schema)

@@ -1,6 +1,5 @@
 """A user's own SQL, which may read the database and do nothing else."""
 
-import re
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from pathlib import Path
@@ -11,7 +10,7 @@ from restock.errors import InputError
 from restock.warehouse import database, queries
 from restock.warehouse.queries import Connection
 
-_EXPLAIN = re.compile(r"\s*EXPLAIN(\s+ANALY[SZ]E)?\s", re.IGNORECASE)
+_QUERIES = ("SELECT", "EXPLAIN", "PRAGMA", "MULTI")  # A PIVOT is MULTI.
 _HINT = "SHOW TABLES lists the views, and DESCRIBE recommendations the columns of one."
 
 
@@ -35,14 +34,12 @@ def query(path: Path | str, text: str) -> Iterator[Connection]:
 
 
 def _check(con: Connection, text: str) -> None:
-    explained = _EXPLAIN.match(text)
-    # DuckDB turns a PIVOT into more statements, which have no text of their own.
-    statements = con.extract_statements(text[explained.end() :] if explained else text)
-    written = [one for one in statements[:-1] if one.query.strip()] + statements[-1:]
-    if any(one.type != duckdb.StatementType.SELECT for one in written):
+    """This is for a clear message. What prevents writing is how the connection is set up."""
+    statements = con.extract_statements(text)
+    if any(one.type.name not in _QUERIES for one in statements):
         raise InputError(
             "restock sql is read-only, and runs only queries such as SELECT.",
             "To save a result, use --format csv. To add tables, use a DuckDB client between runs.",
         )
-    if len(written) != 1:
-        raise InputError(f"restock sql takes one query, and was given {len(written)}.", _HINT)
+    if len(statements) != 1:
+        raise InputError(f"restock sql takes one query, and was given {len(statements)}.", _HINT)

@@ -13,6 +13,7 @@ from restock.warehouse.queries import Connection
 # An absence is remarked on only if this many sales lines were to be expected in it.
 _EXPECTED_LINES = 20
 _RECENT_PERIODS = 8
+_HOLIDAYS = [1224, 1225, 1226, 1231, 101]  # month and day
 
 
 def about_calendar(con: Connection, since: date | None) -> list[Doubt]:
@@ -61,6 +62,10 @@ def _gaps(
         (chance**lengths < 0.05) | (starts.size == 1)
     )
     recent = periods[np.minimum(ends, periods.size - 1)] >= np.datetime64(since)
+    unexplained = rows == 0
+    if unit == "day":
+        unexplained &= ~_is_holiday(periods, rows == 0)
+    surprising &= np.add.reduceat(unexplained, starts) > 0
     chosen = sorted(np.flatnonzero(surprising & recent), key=lambda gap: (-lengths[gap], -gap))
     spans = [
         f"{periods[starts[gap]]}" + f" to {periods[ends[gap] - 1]}" * int(lengths[gap] > 1)
@@ -73,6 +78,16 @@ def _gaps(
         "Unless the business was shut, an export is missing: load it."
     )
     return [Doubt("gap", message)]
+
+
+def _is_holiday(days: NDArray[np.datetime64], is_empty: NDArray[np.bool_]) -> NDArray[np.bool_]:
+    """Christmas, New Year, and any date or nth weekday of a month that is empty every year."""
+    day = pl.col("day").dt
+    in_year = day.month().cast(pl.Int32) * 100 + day.day()
+    weekday_in_year = pl.struct(day.month().alias("month"), day.weekday().alias("weekday"), nth=(day.day() - 1) // 7)
+    always = pl.col("is_empty").all() & (pl.len() > 1)
+    holiday = in_year.is_in(_HOLIDAYS) | always.over(in_year) | always.over(weekday_in_year)
+    return pl.DataFrame({"day": days, "is_empty": is_empty}).select(holiday).to_series().to_numpy()
 
 
 def _thin_ending(

@@ -73,8 +73,6 @@ def _cause(field: str, strays: pl.DataFrame, sold: pl.DataFrame, total: int) -> 
         if pairs.height:
             mine, theirs = pairs.sort("code", "code_right").select("code", "code_right").row(0)
             return f'{cause}: "{mine}" here is "{theirs}" in the sales. Export the codes as text.'
-    if strays["key"].str.contains(r"^\d[.,]\d+e\+\d+$").any():
-        return "A spreadsheet has rounded long codes to scientific notation. Export them as text."
     names = lacking["description"].str.to_lowercase().drop_nulls()
     if strays["key"].is_in(names.implode()).any():
         return f"They are names where the sales have codes: pass --column {field}=HEADER."

@@ -44,12 +44,14 @@ def load(
     progress = progress or (lambda step, done, total: None)
     channel = (options.source or DEFAULT_SOURCE).strip().lower() if kind == "sales" else None
     with queries.transaction(con, commit=not options.dry_run):
-        command = Command(ledger.next_id(con), describe_options(read, kind), as_of)
-        history = History(con, kind, command.read_options)
+        read_options = describe_options(read, kind)
+        history = History(con, kind, read_options)
         origins = [history.identify(source, channel, recent) for source in sources]
         history.remember_stamps(origins)
         wanted, reports = _sift(kind, origins, history, options.replace)
         if wanted:
+            skipped = [report.load_id for report in reports if report.load_id]
+            command = Command(ledger.next_id(con), read_options, as_of, skipped)
             files = _files(kind, wanted, read, history, channel, options.replace, progress)
             codebook = Codebook(con, command.command_id)
             if kind == "sales":
@@ -117,8 +119,8 @@ def _batches(file: reading.Reading, entry: Entry) -> Iterator[pl.DataFrame]:
     report.columns, report.notes = dict(file.columns), list(file.notes)
     for warning in file.warnings:
         entry.warn("reading", warning)
-    if report.rejected:
-        message = f"{file.name}: {report.rejected:,} of its rows could not be used; see rejects."
+    if faults := report.rejected and (~file.rejects["reason"].str.starts_with("left out")).sum():
+        message = f"{file.name}: {faults:,} of its rows could not be used; see rejects."
         entry.doubts.append(doubts.Doubt("rejects", message))
 
 

@@ -3,6 +3,7 @@
 import json
 from dataclasses import dataclass, field
 from datetime import UTC, date, datetime
+from pathlib import Path
 from typing import Any
 
 import polars as pl
@@ -52,6 +53,7 @@ class Command:
     command_id: int
     read_options: str
     for_night: date | None
+    skipped: list[int]  # the earlier loads of files that were named again
 
 
 def now() -> datetime:
@@ -84,13 +86,14 @@ def record(con: Connection, command: Command, entries: list[Entry]) -> None:
 
 
 def _row(entry: Entry) -> dict[str, Any]:
-    report = entry.report
+    report, source = entry.report, entry.origin.source
     report.load_id = entry.load_id
     return {
         **vars(entry.origin),
         **vars(entry),
         **vars(report),
         "file": report.name,
+        "path": str(source.resolve()) if isinstance(source, Path) else None,
         "rejected": report.rejected,
         "columns": json.dumps(report.columns, ensure_ascii=False),
         "conventions": json.dumps(entry.conventions),

@@ -17,16 +17,24 @@ def store(con: Connection, command: Command, entry: Entry, rows: pl.DataFrame) -
     opened, received = rows.filter(_IS_OPEN), rows.filter(~_IS_OPEN)
     entry.is_whole |= rows.is_empty()
     in_force = nights.snapshots(con, "orders", nights.Night())
-    if opened.is_empty() and received.height:
-        # A history of deliveries does not cancel the open orders that were loaded along with it.
-        alongside = in_force.filter(pl.col("load_id") >= command.command_id)["location_id"]
-        entry.location_ids = sorted(set(entry.location_ids) - set(alongside))
+    if opened.is_empty() and received.height and not _shows_arrival(con, received):
+        # A history of deliveries does not cancel the open orders that were named along with it.
+        load_id = pl.col("load_id")
+        alongside = in_force.filter((load_id >= command.command_id) | load_id.is_in(command.skipped))
+        entry.location_ids = sorted(set(entry.location_ids) - set(alongside["location_id"]))
         entry.is_whole &= alongside.is_empty()
     _replace_open(con, entry, rows, in_force)
     results.append(con, "orders", opened.with_columns(load_id=entry.load_id))
     entry.report.added = opened.height
     if received.height:
         _add_received(con, entry, received)
+
+
+def _shows_arrival(con: Connection, received: pl.DataFrame) -> bool:
+    """Whether an order that is open has been received in full, as in a later copy of its list."""
+    opened = nights.order_lines(con, nights.Night()).filter(_IS_OPEN)
+    known = opened.filter(pl.any_horizontal(pl.col("order_code", "ordered_on").is_not_null()))
+    return not known.join(received, [*_ORDER, "quantity"], "semi", nulls_equal=True).is_empty()
 
 
 def _replace_open(

@@ -22,6 +22,7 @@ from restock.warehouse.reading import Query
 
 # A file this young could change again without its clock-tick times changing.
 _SETTLED_SECONDS = 2.0
+_BY_LOCATION = ("stock", "orders")
 _CUMULATIVE = ("sales", "availability")
 
 Past = dict[str, Any]
@@ -71,12 +72,15 @@ class History:
     def repeats(self, origins: list[Origin]) -> list[list[Past]]:
         """For each source, the loads that make reading it needless; none if it must be read."""
         found = [self._same(origin) for origin in origins]
-        if self._kind not in _CUMULATIVE:
-            # A snapshot named again takes back its place from any other loaded since.
-            named = {past["fingerprint"] for same in found for past in same}
-            others = (past["load_id"] for past in self._loads if past["fingerprint"] not in named)
-            since = max(others, default=0)
-            found = [same if same and same[0]["load_id"] > since else [] for same in found]
+        if self._kind == "sales":
+            return found
+        # A file named again takes back its place from any other that was loaded over it.
+        named = {past["fingerprint"] for same in found for past in same}
+        others = [past for past in self._loads if past["fingerprint"] not in named]
+        found = [[] if self._is_covered(same, others) else same for same in found]
+        if self._kind not in _BY_LOCATION and [] in found:
+            # The later of two files wins, so those after a changed one are applied again.
+            found = found[: found.index([])] + [[] for _ in found[found.index([]) :]]
         return found
 
     def remember_stamps(self, origins: list[Origin]) -> None:
@@ -107,6 +111,19 @@ class History:
             )
             for past in same
         ]
+
+    def _is_covered(self, same: list[Past], others: list[Past]) -> bool:
+        return any(
+            other["load_id"] > past["load_id"]
+            and (
+                self._kind not in _BY_LOCATION
+                or other["is_whole"]
+                or past["is_whole"]
+                or not set(other["location_ids"]).isdisjoint(past["location_ids"])
+            )
+            for past in same
+            for other in others
+        )
 
     def _same(self, origin: Origin) -> list[Past]:
         now = json.loads(self._options)

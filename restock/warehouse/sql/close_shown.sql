@@ -1,4 +1,5 @@
--- An order is known by its code, else its date, else its due date. It is news if it has grown.
+-- An order is known by its code, else its date, else its due date, else its size.
+-- It is news if it has grown.
 -- The buyer may have changed the quantity, so news of any size closes one mark, and more if it
 -- is large enough to hold them. A mark of exactly its size goes first, then the oldest.
 WITH marks AS (
@@ -18,7 +19,7 @@ by_order AS (
         min(expected_on) AS due,
         bool_and(order_code IS NULL AND ordered_on IS NULL) AS is_anonymous
     FROM changes SEMI JOIN marks USING (item_id, location_id)
-    GROUP BY item_id, location_id, coalesce(lower(order_code), ordered_on::VARCHAR, expected_on::VARCHAR)
+    GROUP BY item_id, location_id, coalesce(lower(order_code), ordered_on::VARCHAR, expected_on::VARCHAR, quantity::VARCHAR)
 ),
 news AS (
     FROM by_order AS n

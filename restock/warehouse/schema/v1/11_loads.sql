@@ -3,6 +3,7 @@ CREATE TABLE store.loads (
     command_id INTEGER NOT NULL, -- the first load_id of the command that loaded it
     kind VARCHAR NOT NULL,
     file VARCHAR NOT NULL,
+    path VARCHAR, -- absolute; of the archive, for a member of one
     source VARCHAR,
     loaded_at TIMESTAMP NOT NULL,
     modified_at TIMESTAMP,
