@@ -22,7 +22,7 @@ _KERNELS: dict[str, Callable[..., Any]] = {
     "uniform": lambda x: x * (1 - x) / 2,
     "t": lambda x, df: (df + x * x) / (df - 1),
 }
-_CELLS_AT_ONCE = 2**20
+_CELLS_AT_ONCE, _CELLS_A_POINT = 2**20, 100
 
 
 def parameters(frozen: Any) -> tuple[list[Floats], Floats, Floats]:
@@ -53,7 +53,14 @@ class Frozen(Distribution):
         return self._var
 
     def cdf(self, x: ArrayLike) -> Any:
-        return self._frozen.cdf(np.floor(x) if self.discrete else x)
+        x = np.asarray(np.floor(x) if self.discrete else x)
+        if self.discrete and self._family.name not in _KERNELS and not np.ndim(self._mean):
+            # Where a family has no closed form, SciPy sums the masses afresh for every x.
+            low = self._frozen.support()[0]
+            if 0 < x.max(initial=low) - low < x.size * _CELLS_A_POINT:
+                below = np.append(0, np.cumsum(self._frozen.pmf(np.arange(low, x.max() + 1))))
+                return np.minimum(below[np.maximum(x - low + 1, 0).astype(np.int64)], 1)
+        return self._frozen.cdf(x)
 
     def ppf(self, q: ArrayLike) -> Any:
         q = np.asarray(q, dtype=float)

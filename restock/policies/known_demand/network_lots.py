@@ -119,7 +119,7 @@ def _solve(
     )
     plan = np.maximum(found.x if settled.x is None else settled.x, 0).reshape(costs.shape)
     plan[2] = plan[0] > 1e-10
-    return plan, float(found.mip_dual_bound * weight)
+    return plan, max(float(found.mip_dual_bound * weight), 0.0)
 
 
 def _balance(stages: Stages, demand: Floats, opening: Floats) -> LinearConstraint:

@@ -45,8 +45,8 @@ def solve(
     first = np.zeros(periods + 1, np.int64)  # the earliest period that a lot arriving here serves
     for row in range(series):
         need = demand[row]
-        for end in range(1, periods + 1):
-            best[end] = np.inf
+        for t in range(1, periods + 1):
+            best[t] = np.inf
         for t in range(periods + 1):
             opening, first[t] = best[t], t
             if backorders:

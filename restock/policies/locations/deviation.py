@@ -51,7 +51,8 @@ class CommonCycle(Distribution):
 
     def ppf(self, q: ArrayLike) -> Any:
         def root(level: float) -> float:
-            return brentq(lambda x: self.cdf(x) - level, -self._total, self._total)
+            reach = min(self.std() / np.sqrt(min(level, 1 - level)), self._total)  # Chebyshev
+            return brentq(lambda x: self.cdf(x) - level, -reach, reach, xtol=1e-10 * reach)
 
         return np.vectorize(root)(q)[()]
 
@@ -65,7 +66,7 @@ class CommonCycle(Distribution):
         return betainc(self._before + moment, self._after, caught_up)
 
 
-def _subsets(lots: Floats) -> tuple[Any, Floats, Floats]:
+def _subsets(lots: Floats) -> tuple[Any, Any, Any]:
     """The size and total of subsets of the lots, with weights in proportion to their number."""
     count = lots.size
     if np.ptp(lots) == 0:

@@ -9,7 +9,7 @@ from restock.estimation.distributions import checks
 from restock.estimation.distributions.adapter import DistributionLike, as_demand
 from restock.estimation.distributions.base import Distribution, Floats
 from restock.policies.one_period.penalty import cheapest_stock
-from restock.policies.one_period.service import Stocking, stocking
+from restock.policies.one_period.service import Stocking, check_tail, stocking
 from restock.policies.results import plain
 
 _LARGEST_RATIO = 1 - 1e-15
@@ -35,6 +35,7 @@ def newsvendor(
     short = checks.non_negative(stockout_penalty if underage is None else underage, name)
     checks.common_shape(demand=law.mean(), overage=over, **{name: short})
     if underage is None:
+        check_tail(law, name)
         best = stocking(law, cheapest_stock(law, over, short))
         return replace(best, cost=plain(over * best.leftover + short * (1 - best.service_level)))
     best = _at_critical_ratio(law, over, short)

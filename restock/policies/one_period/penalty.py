@@ -6,6 +6,7 @@ import numpy as np
 from scipy.special import ndtr
 
 from restock.estimation.distributions.base import Distribution, Floats
+from restock.estimation.distributions.search import least_integer
 from restock.estimation.distributions.table import Table
 
 _SCAN = ndtr(np.linspace(-7.5, 7.5, 301))
@@ -21,7 +22,8 @@ def cheapest_stock(law: Distribution, overage: Floats, penalty: Floats) -> Float
         return overage * law.leftover(stock) + penalty * (1 - law.cdf(stock))
 
     best = np.zeros(shape)
-    for stocks in _candidates(law, cost, shape):
+    most = best + law.mean() + penalty / overage  # more than this costs more than stocking nothing
+    for stocks in _candidates(law, cost, most):
         stocks = np.concatenate([best[None], np.maximum(stocks, 0) + np.zeros(shape)])
         costs = cost(stocks)
         best = _pick(stocks, np.argmax(costs <= costs.min(0) * (1 + 1e-12), axis=0))
@@ -29,15 +31,16 @@ def cheapest_stock(law: Distribution, overage: Floats, penalty: Floats) -> Float
 
 
 def _candidates(
-    law: Distribution, cost: Callable[[Floats], Floats], shape: tuple[int, ...]
+    law: Distribution, cost: Callable[[Floats], Floats], most: Floats
 ) -> Iterator[Floats]:
     """Stocks worth trying, rising along the first axis."""
-    column = (-1, *[1] * len(shape))
+    shape, column = most.shape, (-1, *[1] * most.ndim)
     if isinstance(law, Table):
         yield law.values.reshape(column)
     elif law.discrete:
         low = law.ppf(1e-12)
-        span = int(np.max(law.ppf(1 - 1e-12) - low + 4 * np.nan_to_num(law.std(), posinf=0))) + 2
+        high = least_integer(lambda x: (x >= most) | (law.cdf(x) > 1 - 1e-14), low, 1)
+        span = int(np.max(high - low)) + 1
         stride = max(_CELLS_AT_ONCE // int(np.prod(shape)), 1)
         for start in range(0, span, stride):
             yield low + np.arange(start, min(start + stride, span)).reshape(column)

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from restock.errors import InputError
 from restock.estimation.distributions import checks
 from restock.estimation.distributions.adapter import DistributionLike, as_demand
 from restock.estimation.distributions.base import TIE, Distribution, Floats
@@ -89,8 +90,18 @@ def share_served(unserved: Any, demand: Any) -> Any:
     return np.where(demand > 0, np.clip(1 - unserved / np.where(demand > 0, demand, 1), 0, 1), 1.0)
 
 
+def check_tail(law: Distribution, goal: str) -> None:
+    """Student's law from two observations has quantiles, but no finite expected shortage."""
+    if not np.all(np.isfinite(law.shortage(law.mean()))):
+        raise InputError(
+            f"demand has too heavy a tail for a {goal}.",
+            "Aim at a service_level, or estimate from at least 3 observations.",
+        )
+
+
 def _filling(law: Distribution, goal: Floats) -> Floats:
     mean = law.mean()
+    check_tail(law, "fill_rate")
     allowed = np.where(mean > 0, (1 - goal + TIE * law.discrete) * mean, np.inf)
     search = least_integer if law.discrete else least_real
     guess = mean + np.zeros(allowed.shape)

@@ -15,6 +15,8 @@ from restock.policies.periodic.rules import Policy, as_policy, whole_levels
 from restock.policies.periodic.terms import Costs, Unmet, has_long_run, is_lost, opening_stock
 from restock.policies.results import Result
 
+MOST_PERIODS = 10_000
+
 
 @dataclass(frozen=True, repr=False)
 class Evaluation(Result):
@@ -61,7 +63,7 @@ def evaluate(
     start = int(checks.require(stock, stock % 1 == 0, "initial_stock", "a whole number"))
     model = lost_sales if lost else backorders
     if periods is not None:
-        state = model.in_period(policy, law, delay, start, checks.count(periods, "periods", 1))
+        state = model.in_period(policy, law, delay, start, _horizon(periods))
     elif has_long_run(policy, law.mean(), lost):
         state = model.long_run(policy, law, delay, start)
     else:
@@ -81,6 +83,14 @@ def fixed_lead_time(lead_time: DistributionLike) -> int:
     if law.values.size > 1:
         raise InputError("lead_time is random; exact work needs it fixed.", "Use simulate.")
     return int(law.values[0])
+
+
+def _horizon(periods: int) -> int:
+    if checks.count(periods, "periods", 1) > MOST_PERIODS:
+        raise InputError(
+            f"periods is above the limit of {MOST_PERIODS:,}.", "Leave it out for the long run."
+        )
+    return int(periods)
 
 
 def _figures(state: Occupancy, demand: Table, costs: Costs, lost: bool) -> Evaluation:

@@ -11,9 +11,10 @@ from scipy.special import logsumexp
 from restock.errors import InputError
 from restock.estimation.distributions.base import Floats
 from restock.estimation.distributions.table import Table
+from restock.policies.periodic import backorders
 from restock.policies.periodic.markov import long_run_law
 from restock.policies.periodic.occupancy import Occupancy, over
-from restock.policies.periodic.rules import CONSTANT, LOTS, Policy, order_size, whole_levels
+from restock.policies.periodic.rules import CONSTANT, LOTS, UP_TO, Policy, order_size, whole_levels
 
 MOST_STATES, MOST_MOVES = 1_000_000, 20_000_000
 _LOG_TAIL = 30
@@ -34,6 +35,10 @@ class _Chain(NamedTuple):
 
 
 def long_run(policy: Policy, demand: Table, lead_time: int, start: int) -> Occupancy:
+    if policy.kind == UP_TO and not lead_time and whole_levels(policy)[0] >= 0:
+        # Each order refills at once, so the rule cannot tell a backlog from an empty shelf.
+        position, net, orders = backorders.long_run(policy, demand, 0, start)
+        return Occupancy(position, Table(np.maximum(net.values, 0), net.probabilities), orders)
     top = int(policy.ceiling())
     if policy.kind == CONSTANT:
         top = _highest_pile(policy, demand) + whole_levels(policy)[1] * (

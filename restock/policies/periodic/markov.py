@@ -35,12 +35,9 @@ def long_run_law(moves: Any, start: int) -> Floats:
 def _stationary(moves: Any) -> Floats:
     size = moves.shape[0]
     if size > _FACTOR_FIRST:
-        # Open orders make the chain many-dimensional, and its factors dense: iterate instead.
-        even, backward = np.full(size, 1 / size), moves.T
-        balance = LinearOperator(moves.shape, lambda x: x - backward @ x + x.sum() / size)
-        law, _ = gmres(balance, even, even, rtol=1e-11, restart=40, maxiter=15)
-        if np.abs(law - backward @ law).sum() < 1e-10:
-            return law / law.sum()
+        law = _iterated(moves)
+        if np.abs(law - law @ moves).sum() < 1e-10:
+            return law
     if size > _FACTOR_LAST:
         raise InputError(
             f"policy gives a chain of {size:,} states that settles too slowly; the limit for such "
@@ -50,3 +47,22 @@ def _stationary(moves: Any) -> Floats:
     balance = (sparse.identity(size) - moves).tocsc()
     summing = sparse.hstack([balance[:, :-1], np.ones((size, 1))], format="csc")
     return splu(summing).solve(np.eye(1, size, size - 1)[0], trans="T")
+
+
+def _iterated(moves: Any) -> Floats:
+    """Open orders make the chain many-dimensional and its factors dense, so solve by iteration.
+
+    A shop that nearly always sells out, or sells nothing, runs round in circles for ages. Each
+    state's likeliest move is therefore followed exactly, and only the others count as steps.
+    """
+    size = moves.shape[0]
+    state, chances = np.repeat(np.arange(size), np.diff(moves.indptr)), moves.data
+    usual = chances > 0.5
+    circling = sparse.csc_array(
+        (chances[usual] * (1 - 1e-6), (moves.indices[usual], state[usual])), shape=moves.shape
+    )
+    linger, steps = splu(sparse.eye_array(size, format="csc") - circling).solve, moves.T - circling
+    balance = LinearOperator(moves.shape, lambda x: x - steps @ linger(x) + x.sum() / size)
+    even = np.full(size, 1 / size)
+    law = linger(gmres(balance, even, even, rtol=1e-11, restart=30, maxiter=12)[0])
+    return law / law.sum()

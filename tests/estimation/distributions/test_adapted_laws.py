@@ -53,6 +53,11 @@ def test_an_exact_tie_counts_despite_rounding():
     assert as_distribution(stats.randint(1, 11), "demand").ppf([0.3, 0.7]).tolist() == [3, 7]
 
 
+def test_a_long_tail_without_a_closed_form_is_tabulated():
+    frozen = stats.zipf(4)
+    assert as_counts(frozen, "demand").cdf([0, 1, 9]) == pytest.approx(frozen.cdf([0, 1, 9]))
+
+
 def test_scipy_tables_are_taken_frozen_or_not():
     table = stats.rv_discrete(values=([1, 4], [0.5, 0.5]))
     assert as_distribution(table, "demand").mean() == 2.5

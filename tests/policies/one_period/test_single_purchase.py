@@ -5,6 +5,7 @@ from hypothesis import strategies as st
 from scipy import stats
 
 from restock.errors import InputError
+from restock.estimation import sample_total
 from restock.estimation.distributions.counts import Counts
 from restock.policies import (
     newsvendor,
@@ -139,6 +140,7 @@ def test_a_continuous_fill_rate_is_met_exactly():
             "leftover_cost",
         ),
         (lambda: profit_newsvendor(5, price=4, unit_cost=2, salvage=2), "salvage"),
+        (lambda: service_stock(sample_total([1, 5], count=1), fill_rate=0.9), "demand"),
         (lambda: observed_service([], stock=1), "demands"),
     ],
 )

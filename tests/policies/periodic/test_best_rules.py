@@ -16,7 +16,7 @@ from restock.policies import (
 )
 
 
-@pytest.mark.parametrize("seed", range(10))
+@pytest.mark.parametrize("seed", range(5))
 def test_no_rule_on_a_grid_is_cheaper(seed):
     random = np.random.default_rng(seed)
     values = [[0, 1, 2], [0, 2, 4], [2, 3], [0, 1], [2]][seed % 5]

@@ -111,6 +111,13 @@ def test_a_slow_seller_in_large_lots_sells_what_it_orders():
     assert found.orders * 900 == pytest.approx(0.5 - found.lost_sales)
 
 
+def test_a_shop_that_nearly_always_sells_out_still_settles():
+    # Each unit is sold on the day it arrives and so comes round every four periods.
+    found = evaluate(BaseStock(24), stats.poisson(22), lead_time=3, unmet="lost")
+    assert found.lost_sales == pytest.approx(22 - 24 / 4, abs=1e-3)
+    assert found.on_hand == pytest.approx(24 - 4 * (22 - found.lost_sales), abs=1e-7)
+
+
 def test_a_chain_with_two_ends_is_shared_between_them():
     moves = sparse.csr_array([[0.2, 0.2, 0.6, 0], [0, 1, 0, 0], [0, 0, 0, 1], [0, 0, 1, 0]])
     assert long_run_law(moves, 0) == pytest.approx([0, 0.25, 0.375, 0.375])
@@ -120,7 +127,7 @@ def test_a_chain_with_two_ends_is_shared_between_them():
     "arguments",
     [
         {"policy": BaseStock(400), "lead_time": 12, "unmet": "lost"},
-        {"policy": BaseStock(10**9), "unmet": "lost"},
+        {"policy": BaseStock(10**9), "lead_time": 1, "unmet": "lost"},
         {"policy": MinMax(0, 10**9)},
         {"policy": BaseStock([3, 4])},
         {"policy": BaseStock(3.5)},
