@@ -1,0 +1,1 @@
+"""Many locations: pooled against separate stock, and depots that supply shops."""
