@@ -7,6 +7,7 @@ import polars as pl
 from restock.warehouse.reading.fields import KINDS
 from restock.warehouse.reading.layout import Layout
 from restock.warehouse.reading.ledger import Ledger
+from restock.warehouse.reading.values.distinct import distinct
 
 _TOTAL = (
     r"(?:(?:grand|sub|sous)[- ]?)?(?:totals?|totaux|totales|sum|somme|suma)"
@@ -64,6 +65,36 @@ def drop_clutter(frame: pl.DataFrame, layout: Layout, ledger: Ledger) -> pl.Data
     for what, rows in sort.filter(sort != "").value_counts().sort(sort.name).rows():
         ledger.count(what, rows)
     return frame.filter(sort.is_null())
+
+
+def drop_dated_totals(sales: pl.DataFrame, ledger: Ledger) -> pl.DataFrame:
+    """A dated row for "Total" is a total if the rows before it add up to it, else an item."""
+    keys = [name for name in ("item", "location") if name in sales.columns]
+    words = {name: found for name in keys if (found := distinct(sales[name], _ONLY_TOTAL))}
+    if not words:
+        return sales
+    says_total = pl.any_horizontal(
+        pl.col(name).cast(pl.String).is_in(found).fill_null(False) for name, found in words.items()
+    )
+    quantity = pl.col("quantity")
+    summed = pl.when(~says_total).then(quantity).sum()
+    groups = [
+        ["date"],
+        ["run"],
+        ["all"],
+        *(["date", key] for key in keys),
+        *([key] for key in keys),
+    ]
+    adds_up = pl.any_horizontal((summed.over(group) - quantity).abs() < 1e-6 for group in groups)
+    runs = sales.with_columns(run=says_total.shift(fill_value=False).cum_sum(), all=0)
+    # Totals that straddle two batches do not add up, so the majority decides.
+    if (runs.select((says_total & adds_up).sum() / says_total.sum()).item() or 0) > 0.5:
+        return ledger.set_aside(
+            sales, sales.select(pl.when(says_total).then(pl.lit("a total"))).to_series()
+        )
+    name, found = next(iter(words.items()))
+    ledger.warn(f'"{min(found)}" was taken as a real {name}. If its rows are totals, remove them.')
+    return sales
 
 
 def _some_undated(dates: pl.Series) -> bool:

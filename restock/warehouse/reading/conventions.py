@@ -5,7 +5,6 @@ Nothing is surveyed until a cell needs it, so a clean file is read once.
 
 import re
 from collections.abc import Callable, Iterator, Mapping
-from datetime import date
 from functools import cached_property
 
 from restock.errors import InputError
@@ -66,16 +65,26 @@ class Conventions:
         given, title = self._options.date_order, self._layout.title(field)
         if given == "ymd" and not any(_has_long_year(text) for text in _texts(evidence)):
             return given
-        if not given:
-            self._rule_out_year_first(field, evidence)
+        if not given and (text := evidence.perhaps_year_first()):
+            raise InputError(
+                f'{self._table.name}: "{text}" in column "{title}" may start with the year or '
+                "with the day.",
+                "Pass --date-order ymd or --date-order dmy.",
+            )
+        if text := evidence.half_converted():
+            raise InputError(
+                f'{self._table.name}: column "{title}" mixes real dates with text such as '
+                f'"{text}". A spreadsheet seems to have swapped day and month wherever it could.',
+                "Load the original export, without saving it from a spreadsheet.",
+            )
         rows = {order: texts.total() for order, texts in evidence.shown.items()}
         if given in rows:
             return str(given)
         if rows:
             order = max(rows, key=rows.__getitem__)
-            if len(rows) > 1 and min(rows.values()) > max(1, limits.UNREADABLE_SHARE * rows[order]):
-                raise self._mixed(field, evidence, "--date-order dmy or --date-order mdy")
-            if len(rows) > 1 and rows[order] < 4:
+            # A rare date in the other order is a slip, to be rejected by itself.
+            rare = max(rows[order] >= 4, limits.UNREADABLE_SHARE * rows[order])
+            if len(rows) > 1 and min(rows.values()) > rare:
                 raise self._mixed(field, evidence, "--date-order dmy or --date-order mdy")
             slip = len(evidence.shown[order]) == 1 and rows[order] <= limits.UNREADABLE_ROWS
             if given in ("dmy", "mdy") and slip and evidence.ambiguous.total() > rows[order]:
@@ -102,22 +111,6 @@ class Conventions:
             f"{parsed.dmy.day} {parsed.dmy:%B} or {parsed.mdy:%B} {parsed.mdy.day}.",
             "Pass --date-order dmy or --date-order mdy.",
         )
-
-    def _rule_out_year_first(self, field: str, evidence: Evidence) -> None:
-        """Read day first, a run of days such as 24-01-05, 24-01-06 would lie years apart."""
-        days = {text: day(text) for text in evidence.dates if isinstance(text, str)}
-        short = {t: d for t, d in days.items() if d.ymd and d.ymd != d.dmy and d.dmy}
-        if len(short) < max(2, 0.8 * len(days)):
-            return
-        year_first = sorted(parsed.ymd for parsed in short.values() if parsed.ymd)
-        day_first = sorted(parsed.dmy for parsed in short.values() if parsed.dmy)
-        recent = year_first[0].year >= 2013 and year_first[-1].year <= date.today().year + 1
-        if recent and day_first[-1] - day_first[0] > 2 * (year_first[-1] - year_first[0]):
-            raise InputError(
-                f'{self._table.name}: "{next(iter(short))}" in column '
-                f'"{self._layout.title(field)}" may start with the year or with the day.',
-                "Pass --date-order ymd or --date-order dmy.",
-            )
 
     def _settle_mark(self, field: str, evidence: Evidence) -> str:
         texts, column = list(evidence.ambiguous), self._layout.columns.get(field)

@@ -151,7 +151,7 @@ class Converter:
             return "is neither yes nor no" if required or self._layout.periods else None
         if field in NUMBERS:
             value = number(text).value(".")
-            if not required and (is_word or value == 0):
+            if not required and not self._layout.periods and (is_word or value == 0):
                 return None
             if value is None:
                 return "is not a number"

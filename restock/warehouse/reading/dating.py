@@ -2,16 +2,18 @@
 
 import re
 from collections import Counter
+from collections.abc import Iterable
 from datetime import date
 
 import numpy as np
 import polars as pl
 
+from restock.errors import InputError
 from restock.warehouse.reading import limits, periods, strays
 from restock.warehouse.reading.conventions import Conventions
 from restock.warehouse.reading.headers import fold
 from restock.warehouse.reading.layout import Layout
-from restock.warehouse.reading.values.dates import day, split_stamps
+from restock.warehouse.reading.values.dates import Day, day, split_stamps, without_time
 from restock.warehouse.reading.values.distinct import distinct, spread
 
 _FIRST, _LAST = date(limits.FIRST_YEAR, 1, 1), date(limits.LAST_YEAR, 12, 31)
@@ -54,7 +56,7 @@ class Dating:
 
     def fault(self, field: str, text: str, required: bool) -> str | None:
         """Why a cell gave no date. None means that it is a way of saying "unknown"."""
-        part = split_stamps(pl.Series([text[:100]]))[0][0]
+        part = without_time(text[:100])
         if not required and (_PLACEHOLDER.fullmatch(part) or not re.search(r"\d\W*\w+\W*\d", part)):
             return None
         parsed = day(part)
@@ -67,30 +69,41 @@ class Dating:
     def _period_starts(self) -> pl.Series:
         if self._starts is None:
             header, columns = self._layout.header, self._layout.periods
-            order = self._order("date", [periods.date_part(header[n]) for n in columns])
+            order = self._order("date", (day(periods.date_part(header[n])) for n in columns))
             starts, self.period = periods.starts(self._name, header, columns, order)
             self._starts = pl.Series(starts)
         return self._starts
 
-    def _order(self, field: str, texts: list[str]) -> str | None:
-        open_to_doubt = any(d.ambiguous or d.ymd not in (None, d.dmy) for d in map(day, texts))
+    def _order(self, field: str, days: Iterable[Day]) -> str | None:
+        open_to_doubt = any(d.ambiguous or d.ymd not in (None, d.dmy) for d in days)
         return self._conventions.date_order(field) if open_to_doubt else None
 
     def _from_text(self, texts: pl.Series, field: str) -> pl.Series:
-        values = distinct(texts)
-        order = self._order(field, values)
+        days = {text: day(text) for text in distinct(texts)}
+        order = self._order(field, days.values())
 
         def read(text: str) -> date | None:
-            parsed = day(text)
+            parsed = days[text]
             # "Jan 24" among days has lost its year; it is not a month.
             return parsed.value(order) if parsed.period == period else None
 
-        shown = Counter(parsed.period for parsed in map(day, values) if parsed.dmy or parsed.mdy)
+        shown = Counter(parsed.period for parsed in days.values() if parsed.dmy or parsed.mdy)
         period = max(sorted(shown), key=shown.__getitem__, default="day")
+        if period == "month":
+            self._rule_out_missing_years(days, field)
         if field == "date":
             self._periods |= {period} if shown else set()
             self.period = period if self._periods == {period} and period != "day" else None
         return spread(texts, read, pl.Date)
+
+    def _rule_out_missing_years(self, days: dict[str, Day], field: str) -> None:
+        short = {d.dmy: text for text, d in days.items() if d.dmy and not re.search(r"\d{4}", text)}
+        if len(short) > 2 and periods.are_scattered(list(short)):
+            raise InputError(
+                f'{self._name}: "{min(short.values())}" in column "{self._layout.title(field)}" '
+                "may be a month, or a day without its year.",
+                "Export the dates with their full year.",
+            )
 
     def _plausible(self, dates: pl.Series, field: str) -> pl.Series:
         days = (dates.drop_nulls() if dates.has_nulls() else dates).to_physical().to_numpy()
@@ -112,7 +125,7 @@ class Dating:
 
     def _find_strays(self, field: str) -> set[date]:
         values = self._conventions.evidence[field].dates
-        order = self._order(field, [value for value in values if isinstance(value, str)])
+        order = self._order(field, (day(value) for value in values if isinstance(value, str)))
         rows: Counter[date] = Counter()
         for value, count in values.items():
             found = day(value).value(order) if isinstance(value, str) else value

@@ -18,6 +18,7 @@ NEGATED = re.compile(
     r"(is|en)?(outofstock|stockout|oos|soldout|rupture|ausverkauft|agotado"
     r"|discontinued|inactive|disabled|archived|obsolete)"
 )
+_MOST_CANDIDATES = 500
 _BRACKETS = re.compile(r"\([^()]*\)|\[[^\[\]]*\]")
 # Odoo writes the path to a field of an order's lines.
 _LINES_PATH = re.compile(
@@ -43,11 +44,15 @@ def match(kind: str, header: Sequence[str], taken: Mapping[str, int]) -> dict[st
     """The column of each field, by usual names. No column serves two fields."""
     columns = dict(taken)
     spec = KINDS[kind]
+    known = _names_of_kind(kind)
+    cells = [
+        (index, cell) for index, cell in enumerate(header) if not known.isdisjoint(_keys(cell))
+    ]
     # The description takes what is left: "Product" is the item unless there is also a "SKU".
     for field in sorted(spec.fields + spec.aids, key=lambda field: field == "description"):
         ranked = [
             (rank, index)
-            for index, cell in enumerate(header)
+            for index, cell in cells[:_MOST_CANDIDATES]
             if index not in columns.values() and (rank := _rank(kind, field, cell)) is not None
         ]
         if ranked and field not in columns:
@@ -124,6 +129,12 @@ def _names(kind: str, field: str) -> dict[str, int]:
             names.setdefault("".join(words), len(names))
     names.pop("", None)
     return names
+
+
+@cache
+def _names_of_kind(kind: str) -> frozenset[str]:
+    spec = KINDS[kind]
+    return frozenset(name for field in spec.fields + spec.aids for name in _names(kind, field))
 
 
 @cache

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from restock.errors import InputError
 from restock.warehouse.reading import exports, headers
 from restock.warehouse.reading.fields import KINDS
-from restock.warehouse.reading.periods import period_columns
+from restock.warehouse.reading.periods import date_part, period_columns
 from restock.warehouse.reading.sources.table import Table
 from restock.warehouse.reading.values.codes import CODE_AND_NAME
 from restock.warehouse.reading.values.dates import month_number
@@ -62,7 +62,7 @@ class Layout:
         if name == self.heading:
             return "(headings above the rows)"
         if self.periods:
-            first, last = self.header[self.periods[0]], self.header[self.periods[-1]]
+            first, last = (date_part(self.header[self.periods[end]]) for end in (0, -1))
             return f"{first} … {last}" if name == "date" else "(the cells)"
         if self.packed:
             return self.header[self.packed[0]]
@@ -150,6 +150,8 @@ def _layout(kind: str, table: Table, row: int, chosen: Mapping[str, str]) -> Lay
             kept = layout.columns.keys() & {"item", "location", "customer", "description"}
             layout.columns = {name: layout.columns[name] for name in kept - {cell}}
             layout.export = None
+            if periods[0] == 1 and not header[0] and 0 not in layout.columns.values():
+                layout.columns.setdefault("item", 0)
     if layout.export:
         _fit_export(layout, table, taken)
     _fit_item(layout, table, "item" in taken or layout.export is not None)

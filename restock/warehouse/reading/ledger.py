@@ -96,5 +96,8 @@ class Ledger:
         cells = pl.exclude("line", "fault", "reason", "label").cast(pl.String).fill_null("")
         text = pl.concat_str(cells, separator=", ").str.slice(0, _TEXT_CHARACTERS)
         rows = frame.with_columns(reason=reasons).filter(reasons.is_not_null())
+        rows = rows.with_columns(
+            pl.selectors.datetime().cast(pl.String).str.strip_suffix(".000000")
+        )
         self._rejects.append(rows.select("line", "reason", text=text))
         return self._rejects[-1]

@@ -57,11 +57,15 @@ def starts(
     return dates, next(iter(periods - {"day"}), None)
 
 
+def are_scattered(months: Sequence[date]) -> bool:
+    """Read as months, "Jan 15, Jan 22, Jan 29" would lie years apart."""
+    return (max(months) - min(months)).days > 100 * (len(months) - 1)
+
+
 def _check_spacing(name: str, found: dict[date, str], monthly: bool, remedy: str) -> None:
     ordered = sorted(found)
     gaps = [(later - earlier).days for earlier, later in pairwise(ordered)]
-    # Read as months, "Jan 15, Jan 22, Jan 29" would lie years apart.
-    if monthly and gaps and (min(gaps) > 92 or len(gaps) / (sum(gaps) / 30.5) < 0.3):
+    if monthly and not re.search(r"\d{4}", found[ordered[0]]) and are_scattered(ordered):
         cause = f'{name}: headers such as "{found[ordered[0]]}" do not show their year.'
         raise InputError(cause, remedy)
     for end, gap in ((ordered[0], gaps[:1]), (ordered[-1], gaps[-1:])):

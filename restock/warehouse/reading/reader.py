@@ -10,7 +10,7 @@ import polars as pl
 
 from restock.errors import InputError
 from restock.settings import ReadOptions
-from restock.warehouse.reading import headers, layout, periods, purchases, shaping, sheets
+from restock.warehouse.reading import clutter, headers, layout, periods, purchases, shaping, sheets
 from restock.warehouse.reading.conventions import Conventions
 from restock.warehouse.reading.converting import Converter
 from restock.warehouse.reading.fields import KINDS
@@ -102,6 +102,8 @@ class Reading:
     def _finish(self, batch: pl.DataFrame) -> pl.DataFrame:
         if self._since:
             batch = batch.filter(pl.col("date") >= self._since)
+        if self.kind == "sales" and not self._table.header_is_first:
+            batch = clutter.drop_dated_totals(batch, self._ledger)
         if self.kind == "orders":
             named = "expected_on" in self._chosen
             batch = purchases.open_or_received(batch, self._layout, self._ledger, named)
@@ -117,7 +119,12 @@ class Reading:
         if self.kind == "sales" and (batch["quantity"] < 0).sum() > max(10, 0.8 * batch.height):
             self._ledger.warn("Nearly all quantities are negative, and so count as returns.")
         if self.kind in ("sales", "stock") and "location" in batch.columns:
-            self._ledger.count("name no location", batch["location"].null_count())
+            unplaced = batch["location"].null_count()
+            self._ledger.count("name no location", unplaced)
+            if unplaced and not self._layout.export:
+                self._ledger.warn(
+                    f'Rows with nothing in "{self.columns["location"]}" count as location "main".'
+                )
         return batch
 
     def _survey(self) -> dict[str, Evidence]:

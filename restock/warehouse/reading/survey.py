@@ -2,9 +2,9 @@
 
 import re
 from collections import Counter, defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
-from datetime import date
+from datetime import date, timedelta
 
 import polars as pl
 
@@ -37,6 +37,34 @@ class Evidence:
             if (parsed.shows or parsed.ambiguous) and len(texts) < _EXAMPLES:
                 texts[text] += rows
             self.has_whole_numbers |= bool(re.fullmatch(r"-?\d+", text))
+
+    def perhaps_year_first(self) -> str | None:
+        """An example, if read day first a run such as 24-01-05, 24-01-06 would lie years apart."""
+        days = {text: day(text) for text in self.dates if isinstance(text, str)}
+        short = {t: (d.ymd, d.dmy) for t, d in days.items() if d.ymd and d.dmy and d.ymd != d.dmy}
+        if len(short) < max(2, 0.8 * len(days)):
+            return None
+        year_first, day_first = zip(*short.values(), strict=True)
+        recent = min(year_first).year >= 2013 and max(year_first).year <= date.today().year + 1
+        return min(short) if recent and _span(day_first) > 2 * _span(year_first) else None
+
+    def half_converted(self) -> str | None:
+        """An example, if a spreadsheet set to the other order converted only days 1 to 12."""
+        if self.ambiguous or len(self.shown) != 1:
+            return None
+        ((order, texts),) = self.shown.items()
+        left = [found for text in texts if (found := day(text).value(order))]
+        others = (day(str(value)).dmy for value in self.dates if value not in texts)
+        converted = [found for found in others if found]
+        if len(converted) < 2 or any(found.day > 12 for found in converted):
+            return None
+        swapped = [date(found.year, found.day, found.month) for found in converted]
+        is_tighter = _span(left + swapped) < _span(left + converted)
+        return min(texts) if is_tighter or len(converted) > 60 else None
+
+
+def _span(days: Sequence[date]) -> timedelta:
+    return max(days) - min(days)
 
 
 def survey(frames: Iterable[pl.DataFrame], skip: str | None) -> dict[str, Evidence]:

@@ -102,3 +102,23 @@ def test_weeks_and_months_in_a_column_are_named_by_their_first_day(
 ):
     result = load(f"{header},item,qty\n{cells},A,1\n")
     assert (result.column("date"), result.reading.period) == ([start], period)
+
+
+def test_a_dated_total_is_told_from_an_item_called_total_by_its_sum(load):
+    rows = "date,item,qty\n2024-01-05,A,1\n2024-01-05,B,2\n2024-01-05,TOTAL,"
+    assert load(rows + "3").column("item") == ["A", "B"]
+    assert load(rows + "4").column("item") == ["A", "B", "TOTAL"]
+
+
+def test_days_without_a_year_are_not_taken_for_months(load):
+    with pytest.raises(InputError, match="without its year"):
+        load("date,item,qty\nJan 15,A,1\nJan 16,A,1\nJan 17,A,1\n")
+
+
+def test_the_only_column_before_the_periods_is_the_item_even_unnamed(load):
+    assert load(",2024-01,2024-02\nA,1,2\n").column("item") == ["A", "A"]
+
+
+def test_a_table_of_flags_does_not_load_as_unknown_sales(load):
+    with pytest.raises(InputError, match='"True" is not a number'):
+        load("item,2024-01,2024-02\nA,True,True\n")

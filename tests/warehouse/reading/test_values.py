@@ -170,3 +170,9 @@ def test_a_file_is_refused_past_five_percent_and_three_rows(load, good, bad, loa
     else:
         with pytest.raises(InputError, match=rf'line {good + 2}: quantity "x" is not a number'):
             load(content)
+
+
+def test_dates_that_a_spreadsheet_half_converted_are_refused(load):
+    with pytest.raises(InputError, match="swapped day and month"):
+        load(dated("2024-11-03", "2024-12-03", "13/03/2024", "14/03/2024"))
+    assert not load(dated("2024-03-11", "2024-03-12", "13/03/2024", "14/03/2024")).rejects

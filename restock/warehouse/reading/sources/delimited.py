@@ -3,7 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from itertools import islice
+from itertools import chain, islice
 
 import numpy as np
 import polars as pl
@@ -17,6 +17,7 @@ from restock.warehouse.reading.sources.table import Table, check_width
 TOO_MANY_CELLS = "more cells than the header has: a separator inside a value needs quotes"
 TOO_FEW_CELLS = "fewer cells than the other rows have"
 CUT_OFF = "the file ends in the middle of this row"
+_MOST_LINES = 1_000_000
 
 
 class Delimited(Table):
@@ -38,7 +39,7 @@ class Delimited(Table):
     def chunks(self, header_row: int, columns: Sequence[int]) -> Iterator[pl.DataFrame]:
         header = self.head[header_row]
         line = skip = self._starts[header_row + 1]
-        blocks = self._decoder.blocks()
+        blocks = chain.from_iterable(map(_bounded, self._decoder.blocks()))
         text, following = b"", next(blocks, None)
         while following is not None:
             text, following = text + following, next(blocks, None)
@@ -52,6 +53,15 @@ class Delimited(Table):
             frame = _with_faults(found.frame, header, unended)
             yield frame.with_columns(pl.col("line") + line + 1)
             text, line = text[found.bytes_used :], line + found.lines_used
+
+
+def _bounded(block: bytes) -> Iterator[bytes]:
+    """Halve a block of very short lines, as memory goes by rows."""
+    middle = block.find(b"\n", len(block) // 2, -1) + 1
+    if middle and block.count(b"\n") > _MOST_LINES:
+        yield from chain(_bounded(block[:middle]), _bounded(block[middle:]))
+    else:
+        yield block
 
 
 def _first_lines(decoder: Decoder) -> list[str]:

@@ -23,11 +23,11 @@ class Frame(Table):
 
     def __init__(self, name: str, frame: pl.DataFrame) -> None:
         super().__init__(name)
-        self._frame = frame
+        self._frame = _by_position(frame)
         self.head = _head(name, frame)
 
     def chunks(self, header_row: int, columns: Sequence[int]) -> Iterator[pl.DataFrame]:
-        chosen = self._frame.select(pl.nth(column).alias(str(column)) for column in columns)
+        chosen = self._frame.select(map(str, columns))
         size = _chunk_rows(columns)
         for offset in range(0, chosen.height, size):
             yield numbered(plain(chosen.slice(offset, size)), offset + 1)
@@ -144,10 +144,17 @@ def _plain(column: pl.Series) -> pl.Series:
 
 def _head(name: str, frame: pl.DataFrame) -> list[list[str]]:
     check_width(name, frame.width)
-    sample = plain(frame.head(limits.HEADER_ROWS)).select(~pl.selectors.temporal())
-    texts = [dict(zip(sample.columns, row, strict=True)) for row in as_text(sample)]
-    rows = [[row.get(column, "") for column in frame.columns] for row in texts]
+    sample = plain(_by_position(frame.head(limits.HEADER_ROWS)))
+    # A date beyond Python's range would raise, and no one looks at dates here.
+    rows = as_text(sample.with_columns(pl.selectors.temporal().to_physical()))
     return [[column.strip() for column in frame.columns], *rows]
+
+
+def _by_position(frame: pl.DataFrame) -> pl.DataFrame:
+    """Polars would take a column called ^a$ or * for a pattern."""
+    renamed = frame.clone()
+    renamed.columns = [str(index) for index in range(frame.width)]
+    return renamed
 
 
 def _chunk_rows(columns: Sequence[int]) -> int:

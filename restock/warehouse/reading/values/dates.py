@@ -36,6 +36,7 @@ _STAMP = (
     r"^(.*?)(?:[\sT,]+|^)(\d{1,2}[:h]\d\d(?::\d\d)?)(?:[.,]\d+)?\s*([AaPp]\.?\s?[Mm]\.?)?"
     r"\s*(?:Uhr|[A-Z]{1,5})?\s*(?:[+-]\d\d?:?(?:\d\d)?)?\s*(?:[A-Z]{2,5}|\[.*\])?(\s\d{4})?$"
 )
+_MAY_HOLD_YEAR = re.compile(r"\d\d")
 _ISO = re.compile(r"\d{4}-\d\d-\d\d(?:([ T])\d\d:\d\d(:\d\d)?)?")
 _EXCEL_ZERO = date(1899, 12, 30)
 # 1982 to 2099: below that, a five-digit number is likelier a code or a quantity.
@@ -71,7 +72,7 @@ def day(text: str) -> Day:
     >>> [str(day(text).dmy) for text in ("3 févr. 2024", "JAN24", "2024-W02", "45299")]
     ['2024-02-03', '2024-01-01', '2024-01-08', '2024-01-08']
     """
-    if len(text) > 60:
+    if len(text) > 60 or not _MAY_HOLD_YEAR.search(text):
         return Day()
     text = unicodedata.normalize("NFKD", text.casefold())
     text = re.sub("[\u0300-\u036f]", "", text).strip(" '")
@@ -127,6 +128,11 @@ def split_stamps(column: pl.Series) -> tuple[pl.Series, pl.Series | None]:
     dates = (first + year.fill_null("")).fill_null(values)
     times = spread((hours + half.fill_null("")).fill_null(values), _clock, pl.Time)
     return column.replace_strict(values, dates), column.replace_strict(values, times)
+
+
+def without_time(text: str) -> str:
+    found = re.match(_STAMP, text)
+    return found[1] + (found[4] or "") if found else text
 
 
 def _clock(text: str) -> time | None:
