@@ -1,4 +1,4 @@
-"""The manual's examples run, and its links lead somewhere."""
+"""The demo runs, the manual's examples run on it, and its links lead somewhere."""
 
 import doctest
 import os
@@ -33,6 +33,27 @@ def demo(tmp_path_factory):
     environment = {name: value for name, value in os.environ.items() if name != "PREFECT_API_URL"}
     subprocess.run([sys.executable, "-m", "restock", "demo", folder], check=True, env=environment)
     return folder
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        "recommendations WHERE supply = 'buy' AND order_quantity > 0",
+        "recommendations WHERE policy = 'newsvendor'",
+        "backtests",
+        "lead_times",
+        "pooling",
+    ],
+)
+def test_the_demo_has_something_to_show_for_each_feature(demo, rows):
+    with database.reader(demo / "restock.duckdb") as con:
+        assert con.execute(f"FROM {rows}").fetchall()
+
+
+def test_the_demo_reads_every_row_and_writes_its_report(demo):
+    with database.reader(demo / "restock.duckdb") as con:
+        assert con.execute("FROM rejects").fetchall() == []
+    assert (demo / "report.html").exists()
 
 
 @pytest.mark.parametrize("page", pages_with("pycon"))

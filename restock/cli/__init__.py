@@ -21,6 +21,8 @@ COMMANDS = {
     "plan": "restock.cli.planning:plan",
     "retrain": "restock.cli.planning:retrain",
     "backtest": "restock.cli.planning:backtest",
+    "explain": "restock.cli.reporting:explain",
+    "report": "restock.cli.reporting:report",
     "export": "restock.cli.export:export",
     "sql": "restock.cli.sql:sql",
     "status": "restock.cli.serving:status",

@@ -25,7 +25,7 @@ def _option(name: str, metavar: str | tuple[str, ...], help: str) -> Decorator:
 HISTORY = (
     _option("--as-of", "DATE", "The last period of sales to use.  [default: the last one]"),
     _option("--period", PERIODS, "The history's period.  [default: from the dates]"),
-    _option("--return-days", "TIME", "How far back a return may cancel a sale."),
+    _option("--return-days", "TIME", "How far back a return may cancel a sale.  [default: 60d]"),
     _option("--method", METHODS, "How demand is estimated.  [default: auto]"),
     _option("--scheduler", "ADDRESS", "Spread the work over this Dask cluster."),
 )
@@ -49,7 +49,7 @@ RUN = (
     click.option(
         "--rebalance/--no-rebalance", default=None, help="Move excess stock between locations."
     ),
-    _option("--keep-runs", "N", "How many runs keep their recommendations."),
+    _option("--keep-runs", "N", "How many runs keep their recommendations.  [default: 30]"),
 )
 PLANNING = DECISION + HISTORY + RUN
 

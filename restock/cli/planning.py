@@ -27,7 +27,7 @@ _FILES = tuple(
 @click.option(
     "--unattended",
     is_flag=True,
-    help="For cron: leave files that are still being written, and send notifications.",
+    help="For cron: leave unfinished files, write the report, and send notifications.",
 )
 def run(
     config: Config,
@@ -45,7 +45,7 @@ def run(
     from restock.flows import pipelines
 
     config = config.with_files(files).with_load_options("sales", LoadOptions(source, replace))
-    perform(pipelines.run(config, unattended=unattended), prefect)
+    perform(pipelines.nightly(config) if unattended else pipelines.run(config), prefect)
 
 
 @click.command()

@@ -1,6 +1,6 @@
 """Draw summaries and tables. The answer goes to standard output, the rest to standard error."""
 
-import textwrap
+from textwrap import TextWrapper
 
 from rich import box
 from rich.console import Console, JustifyMethod
@@ -28,7 +28,7 @@ def show(summary: Summary) -> None:
     """The screen that ends a command."""
     out, err = console(), console(stderr=True)
     for heading, lines in summary.context().items():
-        _section(err, heading, lines, "bold yellow" if heading == "Warnings" else "bold")
+        _section(err, heading, lines, err.width)
     if summary.context():
         err.print()
     for position, line in enumerate(summary.results):
@@ -38,7 +38,8 @@ def show(summary: Summary) -> None:
         show_table(table)
     if summary.next_steps:
         err.print()
-        _section(err, "Next", summary.next_steps, "bold")
+        # A command broken over two lines could not be copied.
+        _section(err, "Next", summary.next_steps, UNLIMITED_WIDTH)
 
 
 def show_table(table: Table) -> None:
@@ -74,12 +75,11 @@ def _panels(widths: list[int], room: int) -> list[list[int]]:
     return panels
 
 
-def _section(screen: Console, heading: str, lines: list[str], style: str) -> None:
+def _section(screen: Console, heading: str, lines: list[str], width: int) -> None:
     """A heading in the margin, and beside it lines that hang when they wrap."""
-    width = max(screen.width - MARGIN, 20)
+    style = "bold yellow" if heading == "Warnings" else "bold"
+    wrapper = TextWrapper(max(width - MARGIN, 20), subsequent_indent="  ", break_on_hyphens=False)
     for line in lines:
-        for part in textwrap.wrap(
-            printable(line), width, subsequent_indent="  ", break_on_hyphens=False
-        ):
+        for part in wrapper.wrap(printable(line, keep="\n")):
             screen.print(Text.assemble((heading.ljust(MARGIN), style), part), soft_wrap=True)
             heading = ""

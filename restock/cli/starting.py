@@ -1,5 +1,6 @@
 """The commands for a first visit: demo and init."""
 
+from contextlib import chdir
 from pathlib import Path
 
 import click
@@ -8,7 +9,7 @@ from restock.cli import options
 from restock.cli.performing import perform
 from restock.cli.text import printable
 from restock.settings import Config
-from restock.settings.config import FILE_NAME, write_template
+from restock.settings.config import FILE_NAME, quoted, write_template
 
 
 @click.command()
@@ -24,7 +25,8 @@ def demo(folder: Path, prefect: bool) -> None:
 
     done = "Wrote a made-up grocer's files to" if write_demo(folder) else "Using the demo in"
     click.echo(printable(f"{done} {folder}"), err=True)
-    perform(pipelines.demo(Config.find(folder / FILE_NAME)), prefect)
+    with chdir(folder):
+        perform(pipelines.demo(Config.find()), prefect, f"Go to its folder: cd {quoted(folder)}")
 
 
 @click.command()

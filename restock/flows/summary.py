@@ -101,6 +101,8 @@ def condensed(messages: Sequence[str]) -> list[str]:
 def _cell(value: object, spec: str | None) -> str:
     if value is None:
         return ""
+    if spec == ".1%" and format(value, spec) == "100.0%" and value != 1:
+        return ">99.9%"
     if spec:
         return format(value, spec)
     if isinstance(value, float):

@@ -93,9 +93,9 @@ class Config:
         """A command line for the user to copy, which finds this database and these settings."""
         line = f"restock {words}"
         if self.path and self.path != Path(FILE_NAME):
-            line += f" --config {_quoted(self.path)}"
+            line += f" --config {quoted(self.path)}"
         if self.db != (self.path.parent if self.path else Path()) / DEFAULT_DB:
-            line += f" --db {_quoted(self.db)}"
+            line += f" --db {quoted(self.db)}"
         return line
 
 
@@ -112,7 +112,8 @@ def write_template(path: Path) -> None:
         raise InputError(cause, "Choose a folder that exists and that you may write to.") from None
 
 
-def _quoted(path: Path) -> str:
+def quoted(path: Path) -> str:
+    """A path as a shell needs it."""
     return f'"{path}"' if os.name == "nt" else shlex.quote(str(path))
 
 

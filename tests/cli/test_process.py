@@ -22,7 +22,9 @@ def test_help_imports_nothing_heavy(shop, start):
 
 
 def test_a_plain_run_imports_neither_prefect_nor_slow_libraries(shop, start):
-    modules = imported(start("run", "sales.csv", env={"PYTHONPROFILEIMPORTTIME": "1"}))
+    modules = imported(
+        start("run", "sales.csv", "--stock", "stock.csv", env={"PYTHONPROFILEIMPORTTIME": "1"})
+    )
     assert "duckdb" in modules
     assert not modules & {"prefect", "statsmodels", "scipy.stats"}
 

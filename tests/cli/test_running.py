@@ -8,6 +8,9 @@ import pytest
 
 from restock.errors import InputError
 
+# Spares fitting a model where the numbers do not matter.
+UNFITTED = ("--method", "textbook")
+
 
 def test_a_run_says_what_it_read_assumed_and_advises(restock, rows):
     result = restock("run", "sales.csv", "--stock", "stock.csv")
@@ -25,10 +28,10 @@ def test_a_run_says_what_it_read_assumed_and_advises(restock, rows):
 
 
 def test_without_stock_a_run_gives_levels_and_a_next_command_that_works(restock, rows):
-    result = restock("run", "sales.csv", "--db", "my shop.duckdb")
+    result = restock("run", "sales.csv", "--db", "my shop.duckdb", *UNFITTED)
     assert "Reorder at" in result.stdout
     (hint,) = [line for line in result.stderr.splitlines() if "--stock FILE" in line]
-    restock(*shlex.split(hint.partition(": restock")[2].replace("FILE", "stock.csv")))
+    restock(*shlex.split(hint.partition(": restock")[2].replace("FILE", "stock.csv")), *UNFITTED)
     assert rows(
         "SELECT count(order_quantity) n FROM recommendations", "--db", "my shop.duckdb"
     ) == [{"n": 3}]
@@ -49,7 +52,7 @@ def test_the_settings_file_names_the_inputs_and_an_option_beats_it(restock, shop
     (shop / "restock.toml").write_text(
         'lead_time = "3d"\nreview = "2d"\n[inputs]\nsales = "sales.csv"\nstock = "stock.csv"'
     )
-    restock("run", "--lead-time", "2w")
+    restock("run", "--lead-time", "2w", *UNFITTED)
     query = "SELECT lead_time_days, review_days, on_hand FROM recommendations WHERE item = 'TEA'"
     assert rows(query) == [{"lead_time_days": 14, "review_days": 2, "on_hand": 2}]
 
@@ -66,7 +69,7 @@ def test_a_query_in_the_settings_file_is_a_source(restock, shop, rows, postgres_
 
 
 def test_a_past_night_is_shown_as_history(restock):
-    result = restock("run", "sales.csv", "--as-of", str(date.today() - timedelta(10)))
+    result = restock("run", "sales.csv", "--as-of", str(date.today() - timedelta(10)), *UNFITTED)
     assert "history, not the current advice" in result.stdout
     assert "TEA" in result.stdout
 
@@ -142,7 +145,7 @@ def test_a_failure_in_planning_also_drops_the_load(
 def test_markup_and_escape_codes_in_an_item_stay_text(restock, shop, write_sales):
     write_sales(shop / "odd.csv", items=["[/bold]:smile:"])
     (shop / "items.csv").write_text("item,description\n[/bold]:smile:,a\x1b[2Jb\n")
-    screen = restock("run", "odd.csv", "--items", "items.csv").output
+    screen = restock("run", "odd.csv", "--items", "items.csv", *UNFITTED).output
     assert "[/bold]:smile:" in screen
     assert "\x1b" not in screen
 
@@ -151,4 +154,5 @@ def test_retrain_and_backtest_report_their_results(restock, rows):
     restock("load", "sales", "sales.csv")
     assert restock("retrain").stdout.strip()
     screen = restock("backtest", "--lead-time", "2d", "--review", "2d").stdout
-    assert f"{rows('FROM backtests')[0]['achieved']:.1%}" in screen
+    scores = rows("FROM backtests WHERE class = 'all'")[0]
+    assert f"{scores['promised']:.1%}" in screen

@@ -83,7 +83,7 @@ def folder(tmp_path_factory, write_sales, receiver):
     folder = tmp_path_factory.mktemp("served")
     write_sales(folder / "sales.csv")
     (folder / "restock.toml").write_text(
-        '[inputs]\nsales = "sales.csv"\n'
+        'method = "textbook"\n[inputs]\nsales = "sales.csv"\n'
         f'[schedule]\nsettle_seconds = 0\nretry_seconds = [1, 1, 1]\nretrain = "{NEVER_TODAY}"\n'
         f'[notify]\nwebhook = "{receiver.url}/hook"\n'
     )

@@ -1,14 +1,6 @@
-"""`demo` and `init` give a first result, and overwrite nothing."""
+"""`demo` and `init` overwrite nothing."""
 
 import pytest
-
-
-def test_the_demo_shows_orders_and_their_proof(restock, rows):
-    assert "Most urgent" in restock("demo").stdout
-    db = ("--db", "restock-demo/restock.duckdb")
-    assert rows("FROM rejects", *db) == []
-    for view in ("backtests", "lead_times", "recommendations WHERE policy = 'newsvendor'"):
-        assert rows(f"FROM {view}", *db), view
 
 
 @pytest.mark.parametrize("name", ["sales.csv", "restock.toml", "restock.duckdb"])

@@ -9,7 +9,7 @@ import pytest
 def configure(shop, receiver):
     def configure(notify=f'webhook = "{receiver.url}/hook"'):
         (shop / "restock.toml").write_text(
-            '[inputs]\nsales = "sales*.csv"\nstock = "stock.csv"\n'
+            'method = "textbook"\n[inputs]\nsales = "sales*.csv"\nstock = "stock.csv"\n'
             f"[schedule]\nsettle_seconds = 0\n[notify]\n{notify}"
         )
 
@@ -20,6 +20,7 @@ def configure(shop, receiver):
 def test_a_failure_is_told_until_a_good_run_follows(restock, shop, configure, receiver):
     restock("run", "--unattended")
     assert restock("status").stdout.startswith("Healthy")
+    assert (shop / "report.html").exists()
 
     (shop / "stock.csv").rename(shop / "away.csv")
     restock("run", status=2)
@@ -46,12 +47,12 @@ def test_stale_sales_are_told(restock, shop, configure, receiver, write_sales):
 def test_a_jump_in_order_value_is_told(restock, shop, configure, receiver, write_sales):
     (shop / "items.csv").write_text("item,unit_cost\nTEA,2\nJAM,2\nOIL,2\n")
     header, *lines = (shop / "sales.csv").read_text().splitlines()
-    for days_left in range(6, 0, -1):
+    for days_left in (3, 2, 1):
         (shop / "sales.csv").write_text("\n".join([header, *lines[: -3 * days_left]]))
         restock("run", "--items", "items.csv")
     write_sales(shop / "sales.csv")
     configure(f'webhook = "{receiver.url}/hook"\non = "order-value"')
-    restock("run", "--unattended", "--lead-time", "6m")
+    restock("run", "--unattended", "--review", "6m")
     assert "1 warning" in receiver.posts.get_nowait()[1]["text"]
 
 
@@ -74,5 +75,5 @@ def test_a_file_still_being_written_waits_for_the_next_run(restock, shop, config
         assert "still being written" in restock("run", "--unattended").stderr
         assert rows("FROM sales WHERE item = 'NEW'") == []
         upload.write("2\n")
-    restock("run", "--unattended")
+    restock("load", "sales")
     assert rows("SELECT quantity FROM sales WHERE item = 'NEW'") == [{"quantity": 12}]

@@ -39,11 +39,11 @@ SHOPS = (
     Shop("Harbour", 0.7, (0.0, 0.7, 0.75, 0.85, 1.15, 1.8, 1.5)),
 )
 
-UNRELIABLE = Supplier("Far Shore Imports", 14, 0.35, 18, 1, None, 400, 25)
+UNRELIABLE = Supplier("Far Shore Imports", 14, 0.35, 18, 1, None, 400, None)
 SUPPLIERS = (
     Supplier("County Wholesale", 3, 0.1, 2, 0, None, 150, None),
     Supplier("Clearspring Drinks", 5, 0.15, 3, 2, "Mon-Fri", 200, None),
-    Supplier("Hillside Roasters", 7, 0.1, 3, 3, None, None, None),
+    Supplier("Hillside Roasters", 7, 0.1, 3, 3, None, None, 15),
     Supplier("Valley Dairy", 2, 0.05, 1, 0, "Mon, Thu", 100, None),
     UNRELIABLE,
 )

@@ -13,7 +13,7 @@ from restock.flows.demo.chain import SHOPS, SUPPLIERS, UNRELIABLE, Supplier
 from restock.flows.demo.demand import Array
 
 SHOP_COVER_DAYS = 11
-DEPOT_SAFETY_DAYS = 14
+DEPOT_SAFETY_DAYS = 7
 # The buyer has left the last few days' ordering to restock.
 UNORDERED_DAYS = 5
 

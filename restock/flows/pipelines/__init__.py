@@ -4,13 +4,13 @@ from restock.errors import InputError
 from restock.flows.pipelines import steps
 from restock.flows.pipelines.execution import Pipeline
 from restock.flows.pipelines.load_steps import loads, undoing
-from restock.flows.pipelines.steps import BACKTEST, OPEN, PLAN, PRUNE, PUBLISH, RETRAIN
+from restock.flows.pipelines.steps import BACKTEST, OPEN, PLAN, PRUNE, PUBLISH, REPORT, RETRAIN
 from restock.settings import Config
 
-__all__ = ["Pipeline", "backtest", "demo", "load", "plan", "retrain", "run", "undo"]
+__all__ = ["Pipeline", "backtest", "demo", "load", "nightly", "plan", "retrain", "run", "undo"]
 
 
-def run(config: Config, *, unattended: bool = False) -> Pipeline:
+def run(config: Config) -> Pipeline:
     """Load every input, then plan."""
     if not config.inputs:
         raise InputError(
@@ -18,7 +18,12 @@ def run(config: Config, *, unattended: bool = False) -> Pipeline:
             "Name your sales, as in: restock run sales.csv. Or list them under [inputs] in "
             "restock.toml. To plan from what is already loaded: restock plan",
         )
-    return Pipeline("run", config, [OPEN, *loads(config.inputs), PLAN, PRUNE, PUBLISH], unattended)
+    return Pipeline("run", config, [OPEN, *loads(config.inputs), PLAN, PRUNE, PUBLISH])
+
+
+def nightly(config: Config) -> Pipeline:
+    """Load every finished input, plan, and write the report."""
+    return Pipeline("run", config, [*run(config).steps, REPORT], unattended=True)
 
 
 def load(config: Config, kind: str, *, dry_run: bool = False) -> Pipeline:
@@ -53,6 +58,6 @@ def backtest(config: Config) -> Pipeline:
 
 
 def demo(config: Config) -> Pipeline:
-    """A run and its proof."""
-    work = [OPEN, *loads(config.inputs), PLAN, steps.PROOF, PRUNE, PUBLISH]
+    """A run, its proof and its report."""
+    work = [OPEN, *loads(config.inputs), PLAN, steps.PROOF, PRUNE, PUBLISH, REPORT]
     return Pipeline("demo", config, work)

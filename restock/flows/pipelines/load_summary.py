@@ -2,7 +2,6 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from pathlib import PurePath
 
 from restock.flows.summary import Note, Summary, counted
 from restock.warehouse.loading import LoadReport
@@ -15,8 +14,8 @@ def add_loads(summary: Summary, reports: Sequence[LoadReport]) -> None:
     if not reports:
         return
     summary.read += [_overview(reports), *_layouts(reports)]
+    summary.notes += _notes(reports)
     for report in reports:
-        summary.notes += [_from_file(report, note) for note in report.notes]
         summary.warnings += [Note("input", warning) for warning in report.warnings]
         if report.rejected:
             line, reason = report.rejects.select("line", "reason").row(0)
@@ -70,5 +69,13 @@ def _columns(report: LoadReport) -> str:
     )
 
 
-def _from_file(report: LoadReport, message: str) -> str:
-    return message if report.name in message else f"{PurePath(report.name).name}: {message}"
+def _notes(reports: Sequence[LoadReport]) -> list[str]:
+    """Each note once, after the file or the number of files that it is about."""
+    about: dict[str, list[LoadReport]] = {}
+    for report in reports:
+        for note in report.notes:
+            about.setdefault(note, []).append(report)
+    return [
+        note if files[0].name in note else f"{_names(files)}: {note}"
+        for note, files in about.items()
+    ]

@@ -1,5 +1,6 @@
 """Sum up a planning run for a planner: its notes, its most urgent lines, and what to do next."""
 
+import re
 from typing import Any
 
 from duckdb import DuckDBPyConnection
@@ -7,7 +8,7 @@ from duckdb import DuckDBPyConnection
 from restock.flows.summary import Summary, Table, counted
 from restock.settings import Config
 
-LINES = 8
+LINES = 6
 
 _HEADINGS = {
     "item": "Item",
@@ -50,18 +51,7 @@ def add_plan(summary: Summary, con: DuckDBPyConnection, run_id: int, config: Con
     lines = _urgent_lines(con, run_id) if counts["stocked"] else _largest_lines(con, run_id)
     if lines:
         summary.tables.append(_table(lines, counts))
-    summary.next_steps += _next_steps(run | counts, config)
-
-
-def add_backtest(summary: Summary, con: DuckDBPyConnection) -> None:
-    """Add the table of the latest backtest."""
-    formats = dict.fromkeys(("Promised", "Achieved", "Fill rate"), ".1%")
-    formats |= {"Stock": ",.2f", "Cost": ",.3f"}
-    query = (
-        "SELECT class, method, windows, promised, achieved, fill_rate, stock, cost FROM backtests"
-    )
-    columns = ("Series", "Method", "Windows", *formats)
-    summary.tables.append(Table("", columns, con.execute(query).fetchall(), formats))
+    summary.next_steps += _next_steps(run | counts, lines, config)
 
 
 def _headlines(run: dict[str, Any]) -> list[str]:
@@ -111,7 +101,7 @@ def _table(lines: list[dict[str, Any]], counts: dict[str, Any]) -> Table:
     return Table(title, [_HEADINGS[name] for name in names], rows, _FORMATS, footnote)
 
 
-def _next_steps(run: dict[str, Any], config: Config) -> list[str]:
+def _next_steps(run: dict[str, Any], lines: list[dict[str, Any]], config: Config) -> list[str]:
     if run["is_history"]:
         query = f"FROM recommendation_history WHERE run_id = {run['run_id']}"
         return ["See its lines: " + config.command(f'sql "{query}"')]
@@ -120,6 +110,12 @@ def _next_steps(run: dict[str, Any], config: Config) -> list[str]:
         steps.append(
             "For quantities to order, add your stock: " + config.command("run --stock FILE")
         )
+    if run["order_lines"]:
+        steps.append("Write the orders, by supplier: " + config.command("export orders.xlsx"))
+    # A code that would need quoting could be pasted into a shell as something else.
+    item = lines[0]["item"] if lines and re.fullmatch(r"\w[\w.-]*", lines[0]["item"]) else "ITEM"
+    steps.append("Ask why: " + config.command(f"explain {item}"))
+    steps.append("Charts and proof: " + config.command("report"))
     steps.append("See every line: " + config.command('sql "FROM recommendations"'))
     return steps
 

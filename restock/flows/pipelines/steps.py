@@ -2,9 +2,10 @@
 
 from functools import partial
 
+from restock.flows.pipelines.backtest_summary import add_backtest
 from restock.flows.pipelines.execution import Step, Work
-from restock.flows.pipelines.plan_summary import add_backtest, add_plan
-from restock.warehouse import database
+from restock.flows.pipelines.plan_summary import add_plan
+from restock.warehouse import database, retention
 
 
 def _open(work: Work, *, publish: bool = True) -> None:
@@ -37,17 +38,23 @@ def _backtest(work: Work, *, in_full: bool = True) -> None:
     work.summary.results.append(result.headline)
     if in_full:
         work.summary.notes += result.notes
-        add_backtest(work.summary, work.con)
+        add_backtest(work.summary, work.con, work.config)
 
 
 def _prune(work: Work) -> None:
-    from restock.warehouse import retention
-
     retention.prune(work.con, work.config.settings.keep_runs)
 
 
 def _publish(work: Work) -> None:
     work.open_draft.close()
+
+
+def _report(work: Work) -> None:
+    from restock.flows.reporting import add_report
+
+    add_report(work.summary, work.config, work.progress)
+    done = work.config.command("report")
+    work.summary.next_steps = [step for step in work.summary.next_steps if not step.endswith(done)]
 
 
 def _discard(work: Work) -> None:
@@ -69,5 +76,6 @@ BACKTEST = Step("backtest", _backtest)
 PROOF = Step("backtest", partial(_backtest, in_full=False))
 PRUNE = Step("prune old runs", _prune)
 PUBLISH = Step("publish", _publish)
+REPORT = Step("write the report", _report)
 DISCARD = Step("discard the copy", _discard)
 SUGGEST_PLAN = Step("sum up", _suggest_plan)

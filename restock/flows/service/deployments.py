@@ -26,7 +26,11 @@ from restock.settings import Config
 POLL_SECONDS = 3
 CATCH_UP = "catch-up"
 
-_PIPELINES = {"run": pipelines.run, "retrain": pipelines.retrain, "backtest": pipelines.backtest}
+_PIPELINES = {
+    "run": pipelines.nightly,
+    "retrain": pipelines.retrain,
+    "backtest": pipelines.backtest,
+}
 
 
 @dataclass(frozen=True)

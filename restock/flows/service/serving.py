@@ -34,7 +34,7 @@ def serve(
     service = Service(config, read_config, log)
     claim = server.service_folder(config.db) / "serve.lock"
     with server.sole_use(claim, f"Another `restock serve` already serves {config.db}."):
-        log("Starting. Stop with Ctrl-C.")
+        log("Starting Prefect, which can take a minute. Stop with Ctrl-C.")
         with server.prefect_api(config.db, lasting=True, port=port or schedule.port) as url:
             log(f"Prefect is at {server.public_address(url).removesuffix('/api')}")
             service.run_until_stopped()

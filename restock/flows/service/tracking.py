@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from typing import Any
 
+import httpx
 from prefect import flow, task
 from prefect.artifacts import create_markdown_artifact
 from prefect.cache_policies import NO_CACHE
@@ -50,9 +51,11 @@ def run_as_tasks(pipeline: Pipeline, progress: Progress | None = None) -> Summar
         return execute(pipeline, progress, call=_call_as_task)
 
     summary = attempt()
-    create_markdown_artifact(
-        summary.markdown(), key=flow_name(pipeline.name), description=f"restock {pipeline.name}"
-    )
+    try:
+        create_markdown_artifact(summary.markdown(), key=flow_name(pipeline.name))
+    except httpx.HTTPError:
+        # The work is published by now, and must not be reported as failed.
+        summary.warn("prefect", "The Prefect server did not take this run's summary.")
     return summary
 
 
