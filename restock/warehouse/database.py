@@ -11,7 +11,6 @@ from contextlib import ExitStack, closing, contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 
-import duckdb
 import filelock
 
 from restock.errors import BusyError, InputError, RestockError
@@ -99,7 +98,9 @@ def _writable(path: Path) -> Path:
 def _disk_faults(target: Path) -> Iterator[None]:
     try:
         yield
-    except (OSError, duckdb.Error) as error:
+    except RestockError:
+        raise
+    except Exception as error:  # DuckDB and Polars each wrap the system's error in their own.
         text = str(error)
         for code in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
             if os.strerror(code) in text:
@@ -159,12 +160,10 @@ def _unwritable(target: Path, error: OSError) -> RestockError:
 
 def _copy_guarded(target: Path, copy: Path, guard: ExitStack, wait: float) -> None:
     """Copy the published file, and keep writers out of it until `guard` closes."""
-    log = _beside(target, ".wal")
     if not target.exists() or not target.stat().st_size:
-        if log.exists():  # It belongs to a deleted database, and would be replayed into ours.
-            log.replace(_beside(target, ".wal.orphaned"))
+        _set_log_aside(target)  # That of a deleted database would be replayed into ours.
         return
-    if log.exists():
+    if _beside(target, ".wal").exists():
         _recover(target, wait)
     # Closing any handle on a file drops the process's POSIX lock, so this one stays open too.
     original = guard.enter_context(target.open("rb"))
@@ -180,6 +179,12 @@ def _recover(target: Path, wait: float) -> None:
         formats.usable_version(con, target)
     with closing(connections.attach(target, wait, read_only=False)) as con:
         con.execute("CHECKPOINT")
+        _set_log_aside(target)  # DuckDB leaves one that was torn before its first entry.
+
+
+def _set_log_aside(target: Path) -> None:
+    with suppress(FileNotFoundError):
+        _beside(target, ".wal").replace(_beside(target, ".wal.orphaned"))
 
 
 def _finish(copy: Path, target: Path) -> None:

@@ -49,5 +49,9 @@ def _sort_sales(con: Connection) -> None:
     rows = queries.value(con, "SELECT count(*) FROM store.sales")
     in_order = queries.value(con, "SELECT sorted_rows FROM store.sales_order")
     if rows - in_order > max(rows / 5, _SORT_FROM):
-        last_row = queries.value(con, "SELECT max(rowid) FROM store.sales")
-        con.execute(queries.sql("sort_sales").format(last_row=last_row))
+        definition = """
+            SELECT sql FROM duckdb_tables()
+            WHERE database_name = current_database() AND schema_name = 'store'
+                AND table_name = 'sales'
+        """
+        con.execute(queries.sql("sort_sales").format(create_sales=queries.value(con, definition)))

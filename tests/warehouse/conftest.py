@@ -1,8 +1,10 @@
-"""A database in memory, and short ways to put files into it."""
+"""An empty database, and short ways to put files into it."""
 
+import shutil
 import textwrap
 from datetime import date, timedelta
 
+import duckdb
 import polars as pl
 import pytest
 
@@ -43,7 +45,9 @@ class Shop:
         """The sorted rows of a frame, with codes in place of ids."""
         for kind in ("item", "location", "supplier"):
             if f"{kind}_id" in frame.columns:
-                codes = inputs.codes(self.con, kind).select(pl.col("id"), pl.col("code").alias(kind))
+                codes = inputs.codes(self.con, kind).select(
+                    pl.col("id"), pl.col("code").alias(kind)
+                )
                 frame = frame.join(codes, left_on=f"{kind}_id", right_on="id", how="left")
         return frame.select(columns).sort(columns).rows()
 
@@ -84,7 +88,17 @@ def open_shop():
     return Shop
 
 
+@pytest.fixture(scope="session")
+def empty_database(tmp_path_factory):
+    """Copying this file is much quicker than creating the schema."""
+    path = tmp_path_factory.mktemp("empty") / "empty.duckdb"
+    with database.draft(path):
+        pass
+    return path
+
+
 @pytest.fixture
-def shop(tmp_path):
-    with database.memory() as con:
+def shop(tmp_path, empty_database):
+    with duckdb.connect(shutil.copy(empty_database, tmp_path), config={"threads": 1}) as con:
+        con.execute("PRAGMA disable_checkpoint_on_shutdown")
         yield Shop(con, tmp_path)

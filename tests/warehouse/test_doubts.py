@@ -25,7 +25,9 @@ def test_a_quiet_shops_empty_days_are_no_gap(shop):
 
 def test_holidays_are_no_gap(shop):
     day = pl.col("date").dt.strftime("%m-%d")
-    sales = shop.sales(1, 500, MANY).filter(~day.is_in(["12-25", "12-26", "01-01", "05-01"]))
+    sales = shop.sales(1, 489, MANY).filter(
+        ~day.is_in(["12-24", "12-25", "12-26", "03-29", "05-01"])
+    )
     assert not shop.load("sales", sales).warnings
 
 
@@ -37,7 +39,9 @@ def test_a_gap_is_named_until_it_is_filled(shop):
     assert not doubts(shop)
 
 
-@pytest.mark.parametrize(("every", "missing"), [("1w", "weeks of 2024-01-29"), ("1mo", "2024-05-01")])
+@pytest.mark.parametrize(
+    ("every", "missing"), [("1w", "weeks of 2024-01-29"), ("1mo", "2024-05-01")]
+)
 def test_a_missing_week_or_month_is_a_gap(shop, every, missing):
     dates = pl.date_range(shop.day(1), shop.day(400), every, eager=True)[[0, 1, 2, 3, 5, 6, 7]]
     shop.load("sales", shop.sales(1, 400, MANY).filter(pl.col("date").is_in(dates.implode())))
@@ -59,7 +63,15 @@ def test_a_location_whose_export_stops_is_named(shop):
 def test_a_line_a_hundred_times_the_usual_is_named(shop, quantity, warned):
     shop.load("sales", shop.sales(1, 9, quantity=3))
     report = shop.load("sales", shop.sales(10, 10, "A", quantity))
-    assert ["300 of A on 2024-01-10 (usually 3)" in text for text in report.warnings] == [True] * warned
+    assert ["300 of A on 2024-01-10 (usually 3)" in text for text in report.warnings] == [
+        True
+    ] * warned
+
+
+@pytest.mark.parametrize("other", [-500, 60])
+def test_a_cancelled_line_or_one_among_bulk_orders_is_no_outlier(shop, other):
+    lines = [shop.sales(1, 30), shop.sales(30, 30, "A", 500), shop.sales(30, 30, "A", other)]
+    assert not shop.load("sales", pl.concat(lines)).warnings
 
 
 def test_a_warning_is_repeated_by_plans_until_newer_loads_come(shop):

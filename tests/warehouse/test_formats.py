@@ -15,7 +15,8 @@ EVERY_VIEW = """
 import sys, duckdb
 con = duckdb.connect()
 con.execute(f"ATTACH '{sys.argv[1]}' AS other (READ_ONLY)")
-for (view,) in con.execute("SELECT view_name FROM duckdb_views() WHERE database_name = 'other' AND schema_name = 'main'").fetchall():
+views = con.sql("FROM duckdb_views() WHERE database_name = 'other' AND schema_name = 'main'")
+for (view,) in views.select("view_name").fetchall():
     con.execute(f'FROM other."{view}"').fetchall()
 print(duckdb.__version__[0], con.execute("SELECT sum(quantity) FROM other.sales").fetchone()[0])
 """

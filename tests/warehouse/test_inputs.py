@@ -21,7 +21,11 @@ SALES = """
 def test_codes_ignore_case_and_show_the_commonest_spelling(shop):
     shop.load("sales", SALES)
     items = inputs.codes(shop.con, "item")
-    assert items.drop("id").rows() == [("007", "007", "Jug"), ("ab1", "AB1", "Mug"), ("x", "X", None)]
+    assert items.drop("id").rows() == [
+        ("007", "007", "Jug"),
+        ("ab1", "AB1", "Mug"),
+        ("x", "X", None),
+    ]
     shop.load("sales", shop.sales(10, 19, ["Ab1", "0"]))
     later = inputs.codes(shop.con, "item")
     assert later.select("id", "code").rows() == [(0, "007"), (1, "Ab1"), (2, "X"), (3, "0")]

@@ -17,7 +17,8 @@ def test_the_same_bytes_are_skipped_under_any_name_or_source(shop):
     first, twin = shop.load_all("sales", sales, sales)[::-1]
     again = shop.load("sales", sales, source="web")
     assert (first.added, twin.skipped, again.skipped) == (10, True, True)
-    assert again.load_id == first.load_id
+    assert again.load_id == first.load_id and "undo load 1" in again.warnings[0]
+    assert shop.load("sales", sales, source="web", replace=True).skipped
     assert shop.total() == (10, 10)
 
 
@@ -118,8 +119,16 @@ def test_replace_is_the_whole_truth_for_its_locations_dates_and_source(shop):
     shop.load_all("sales", *(shop.sales(1, 6, location=place) for place in ("north", "south")))
     shop.load("sales", shop.sales(1, 6, "B", location="north"), source="web")
     report = shop.load("sales", shop.sales(1, 4, "A", 5, location="north"), replace=True)
-    assert report.replaced == 8
+    assert report.replaced == 8 and "lacks 4 of the 8" in report.warnings[0]
     assert shop.total() == (12 + 6 + 4 + 4, 12 + 6 + 4 + 20)
+
+
+def test_replace_rereads_a_file_only_if_it_is_no_longer_the_whole_truth(shop):
+    truth = shop.file(shop.sales(1, 3))
+    shop.load("sales", truth, replace=True)
+    assert shop.load("sales", truth, replace=True).skipped
+    shop.load("sales", shop.sales(2, 2, "C"))
+    assert shop.load("sales", truth, replace=True).replaced == 1
 
 
 def test_rows_missing_from_a_restated_export_are_kept_with_a_warning(shop):
@@ -215,5 +224,4 @@ def test_a_real_wholesalers_daily_files_load_once(shop, real_data):
     assert all(report.skipped for report in shop.load_all("sales", *files))
     assert shop.total() == (541_909, 5_176_450)
     assert shop.rows("SELECT DISTINCT item FROM sales WHERE item ILIKE '85123a'") == [("85123A",)]
-    outliers = dict(inputs.load_warnings(shop.con))["outlier"]
-    assert "74,215" in outliers
+    assert "74,215" not in str(inputs.load_warnings(shop.con))

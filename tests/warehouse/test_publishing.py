@@ -1,6 +1,7 @@
 """Every fault leaves the last good state whole, and the next run needs no repair."""
 
 import os
+import shutil
 import signal
 import stat
 import subprocess
@@ -17,7 +18,7 @@ from restock.warehouse import database
 
 posix = pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals, locks or permissions")
 PAUSE = "print('ready', flush=True); sys.stdin.readline()"
-DRAFT = f"""
+DRAFT = """
 from restock.warehouse import database
 with database.draft(path) as draft:
     draft.con.execute('INSERT INTO mine VALUES (2)')
@@ -26,7 +27,6 @@ with database.draft(path) as draft:
 REPORTED = """
 from restock.errors import RestockError
 from restock.warehouse import database
-database.memory()
 {setup}
 try:
     with database.draft(path) as draft:
@@ -43,8 +43,8 @@ def create(path):
 
 
 @pytest.fixture
-def path(tmp_path):
-    return create(tmp_path / "shop's data.duckdb")
+def path(tmp_path, empty_database):
+    return create(shutil.copy(empty_database, tmp_path / "shop's data.duckdb"))
 
 
 def command(path, code):
@@ -78,7 +78,9 @@ def numbers(path):
 
 
 def litter(path):
-    return [other.name for other in path.parent.iterdir() if other.suffix not in (".duckdb", ".lock")]
+    return [
+        other.name for other in path.parent.iterdir() if other.suffix not in (".duckdb", ".lock")
+    ]
 
 
 def test_an_error_or_a_dry_run_changes_nothing(path):
@@ -138,7 +140,9 @@ def test_a_writer_in_the_same_process_is_not_overwritten(path):
 def test_a_writer_that_slips_past_a_dropped_lock_keeps_its_work(path):
     with pytest.raises(BusyError, match="has changed"), database.draft(path):
         path.read_bytes()
-        finished(path, "with duckdb.connect(path) as con: con.execute('INSERT INTO mine VALUES (2)')")
+        finished(
+            path, "with duckdb.connect(path) as con: con.execute('INSERT INTO mine VALUES (2)')"
+        )
     assert numbers(path) == [1, 2]
 
 

@@ -124,7 +124,7 @@ def test_suppliers_and_locations_keep_their_settings_as_text(shop):
     suppliers = inputs.suppliers(shop.con)
     assert suppliers.select("lead_time", "min_order_value").rows() == [("2w", 100)]
     assert inputs.locations(shop.con).rows() == [(0, 1, "2d")]
-    with pytest.raises(InputError, match="circle: .*north from depot"):
+    with pytest.raises(InputError, match=r"circle: .*north from depot"):
         shop.load("locations", "location,supplied_by\ndepot,north\n")
 
 

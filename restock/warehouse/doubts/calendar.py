@@ -65,7 +65,9 @@ def _gaps(
     unexplained = rows == 0
     if unit == "day":
         unexplained &= ~_is_holiday(periods, rows == 0)
-    surprising &= np.add.reduceat(unexplained, starts) > 0
+    # A day or two empty long ago was a holiday; in the last week it may be a lost export.
+    is_history = (unit == "day") & (ends < periods.size - 7)
+    surprising &= np.add.reduceat(unexplained, starts) > np.where(is_history, 2, 0)
     chosen = sorted(np.flatnonzero(surprising & recent), key=lambda gap: (-lengths[gap], -gap))
     spans = [
         f"{periods[starts[gap]]}" + f" to {periods[ends[gap] - 1]}" * int(lengths[gap] > 1)
@@ -84,7 +86,9 @@ def _is_holiday(days: NDArray[np.datetime64], is_empty: NDArray[np.bool_]) -> ND
     """Christmas, New Year, and any date or nth weekday of a month that is empty every year."""
     day = pl.col("day").dt
     in_year = day.month().cast(pl.Int32) * 100 + day.day()
-    weekday_in_year = pl.struct(day.month().alias("month"), day.weekday().alias("weekday"), nth=(day.day() - 1) // 7)
+    weekday_in_year = pl.struct(
+        day.month().alias("month"), day.weekday().alias("weekday"), nth=(day.day() - 1) // 7
+    )
     always = pl.col("is_empty").all() & (pl.len() > 1)
     holiday = in_year.is_in(_HOLIDAYS) | always.over(in_year) | always.over(weekday_in_year)
     return pl.DataFrame({"day": days, "is_empty": is_empty}).select(holiday).to_series().to_numpy()

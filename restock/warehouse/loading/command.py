@@ -45,8 +45,8 @@ def load(
     channel = (options.source or DEFAULT_SOURCE).strip().lower() if kind == "sales" else None
     with queries.transaction(con, commit=not options.dry_run):
         read_options = describe_options(read, kind)
-        history = History(con, kind, read_options)
-        origins = [history.identify(source, channel, recent) for source in sources]
+        history = History(con, kind, channel, read_options)
+        origins = [history.identify(source, recent) for source in sources]
         history.remember_stamps(origins)
         wanted, reports = _sift(kind, origins, history, options.replace)
         if wanted:
@@ -71,9 +71,9 @@ def _sift(
 ) -> tuple[list[Origin], list[LoadReport]]:
     """The sources to read, and reports on those that were loaded before or named twice."""
     wanted, reports, seen = [], [], set()
-    for origin, same in zip(origins, history.repeats(origins), strict=True):
+    for origin, same in zip(origins, history.repeats(origins, replace), strict=True):
         is_file = isinstance(origin.source, Path) and origin.fingerprint
-        if same and not replace:
+        if same:
             reports += history.skipped(origin, same)
         elif is_file and origin.fingerprint in seen and kind == "sales":
             reports.append(LoadReport(kind, origin.source.name, skipped=True))

@@ -20,7 +20,9 @@ def store(con: Connection, command: Command, entry: Entry, rows: pl.DataFrame) -
     if opened.is_empty() and received.height and not _shows_arrival(con, received):
         # A history of deliveries does not cancel the open orders that were named along with it.
         load_id = pl.col("load_id")
-        alongside = in_force.filter((load_id >= command.command_id) | load_id.is_in(command.skipped))
+        alongside = in_force.filter(
+            (load_id >= command.command_id) | load_id.is_in(command.skipped)
+        )
         entry.location_ids = sorted(set(entry.location_ids) - set(alongside["location_id"]))
         entry.is_whole &= alongside.is_empty()
     _replace_open(con, entry, rows, in_force)

@@ -40,8 +40,8 @@ def describe_options(read: ReadOptions, kind: str) -> str:
 class History:
     """The loads of one kind that still stand, by what they came from."""
 
-    def __init__(self, con: Connection, kind: str, options: str) -> None:
-        self._con, self._kind, self._options = con, kind, options
+    def __init__(self, con: Connection, kind: str, channel: str | None, options: str) -> None:
+        self._con, self._kind, self._channel, self._options = con, kind, channel, options
         self._loads = queries.frame(con, queries.sql("past_loads"), [kind]).to_dicts()
         self._stamped = {past["stamp"]: past["fingerprint"] for past in self._loads}
         self._by_fingerprint: dict[str, list[Past]] = defaultdict(list)
@@ -49,10 +49,10 @@ class History:
             if past["fingerprint"]:
                 self._by_fingerprint[past["fingerprint"]].append(past)
 
-    def identify(self, source: Any, channel: str | None, recent: float) -> Origin:
+    def identify(self, source: Any, recent: float) -> Origin:
         """Fingerprint a source. A query seen before is narrowed to its `recent` days."""
         if isinstance(source, Query):
-            return self._identify_query(source, channel, recent)
+            return self._identify_query(source, recent)
         if isinstance(source, str | Path):
             return self._identify_file(Path(source))
         return Origin(source)
@@ -69,16 +69,16 @@ class History:
         is_file = isinstance(origin.source, Path) and origin.fingerprint
         return self._by_fingerprint.get(origin.fingerprint or "", []) if is_file else []
 
-    def repeats(self, origins: list[Origin]) -> list[list[Past]]:
+    def repeats(self, origins: list[Origin], whole: bool) -> list[list[Past]]:
         """For each source, the loads that make reading it needless; none if it must be read."""
         found = [self._same(origin) for origin in origins]
-        if self._kind == "sales":
+        if self._kind == "sales" and not whole:
             return found
         # A file named again takes back its place from any other that was loaded over it.
         named = {past["fingerprint"] for same in found for past in same}
         others = [past for past in self._loads if past["fingerprint"] not in named]
-        found = [[] if self._is_covered(same, others) else same for same in found]
-        if self._kind not in _BY_LOCATION and [] in found:
+        found = [same if self._stands(same, others, whole) else [] for same in found]
+        if self._kind not in (*_BY_LOCATION, "sales") and [] in found:
             # The later of two files wins, so those after a changed one are applied again.
             found = found[: found.index([])] + [[] for _ in found[found.index([]) :]]
         return found
@@ -100,7 +100,7 @@ class History:
 
     def skipped(self, origin: Origin, same: list[Past]) -> list[LoadReport]:
         """Report a file as already loaded."""
-        return [
+        reports = [
             LoadReport(
                 self._kind,
                 origin.source.name if len(same) == 1 else past["file"],
@@ -111,10 +111,21 @@ class History:
             )
             for past in same
         ]
+        if same[0]["source"] != self._channel:
+            reports[0].warnings.append(
+                f'{origin.source.name} is already loaded under the source "{same[0]["source"]}". '
+                f"To move it, undo load {same[0]['load_id']} first."
+            )
+        return reports
 
-    def _is_covered(self, same: list[Past], others: list[Past]) -> bool:
-        return any(
+    def _stands(self, same: list[Past], others: list[Past], whole: bool) -> bool:
+        if same and same[0]["source"] != self._channel:
+            return True  # Read again, it would count in both channels.
+        if whole and not all(past["is_whole"] for past in same):
+            return False
+        return not any(
             other["load_id"] > past["load_id"]
+            and other["source"] == past["source"]
             and (
                 self._kind not in _BY_LOCATION
                 or other["is_whole"]
@@ -155,9 +166,11 @@ class History:
         modified = datetime.fromtimestamp(status.st_mtime, UTC).replace(tzinfo=None)
         return Origin(path, fingerprint, stamp if settled else None, modified)
 
-    def _identify_query(self, query: Query, channel: str | None, recent: float) -> Origin:
+    def _identify_query(self, query: Query, recent: float) -> Origin:
         address = re.sub(r"(?<=:)[^:/@]*(?=@)|password=[^&\s]*", "", query.url)
-        fingerprint = hashlib.sha256(json.dumps([address, query.sql, channel]).encode()).hexdigest()
+        fingerprint = hashlib.sha256(
+            json.dumps([address, query.sql, self._channel]).encode()
+        ).hexdigest()
         dates = [past["last_date"] for past in self._by_fingerprint.get(fingerprint, [])]
         last = max(filter(None, dates), default=None)
         if last and query.since is None and self._kind in _CUMULATIVE:

@@ -101,7 +101,15 @@ def merge(
     days = days.group_by("location_id", "date").sum().filter(pl.col("stored") > 0)
     con.execute("DROP TABLE temp.cells")
     if entry.is_whole:
-        tally.first_dates_moved |= bool(days["absent"].sum())
+        removed, stored = int(days["absent"].sum()), int(days["stored"].sum())
+        tally.first_dates_moved |= removed > 0
+        if removed > MOST_DIFFERING * stored:
+            entry.warn(
+                "replaced",
+                f"{entry.report.name} lacks {removed:,} of the {stored:,} totals by item and day "
+                "that were loaded for its dates, and --replace removed them. "
+                f"If it is only a part of the sales, undo load {entry.load_id}.",
+            )
         return
     _refuse_other_channel(entry, scope, days.filter(pl.col("compared") > 0))
     _warn_of_losses(entry, days)
@@ -148,8 +156,7 @@ def _warn_of_losses(entry: Entry, days: pl.DataFrame) -> None:
     name = entry.report.name
     by_day = days.group_by("date").sum().sort("date")
     # Finishing an unfinished day only ever raises its totals.
-    suspect = by_day.filter(pl.col("lowered") > MOST_DIFFERING * pl.col("compared"))
-    suspect = suspect.filter(pl.col("date") == by_day["date"].max())
+    suspect = by_day.tail(1).filter(pl.col("lowered") > MOST_DIFFERING * pl.col("compared"))
     for day in suspect.iter_rows(named=True):
         entry.warn(
             "replaced",

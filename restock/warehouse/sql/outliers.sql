@@ -1,5 +1,6 @@
--- The usual line is the geometric mean of the series' others. With fewer than three it is the
--- item's at all locations, and failing that the mean of an item that sells in large lines.
+-- Series whose largest new line may be an outlier, found from the summaries alone. The usual line
+-- is the geometric mean of the series' others. With fewer than three it is the item's at all
+-- locations, and failing that the mean of an item that sells in large lines.
 WITH items AS (
     SELECT item_id, sum(lines) AS lines, sum(log_quantity) AS log_quantity
     FROM store.series GROUP BY item_id
@@ -16,7 +17,4 @@ sized AS (
     JOIN store.series AS s USING (item_id, location_id)
     JOIN items AS i USING (item_id)
 )
-SELECT item_id, location_id, code, largest, round(usual, CASE WHEN usual < 1 THEN 3 ELSE 0 END) AS usual
-FROM sized JOIN store.codes ON kind = 'item' AND id = item_id
-WHERE largest >= ? * sized.usual * (1 - 1e-9)
-ORDER BY largest / sized.usual DESC, code, location_id
+FROM sized WHERE largest >= ? * usual * (1 - 1e-9)

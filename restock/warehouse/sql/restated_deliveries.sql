@@ -11,7 +11,7 @@ same_day AS (
     WHERE coalesce(r.supplier_id = o.supplier_id, true)
         AND coalesce(lower(r.order_code) = lower(o.order_code), r.ordered_on = o.ordered_on, true)
 ),
--- A corrected date. Outside the file's dates it may be another part of a split delivery instead.
+-- A corrected date. Before the file's first date it may be another part of a split delivery instead.
 same_order AS (
     SELECT o.row
     FROM stored AS o JOIN received AS r USING (item_id, location_id)
@@ -19,6 +19,5 @@ same_order AS (
         AND coalesce(r.supplier_id = o.supplier_id, true)
         AND coalesce(r.ordered_on = o.ordered_on, true)
         AND o.received_on >= (SELECT min(received_on) FROM received)
-        AND o.received_on <= (SELECT max(received_on) FROM received)
 )
 FROM stored WHERE row IN (FROM same_day UNION FROM same_order) ORDER BY row
