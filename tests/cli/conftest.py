@@ -4,6 +4,7 @@ import json
 import os
 import queue
 import random
+import shutil
 import subprocess
 import sys
 import threading
@@ -15,6 +16,9 @@ import pytest
 from click.testing import CliRunner
 
 from restock.cli import restock as command_line
+from restock.flows import pipelines
+from restock.flows.pipelines.execution import execute
+from restock.settings import Config
 
 
 @pytest.fixture(scope="session")
@@ -40,6 +44,21 @@ def shop(tmp_path, monkeypatch, write_sales):
     # A notification sets Prefect's variables for the rest of the process.
     with mock.patch.dict(os.environ):
         yield tmp_path
+
+
+@pytest.fixture(scope="session")
+def loaded_database(tmp_path_factory, write_sales):
+    folder = tmp_path_factory.mktemp("loaded")
+    write_sales(folder / "sales.csv")
+    config = Config(db=folder / "restock.duckdb").with_files({"sales": [folder / "sales.csv"]})
+    execute(pipelines.load(config, "sales"))
+    return config.db
+
+
+@pytest.fixture
+def loaded(shop, loaded_database):
+    """The shop's database, with its sales loaded and nothing planned."""
+    return shutil.copyfile(loaded_database, shop / "restock.duckdb")
 
 
 @pytest.fixture

@@ -29,8 +29,7 @@ def test_a_plain_run_imports_neither_prefect_nor_slow_libraries(shop, start):
     assert not modules & {"prefect", "statsmodels", "scipy.stats"}
 
 
-def test_a_reader_that_leaves_early_causes_no_noise(restock, start):
-    restock("load", "stock", "stock.csv")
+def test_a_reader_that_leaves_early_causes_no_noise(loaded, start):
     with start("sql", "FROM range(10000000)", "--format", "csv") as process:
         assert process.stdout.readline() == "range\n"
         process.stdout.close()

@@ -91,13 +91,12 @@ def test_a_past_night_is_shown_as_history(restock):
         (["rum"], "Did you mean run"),
     ],
 )
-def test_bad_input_exits_2_and_changes_nothing(restock, shop, arguments, message):
+def test_bad_input_exits_2_and_changes_nothing(restock, shop, loaded, arguments, message):
     (shop / "empty.csv").touch()
     (shop / "more.csv").write_text(f"date,item,quantity\n{date.today()},TEA,3\n")
-    restock("load", "sales", "sales.csv")
-    before = (shop / "restock.duckdb").read_bytes()
+    before = loaded.read_bytes()
     assert message in restock(*arguments, status=2).stderr
-    assert (shop / "restock.duckdb").read_bytes() == before
+    assert loaded.read_bytes() == before
 
 
 @pytest.mark.parametrize("command", ["plan", "retrain", "backtest", "undo", "status"])
@@ -111,15 +110,13 @@ def test_a_dry_run_reports_and_leaves_no_database(restock, shop):
     assert not (shop / "restock.duckdb").exists()
 
 
-def test_undo_takes_back_the_latest_load(restock, rows):
-    restock("load", "sales", "sales.csv")
+def test_undo_takes_back_the_latest_load(restock, rows, loaded):
     assert "210 rows removed" in restock("undo").stdout
     assert rows("FROM sales") == []
 
 
-def test_a_database_held_for_writing_exits_3(restock, shop):
-    restock("load", "stock", "stock.csv")
-    with duckdb.connect(shop / "restock.duckdb"):
+def test_a_database_held_for_writing_exits_3(restock, loaded):
+    with duckdb.connect(loaded):
         assert "held by" in restock("run", "sales.csv", status=3).stderr
 
 
@@ -132,14 +129,15 @@ def test_a_database_held_for_writing_exits_3(restock, shop):
     ],
 )
 def test_a_failure_in_planning_also_drops_the_load(
-    restock, shop, monkeypatch, error, status, message
+    restock, loaded, monkeypatch, error, status, message
 ):
     def fail(*arguments):
         raise error
 
+    before = loaded.read_bytes()
     monkeypatch.setattr("restock.flows.plan.plan", fail)
-    assert message in restock("run", "sales.csv", status=status).stderr
-    assert not (shop / "restock.duckdb").exists()
+    assert message in restock("run", "--stock", "stock.csv", status=status).stderr
+    assert loaded.read_bytes() == before
 
 
 def test_markup_and_escape_codes_in_an_item_stay_text(restock, shop, write_sales):
@@ -150,9 +148,8 @@ def test_markup_and_escape_codes_in_an_item_stay_text(restock, shop, write_sales
     assert "\x1b" not in screen
 
 
-def test_retrain_and_backtest_report_their_results(restock, rows):
-    restock("load", "sales", "sales.csv")
+def test_retrain_and_backtest_report_their_results(restock, rows, loaded):
     assert restock("retrain").stdout.strip()
-    screen = restock("backtest", "--lead-time", "2d", "--review", "2d").stdout
+    screen = restock("backtest", "--lead-time", "7d", "--review", "14d").stdout
     scores = rows("FROM backtests WHERE class = 'all'")[0]
     assert f"{scores['promised']:.1%}" in screen

@@ -5,10 +5,7 @@ import io
 
 import pytest
 
-
-@pytest.fixture(autouse=True)
-def loaded(restock):
-    restock("load", "stock", "stock.csv")
+pytestmark = pytest.mark.usefixtures("loaded")
 
 
 def test_json_is_strict_and_loses_no_column(rows):

@@ -36,7 +36,7 @@ def _overview(reports: Sequence[LoadReport]) -> str:
         first, last = min(dates), max(dates)
         parts.append(f"{first} to {last}" if first < last else str(last))
     if unchanged := sum(report.unchanged for report in read):
-        parts.append(f"{unchanged:,} known already")
+        parts.append(f"{unchanged:,} with nothing new")
     if replaced := sum(report.replaced for report in read):
         parts.append(f"replacing {counted(replaced, 'earlier row')}")
     if skipped := len(reports) - len(read):

@@ -35,12 +35,12 @@ def prepare_prefect(db: Path) -> None:
     # Prefect's own log, tracebacks included, still reaches the server.
     os.environ.setdefault("PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL", "CRITICAL")
     if not os.environ.get(API_URL):
-        os.environ.setdefault("PREFECT_HOME", str(service_folder(db)))
+        os.environ.setdefault("PREFECT_HOME", str(_folder(db)))
 
 
 def service_folder(db: Path) -> Path:
     """The folder beside the database that holds the service's locks and Prefect's history."""
-    folder = db.resolve().with_suffix(".prefect")
+    folder = _folder(db)
     try:
         folder.mkdir(exist_ok=True)
     except OSError as error:
@@ -95,6 +95,10 @@ def prefect_api(db: Path, *, lasting: bool = False, port: int | None = None) -> 
 def public_address(url: str) -> str:
     """A URL without its credentials."""
     return urlsplit(url)._replace(netloc=urlsplit(url).netloc.rpartition("@")[2]).geturl()
+
+
+def _folder(db: Path) -> Path:
+    return db.resolve().with_suffix(".prefect")
 
 
 @contextmanager
