@@ -8,6 +8,8 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
+from restock.estimation.cyclic.outlook import Cyclic
+from restock.estimation.cyclic.rhythms import Rhythms
 from restock.estimation.distributions.outlook import Blend, Outlook
 from restock.estimation.forecast.features import describe
 from restock.estimation.forecast.network import Network
@@ -15,10 +17,13 @@ from restock.estimation.forecast.outlook import Forecast
 from restock.estimation.forecast.seasons import Seasons
 from restock.estimation.history.calendar import Ints
 from restock.estimation.history.classes import CLASSES
+from restock.estimation.history.panel import Panel
 from restock.estimation.history.record import History
 from restock.estimation.moments import Purchases, Typical, moments, textbook
 
-METHODS = ("forecast", "moments", "textbook")
+METHODS = ("forecast", "moments", "textbook", "cyclic")
+# In a choice, this key takes the series that rhythms dominate out of their classes.
+RHYTHMIC = "rhythmic"
 # Raise this when a change to the features or the law makes stored parameters mean something else.
 LAYOUT = 1
 
@@ -69,12 +74,15 @@ class Estimator:
     def purchases(self) -> Purchases:
         return Purchases.of(self._history.panel, self._history.sales)
 
+    @cached_property
+    def rhythms(self) -> Rhythms:
+        return Rhythms.of(self._history)
+
     def outlook(self, method: str) -> Outlook:
         panel, model, horizon = self._history.panel, self._model, self._horizon
         makers: dict[str, Callable[[], Outlook]] = {
-            "forecast": lambda: Forecast(
-                describe(panel, model.seasons, self._window, horizon), model.network, horizon
-            ),
+            "forecast": lambda: self._forecast(panel, self._window),
+            "cyclic": self._cyclic,
             "moments": lambda: moments(panel, self.purchases, model.typical, horizon),
             "textbook": lambda: textbook(panel, horizon),
         }
@@ -88,6 +96,12 @@ class Estimator:
         history = self._history
         table = [[self._model.choice[kind].get(name, 0) for kind in CLASSES] for name in METHODS]
         chosen = np.array(table, float)[:, history.classes]
+        if RHYTHMIC in self._model.choice and (asked == "auto").any():
+            rhythmic = [[self._model.choice[RHYTHMIC].get(name, 0)] for name in METHODS]
+            chosen = np.where(self.rhythms.dominant, rhythmic, chosen)
+        if (cyclic := asked == "cyclic").any():
+            cyclic[self.rhythms.rows] = False
+            asked = np.where(cyclic, "forecast", asked)
         weights = np.where(asked == "auto", chosen, asked == np.array(METHODS)[:, None])
         # Moments give a series that never sold no demand at all, and are never undefined.
         unsold = ~history.panel.demand.any(axis=1)
@@ -104,3 +118,14 @@ class Estimator:
         sets, index = np.unique(weights.T > 0, axis=0, return_inverse=True)
         names = np.array(["+".join(np.array(METHODS)[members]) for members in sets])
         return Estimate(outlook, names[index], broken)
+
+    def _forecast(self, panel: Panel, window: Ints) -> Outlook:
+        features = describe(panel, self._model.seasons, window, self._horizon)
+        return Forecast(features, self._model.network, self._horizon)
+
+    def _cyclic(self) -> Outlook:
+        usual, rhythms = self.outlook("forecast"), self.rhythms
+        if not len(rhythms.rows):
+            return usual
+        rest = self._forecast(rhythms.rest, self._window[rhythms.rows])
+        return Cyclic(rhythms, usual, rest, self._window)

@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from restock.estimation.cyclic.rhythms import Rhythms
 from restock.estimation.distributions.base import Floats
 from restock.estimation.distributions.mixture import Mixture
 from restock.estimation.forecast.cases import past_cases
@@ -12,7 +13,7 @@ from restock.estimation.forecast.seasons import Activity
 from restock.estimation.history.calendar import Ints
 from restock.estimation.history.classes import CLASSES
 from restock.estimation.history.record import History
-from restock.estimation.model import Choice, Estimator, Model
+from restock.estimation.model import RHYTHMIC, Choice, Estimator, Model
 from restock.estimation.moments import Purchases
 
 CANDIDATES: tuple[dict[str, float], ...] = (
@@ -23,6 +24,8 @@ CANDIDATES: tuple[dict[str, float], ...] = (
 _TRIALS = 6
 _FEWEST_ITEMS = 8  # to split in two; with fewer, the latest windows of all are held out
 _CONVINCING = 2.5  # standard errors by which a candidate must beat the forecast alone
+_RHYTHM_TRIALS = 20
+_RHYTHM_SERIES = 200
 
 
 @dataclass(frozen=True)
@@ -63,7 +66,7 @@ def fit(
     item = np.cumsum(np.diff(panel.series.item, prepend=-1) != 0)
     held = (item % 2 == 0) | (item[-1] < _FEWEST_ITEMS)
     network = train(cases.take(~held[cases.series] | (cases.end <= origins[0])), effort=0.5)
-    history, rows = _only(history, held), np.flatnonzero(held)
+    everything, history, rows = history, _only(history, held), np.flatnonzero(held)
     trials = [
         _Trial(
             history,
@@ -75,6 +78,8 @@ def fit(
         for origin in origins
     ]
     model = replace(model, choice=_choose(trials, item[rows]))
+    if _rhythms_pay(everything, window, target, model, activity):
+        model = replace(model, choice=model.choice | {RHYTHMIC: {"cyclic": 1.0}})
     if incumbent is None:
         return Trained(model, None)
     unseen = [trial for trial in trials if trial.origin >= incumbent.periods] or trials
@@ -97,19 +102,54 @@ class _Trial:
         self.origin, self.classes = origin, past.classes
         demand = history.panel.realised(origin, window) / past.panel.step
         estimator = Estimator(past, model, window, 1)
-        self.losses = np.zeros((len(CANDIDATES), len(window)))
-        for index, candidate in enumerate(CANDIDATES):
-            laws = [estimator.outlook(name).over(window) for name in candidate]
-            law = Mixture(list(candidate.values()), laws)
-            gap = law.whole_quantile(target) - demand
-            self.losses[index] = np.nan_to_num(np.maximum((1 - target) * gap, -target * gap))
+        self._estimator, self._goal = estimator, (window, target, demand)
+        self.losses = np.array([self._loss(candidate) for candidate in CANDIDATES])
         # Large series count for more, but not so much that one of them decides alone.
         scale = np.sqrt(estimator.outlook("textbook").over(window).std() + 1)
         self.weight = np.where(np.isfinite(demand) & past.panel.demand.any(axis=1), 1 / scale, 0)
 
     def chosen(self, choice: Choice) -> Floats:
         index = np.array([CANDIDATES.index(choice[kind]) for kind in CLASSES])[self.classes]
-        return self.losses[index, np.arange(len(index))]
+        losses = self.losses[index, np.arange(len(index))]
+        if RHYTHMIC not in choice:
+            return losses
+        return np.where(self._estimator.rhythms.dominant, self._loss(choice[RHYTHMIC]), losses)
+
+    def _loss(self, candidate: dict[str, float]) -> Floats:
+        window, target, demand = self._goal
+        laws = [self._estimator.outlook(name).over(window) for name in candidate]
+        gap = Mixture(list(candidate.values()), laws).whole_quantile(target) - demand
+        return np.nan_to_num(np.maximum((1 - target) * gap, -target * gap))
+
+
+def _rhythms_pay(
+    history: History, window: Ints, target: Floats, model: Model, activity: Activity
+) -> bool:
+    """Whether, on the series that rhythms dominate, `cyclic` cost less than the model's choice.
+
+    It needs no margin, since each rhythm has had to prove itself already. The series may be few,
+    so the origins are many, and spread by the golden ratio, which keeps step with no cycle.
+    """
+    last = history.panel.periods - int(np.median(window))
+    spread = (np.arange(_RHYTHM_TRIALS) * (np.sqrt(5) - 1) / 2) % 1
+    origins = np.unique(
+        last - (spread * min(last / 2, history.panel.calendar.per_year)).astype(int)
+    )
+    if last < 1 or not (history.sales.customer >= 0).any():
+        return False
+    # The first origin counts too, or the rhythms that broke down since would never be tried.
+    found = [Rhythms.of(history.until(origin)).dominant for origin in origins[[0, -1]]]
+    rows = np.flatnonzero(np.any(found, axis=0))
+    if not len(rows):
+        return False
+    rows = rows[:: -(-len(rows) // _RHYTHM_SERIES)]
+    history, gain = _only(history, np.isin(np.arange(len(window)), rows)), 0.0
+    for origin in origins:
+        then = replace(model, seasons=activity.seasons(origin))
+        trial = _Trial(history, origin, window[rows], target[rows], then)
+        cyclic = trial.chosen(model.choice | {RHYTHMIC: {"cyclic": 1.0}})
+        gain += float((trial.chosen(model.choice) - cyclic) @ trial.weight)
+    return gain > 0
 
 
 def _origins(periods: int, spacing: int) -> list[int]:

@@ -1,0 +1,1 @@
+"""Trade customers who reorder on a rhythm, on top of the rest of demand."""
