@@ -62,9 +62,9 @@ class Groups:
         return self.rows[np.lexsort((-values[self.rows], self.of[self.rows]))][self.starts]
 
     def common_step(self, step: Floats) -> Floats:
-        """The largest quantity that divides the step of every member."""
-        whole = np.maximum(np.rint(np.minimum(step, 9e12) * _FINEST), 1).astype(np.int64)
-        return self.reduce(np.gcd, whole) / _FINEST
+        """The largest quantity that divides the step of every member; 1 where all are 0."""
+        whole = self.reduce(np.gcd, np.rint(np.minimum(step, 9e12) * _FINEST).astype(np.int64))
+        return np.where(whole > 0, whole / _FINEST, 1)
 
     def variance(self, sd: Floats, correlation: Floats) -> Floats:
         """Of the sum of members with these standard deviations."""
@@ -76,6 +76,7 @@ class Pooled(Outlook):
     """The demand of each group, as a count of the group's common `step`.
 
     A member's time is the group's times its `stretch`, so that each may keep its own window.
+    A member whose step is 0 adds nothing.
     """
 
     def __init__(

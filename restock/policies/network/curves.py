@@ -1,0 +1,113 @@
+"""What each amount of stock achieves at a shop, and at a depot's shops together."""
+
+from enum import IntEnum
+from typing import NamedTuple
+
+import numpy as np
+from numba import njit
+from scipy.special import ndtr, ndtri
+
+from restock.estimation.distributions.base import Floats
+from restock.estimation.distributions.groups import Groups
+from restock.policies.nightly.cycle import Cycle
+
+# Standard deviations from the mean, closest together where targets lie.
+_OFFSETS = 1.5 + 1.5 * np.sinh(np.linspace(-1.8, 2.1, 22))
+_KNOTS = 26
+_TIE_BREAK = 1e-3
+
+
+class Figure(IntEnum):
+    BENEFIT = 0
+    """Of one unit more: the chance that it is needed ÷ the chance that the target allows."""
+    RISK = 1
+    """Shortage ÷ the shortage that the target allows, at the worst shop."""
+    MISSED = 2
+    """The chance of a shortage, times the cycle's demand."""
+    SHORT = 3
+
+
+class Curves(NamedTuple):
+    """Row by rising stock, in units. Figures run straight between the points and flat beyond."""
+
+    stock: Floats
+    figures: Floats
+
+    def take(self, rows: np.ndarray) -> "Curves":
+        return Curves(self.stock[rows], self.figures[:, rows])
+
+    def at(self, figure: int, stock: Floats) -> Floats:
+        """`stock` has one value, or a row of them, for each row."""
+        return _read_rows(self.stock, self.figures[figure], stock)
+
+    def stock_for(self, figure: int, value: Floats) -> Floats:
+        """The least stock at which a figure has fallen to `value`."""
+        return _read_rows(-self.figures[figure], self.stock, -value)
+
+
+def stock_grid(mean: Floats, sd: Floats, lowest: Floats) -> Floats:
+    """Rising whole numbers; for a slow seller, all of the first few."""
+    points = np.column_stack([lowest, 0 * mean, np.rint(mean[:, None] + sd[:, None] * _OFFSETS)])
+    count = np.arange(points.shape[1])
+    return np.maximum.accumulate(points - count, axis=1) + count
+
+
+def outlet_curves(cycle: Cycle, goal: Floats, step: Floats, live: np.ndarray) -> Curves:
+    """`goal` is each series' service level or fill rate. One that is not `live` needs nothing."""
+    window, terms = cycle.window, cycle.terms
+    grid = stock_grid(window.mean(), window.std(), np.where(terms.lost | ~live, 0.0, -1.0))
+    miss = np.column_stack([1 - window.cdf(level) for level in grid.T])
+    short = np.column_stack([cycle.short(level) for level in grid.T])
+    demand, allowed = cycle.demand[:, None], 1 - goal[:, None]
+    failing = np.where(np.isnan(terms.fill_rate)[:, None], miss, short / np.maximum(demand, 1e-12))
+    # Shops that are all sure to sell the next unit share in proportion to their size.
+    benefit = miss * (1 + _TIE_BREAK * (1 - grid / grid[:, -1:])) / allowed
+    units = step[:, None]
+    figures = np.stack([benefit, failing / allowed, miss * demand * units, short * units])
+    return Curves(grid * units, np.minimum.accumulate(figures * live[:, None], axis=2))
+
+
+def shared(curves: Curves, levels: Floats, ceiling: Floats, groups: Groups) -> Curves:
+    """Each group's figures by its total stock, when each unit is where its benefit is greatest.
+
+    No member gets more than its level, at which its risk is known to be at most `ceiling`.
+    """
+    members, rows = curves.take(groups.rows), groups.rows
+    within = Groups(groups.of[rows])
+    top = np.maximum(within.max(members.figures[Figure.BENEFIT, :, 0]), 1)[:, None]
+    z = 2.8 + (ndtri(0.05 / top) - 2.8) * np.linspace(0, 1, _KNOTS)
+    benefit = np.hstack([top, top * ndtr(z), 0 * top])
+    stock = np.minimum(members.stock_for(Figure.BENEFIT, benefit[within.of]), levels[rows, None])
+    stock[:, -1] = levels[rows]
+    figures = [members.at(figure, stock) for figure in range(len(curves.figures))]
+    full = stock >= levels[rows, None]
+    np.minimum(figures[Figure.RISK], ceiling[rows, None], out=figures[Figure.RISK], where=full)
+    merged = [
+        *map(within.max, figures[: Figure.MISSED]),
+        *map(within.sum, figures[Figure.MISSED :]),
+    ]
+    return Curves(within.sum(stock), np.stack(merged))
+
+
+def _read_rows(x: Floats, y: Floats, at: Floats) -> Floats:
+    tables = (np.ascontiguousarray(table, float) for table in (x, y, at.reshape(len(x), -1)))
+    return _interpolate(*tables).reshape(at.shape)
+
+
+@njit(cache=True, nogil=True, error_model="numpy")
+def _interpolate(x: Floats, y: Floats, at: Floats) -> Floats:
+    out, points = np.empty(at.shape), x.shape[1]
+    for row in range(len(x)):
+        right = 0
+        for column in range(at.shape[1]):
+            here = at[row, column]
+            while right > 0 and x[row, right - 1] >= here:
+                right -= 1
+            while right < points and x[row, right] < here:
+                right += 1
+            if right == 0 or right == points:
+                out[row, column] = y[row, min(right, points - 1)]
+            else:
+                share = (x[row, right] - here) / (x[row, right] - x[row, right - 1])
+                out[row, column] = y[row, right] + share * (y[row, right - 1] - y[row, right])
+    return out
