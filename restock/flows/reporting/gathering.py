@@ -1,0 +1,96 @@
+"""Gather all that a report shows, without changing the database."""
+
+from typing import Any
+
+import polars as pl
+from threadpoolctl import threadpool_limits
+
+from restock.flows.planning.catalogue import KEY
+from restock.flows.planning.night import Night, survey
+from restock.flows.recalling.run import Run
+from restock.flows.reporting import overview, sales_chart, service_price
+from restock.flows.reporting.details import details, first_items, levels_of
+from restock.flows.reporting.proof import proof
+from restock.flows.reporting.side_tables import side_tables
+from restock.flows.retrain import Progress, stored_model
+from restock.flows.summary import condensed, counted
+from restock.report import LINE_COLUMNS, Content
+from restock.warehouse import queries
+
+LISTED = 15_000
+DETAILED = 5_000
+SAMPLED = 3_000
+
+Details = dict[tuple[int, ...], dict[str, Any]]
+
+
+def gather(run: Run, backtest: bool | None, progress: Progress) -> Content:
+    stored, night = run.lines(), survey(run.con, run.settings)
+    leaders = overview.leaders(stored)
+    leading = [line["item_id"] for lines in leaders.values() for line in lines]
+    ranked = stored.sort(~pl.col("item_id").is_in(leading), maintain_order=True)
+    with threadpool_limits(1):
+        found, price = _rework(run, night, stored, first_items(ranked, DETAILED), progress)
+    listed = _listed(stored, found)
+    keys = list(listed.select(KEY).iter_rows())
+    doubts = run.outdated + _notes(run, "kind = 'warning'")
+    if differing := sum(not detail["agrees"] for detail in found.values()):
+        doubts.insert(
+            len(run.outdated),
+            f"The data no longer gives the stored advice on {counted(differing, 'line')}, whose "
+            "workings are left out. Plan again before you rely on them.",
+        )
+    return Content(
+        run_id=run.run_id,
+        as_of=run.as_of,
+        order_on=night.timeline.start,
+        planned_at=run.started_at,
+        totals=overview.totals(stored),
+        leaders=leaders,
+        suppliers=overview.by_supplier(stored),
+        doubts=doubts,
+        assumptions=_notes(run, "kind <> 'warning' AND topic <> 'pooling'"),
+        pooling_notes=_notes(run, "kind <> 'warning' AND topic = 'pooling'"),
+        lines=listed.select(LINE_COLUMNS).to_dict(as_series=False),
+        details=[found.get(key) for key in keys],
+        axes=sales_chart.axes(night),
+        proof=proof(run, night, backtest, progress),
+        price=price,
+        tables=side_tables(run.con),
+    )
+
+
+def _rework(
+    run: Run, night: Night, stored: pl.DataFrame, items: pl.Series, progress: Progress
+) -> tuple[Details, dict[str, Any] | None]:
+    """The details of these items, and the price of service: theirs if they are all, else a sample's."""
+    model, is_all = stored_model(run.con, run.model_version), len(stored) <= DETAILED
+    found: Details = {}
+    prices = []
+    for stocked in levels_of(run.con, night, model, items):
+        found.update(details(stocked, night, stored))
+        if is_all:
+            prices.append(service_price.at_each_target(stocked))
+        progress("Drawing the items", len(found), min(len(stored), DETAILED))
+    if not is_all:
+        sample = levels_of(run.con, night, model, night.sample(SAMPLED)["item_id"])
+        prices = [service_price.at_each_target(stocked) for stocked in sample]
+    return found, service_price.price_of_service(prices, night.lines, stored)
+
+
+def _listed(stored: pl.DataFrame, found: Details) -> pl.DataFrame:
+    """The most important lines, and all that have details, in the order of importance."""
+    items = list({item_id for item_id, _ in found})
+    ranked = stored.with_row_index("rank")
+    first = ranked.sort(~pl.col("item_id").is_in(items), maintain_order=True).head(LISTED)
+    return first.sort("rank").with_columns(
+        pl.col("service_level", "fill_rate", "stockout_risk").round(4),
+        pl.col("demand_mean", "lead_time_days", "review_days").round(3),
+        pl.col("order_value", "excess_value").round(6),
+        pl.col("cover").round(),
+    )
+
+
+def _notes(run: Run, which: str) -> list[str]:
+    query = f"SELECT message FROM notes WHERE run_id = ? AND {which}"
+    return condensed(queries.frame(run.con, query, [run.run_id])["message"].to_list())

@@ -1,0 +1,77 @@
+"""Each line's past sales and forecast band, by period and, for daily sales, also by week."""
+
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from restock.estimation.bands import bands
+from restock.estimation.distributions.base import Distribution, Floats
+from restock.estimation.distributions.outlook import Outlook
+from restock.estimation.history.classes import in_buckets
+from restock.flows.planning.decision import Stocked
+from restock.flows.planning.night import Night
+from restock.flows.recalling.sales import sold_by_period
+from restock.flows.reporting.rounding import brief
+
+_SHOWN = {"day": 91, "week": 104, "month": 60}
+
+
+class Scale(NamedTuple):
+    """Bars that each hold `periods`: `past` of them sold, and `ahead` of them forecast."""
+
+    name: str
+    periods: int
+    past: int
+    ahead: int
+
+
+def scales(night: Night) -> list[Scale]:
+    calendar, periods = night.timeline.calendar, night.timeline.periods
+    ahead = max(round(night.horizon / calendar.days), 1)
+    found = [Scale(calendar.period, 1, min(periods, _SHOWN[calendar.period]), ahead)]
+    if calendar.period == "day" and periods > _SHOWN["day"] and ahead >= 7:
+        found.insert(0, Scale("week", 7, min(periods // 7, _SHOWN["week"]), ahead // 7))
+    return found
+
+
+def axes(night: Night) -> list[dict[str, Any]]:
+    """The first day of each bar, counted from 1970."""
+    timeline = night.timeline
+    end, start = timeline.periods, timeline.calendar.start
+    return [
+        {
+            "name": scale.name,
+            "past": start(end + scale.periods * np.arange(-scale.past, 0)).tolist(),
+            "ahead": start(end + timeline.gap + scale.periods * np.arange(scale.ahead)).tolist(),
+        }
+        for scale in scales(night)
+    ]
+
+
+def sales_charts(stocked: Stocked, night: Night) -> Iterator[tuple[dict[str, Any], ...]]:
+    """For each line, one chart per scale."""
+    return zip(*(_charts(stocked, scale) for scale in scales(night)), strict=True)
+
+
+def _charts(stocked: Stocked, scale: Scale) -> Iterator[dict[str, Any]]:
+    sold, out = (
+        in_buckets(table[:, -scale.past * scale.periods :], scale.periods)
+        for table in sold_by_period(stocked.history)
+    )
+    mean, (low, _, high) = bands(_Coarser(stocked.estimate.outlook, scale.periods), scale.ahead)
+    mean, low, high = (brief(table * stocked.step[:, None]) for table in (mean, low, high))
+    for row, amounts in enumerate(sold.round(3).tolist()):
+        gaps = np.flatnonzero(out[row]).tolist()
+        yield {"sold": amounts, "out": gaps, "mean": mean[row], "low": low[row], "high": high[row]}
+
+
+class _Coarser(Outlook):
+    """The same demand, with several periods counted as one."""
+
+    def __init__(self, outlook: Outlook, periods: int) -> None:
+        self._outlook, self._periods = outlook, periods
+        self.cumulative, self.noise = outlook.cumulative[:, ::periods], outlook.noise
+
+    def between(self, start: Floats, end: Floats) -> Distribution:
+        return self._outlook.between(start * self._periods, end * self._periods)

@@ -1,0 +1,82 @@
+"""The stock that each service level would take, by the nightly rule for levels."""
+
+from copy import copy
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import polars as pl
+
+from restock.estimation.distributions.base import Floats
+from restock.flows.planning.catalogue import KEY
+from restock.flows.planning.decision import Stocked
+from restock.policies.nightly.levels import set_levels
+
+TARGETS = (0.8, 0.85, 0.9, 0.925, 0.95, 0.97, 0.98, 0.99, 0.995)
+
+
+def valued(lines: pl.DataFrame) -> tuple[str, pl.DataFrame]:
+    """The measure of stock, and each line's `worth` a unit in it. Perishables hold no stock."""
+    kept = lines.filter(pl.col("policy") != "newsvendor", "active")
+    for measure in ("unit_cost", "price"):
+        if 2 * kept[measure].count() > len(kept):
+            return measure, kept.select(*KEY, worth=pl.col(measure).clip(0))
+    return "units", kept.select(*KEY, worth=1.0)
+
+
+def at_each_target(stocked: Stocked) -> pl.DataFrame:
+    """Rows by line and target; the target is null for the levels as they are."""
+    cycle = stocked.cycle
+    parts = [_figures(stocked).with_columns(target=pl.lit(None, pl.Float64))]
+    for target in TARGETS:
+        share = np.full(len(stocked.step), target)
+        other = copy(cycle)  # the laws of demand do not depend on the target
+        other.terms = cycle.terms._replace(service_level=share, fill_rate=share * np.nan)
+        tried = replace(stocked, cycle=other, levels=set_levels(other))
+        parts.append(_figures(tried).with_columns(target=target))
+    return pl.concat(parts)
+
+
+def price_of_service(
+    parts: list[pl.DataFrame], lines: pl.DataFrame, stored: pl.DataFrame
+) -> dict[str, Any] | None:
+    """Totals by target. A sample is scaled up by its share of the stored levels' worth."""
+    measure, every = valued(lines)
+    priced = every.drop_nulls("worth")
+    if not parts or not len(rows := pl.concat(parts).join(priced, on=KEY)):
+        return None
+    sample = rows.select(KEY).unique()
+    levels = stored.join(priced, on=KEY).select(*KEY, size=pl.col("order_up_to") * pl.col("worth"))
+    seen = float(levels.join(sample, on=KEY)["size"].sum())
+    scale = float(levels["size"].sum()) / seen if seen else len(priced) / len(sample)
+
+    def total(name: str) -> pl.Expr:
+        return (pl.col(name) * pl.col("worth")).sum()
+
+    now, *points = (
+        rows.group_by("target")
+        .agg(stock=total("stock") * scale, fill_rate=1 - total("short") / total("demand"))
+        .fill_nan(None)
+        .sort("target")
+        .to_dicts()
+    )
+    counts = {"sampled": len(sample), "lines": len(priced), "unpriced": len(every) - len(priced)}
+    return {"measure": measure, "now": now, "points": points, **counts}
+
+
+def average_stock(stocked: Stocked) -> Floats:
+    """In units: halfway between what is left as an order lands and as its cycle ends."""
+    cycle, levels = stocked.cycle, stocked.capped
+    position = np.maximum((levels.reorder_point + 1 + levels.order_up_to) / 2, 0)
+    left = (cycle.before.leftover(position) + cycle.window.leftover(position)) / 2
+    return np.where(position > 0, left, 0) * stocked.step
+
+
+def _figures(stocked: Stocked) -> pl.DataFrame:
+    demand = stocked.cycle.rate * stocked.step
+    return stocked.block.lines.select(
+        *KEY,
+        stock=average_stock(stocked),
+        demand=demand,
+        short=demand * (1 - stocked.at_level().fill_rate),
+    )
