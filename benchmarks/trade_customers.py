@@ -1,12 +1,11 @@
 """Score the cyclic method on simulated trade customers.
 
-    python benchmarks/trade_customers.py [BUSINESSES]
+    python benchmarks/trade_customers.py
 
-Each business sells one item. Its model is fitted once, on a year, and then sets a 95% level over
+A business's model is fitted once, on a year, and then sets a 95% level over
 14 days on every third day of the next 120, from the sales up to that day.
 """
 
-import sys
 import time
 from collections import Counter
 from typing import NamedTuple
@@ -23,10 +22,12 @@ from restock.estimation.history.sales import Sales
 from restock.estimation.history.trading import find_trading
 from restock.estimation.model import Estimator
 
-FIRST_DAY, YEAR, DAYS, WINDOW, TARGET = 19_000, 365, 500, np.array([14]), 0.95
+FIRST_DAY, YEAR, DAYS, WINDOW, TARGET = 19_000, 365, 500, 14, 0.95
 
 
 class Case(NamedTuple):
+    businesses: int
+    items: int
     walk_in: float = 0
     gap_sd: float = 1
     lot_sd: float = 0
@@ -35,11 +36,11 @@ class Case(NamedTuple):
 
 
 CASES = {
-    "twelve customers, 50 every 28 ± 1 days": Case(),
-    "the same, and 5 walk-in units a day": Case(walk_in=5),
-    "the same, and 40 walk-in units a day": Case(walk_in=40),
-    "28 ± 4 days, lots of 50 ± 12, 10% skipped": Case(5, gap_sd=4, lot_sd=12, skip=0.1),
-    "4% leave at each order, and are replaced": Case(5, leave=0.04),
+    "twelve customers, 50 every 28 ± 1 days": Case(8, 1),
+    "the same, and 5 walk-in units a day": Case(8, 1, 5),
+    "the same, and 40 walk-in units a day": Case(1, 50, 40),
+    "28 ± 4 days, lots of 50 ± 12, 10% skipped": Case(1, 50, 5, gap_sd=4, lot_sd=12, skip=0.1),
+    "4% leave at each order, and are replaced": Case(1, 50, 5, leave=0.04),
 }
 
 
@@ -66,21 +67,24 @@ def history_of(series, day, customer, quantity, days):
     return History(Panel.of(names, trading, sales, (day[:0], day[:0]), 0), sales)
 
 
-def score(case, businesses):
+def score(case):
     spare, picked = {"auto": [], "forecast": []}, Counter()
-    for seed in range(businesses):
-        day, customer, quantity = simulate(case, np.random.default_rng(seed))
-        rows = 0 * day, day, customer, quantity
-        model = training.fit(history_of(*rows, YEAR), WINDOW, np.array([TARGET])).model
+    window, target = np.full(case.items, WINDOW), np.full(case.items, TARGET)
+    for seed in range(case.businesses):
+        random = np.random.default_rng(seed)
+        items = [simulate(case, random) for _ in range(case.items)]
+        series = np.repeat(np.arange(case.items), [item.shape[1] for item in items])
+        _, day, _, quantity = rows = series, *np.hstack(items)
+        model = training.fit(history_of(*rows, YEAR), window, target).model
         for origin in range(YEAR, YEAR + 120, 3):
             history = history_of(*rows, origin)
-            estimator = Estimator(history, model, WINDOW, 1)
-            demand = quantity[(day >= origin) & (day < origin + WINDOW)].sum()
+            estimator = Estimator(history, model, window, 1)
+            demand = np.bincount(series, quantity * (day >= origin) * (day < origin + WINDOW))
             for method, gaps in spare.items():
-                estimate = estimator.estimate(np.array([method]))
+                estimate = estimator.estimate(np.full(case.items, method))
                 level = estimate.outlook.over(WINDOW).whole_quantile(TARGET) * history.panel.step
-                gaps.append(level[0] - demand)
-                picked[estimate.method[0]] += 1
+                gaps.extend(level - demand)
+                picked.update(estimate.method)
     figures = [
         f"{method} {np.maximum(gaps, 0).mean():.0f} spare, {np.mean(np.array(gaps) >= 0):.1%}"
         for method, gaps in spare.items()
@@ -102,6 +106,6 @@ def at_random(orders_a_year, series=500, customers=40):
 if __name__ == "__main__":
     with threadpool_limits(1):
         for name, case in CASES.items():
-            print(f"{name}: {score(case, int(sys.argv[1]) if sys.argv[1:] else 25)}", flush=True)
+            print(f"{name}: {score(case)}", flush=True)
         for orders in (1, 5, 12, 50, 150):
             print(f"{orders} orders a year at random: {at_random(orders)}")

@@ -4,6 +4,7 @@ import json
 from collections.abc import Callable
 from dataclasses import asdict, dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -39,19 +40,26 @@ class Model:
     """For each class of series, the weight of each method under `auto`."""
     categories: tuple[str, ...] = ()
     """The names of the categories that `seasons` has rows for."""
+    rest: "Model | None" = None
+    """For the demand that is left without trade customers, where it is unlike the whole."""
 
     def to_json(self) -> str:
         return json.dumps(asdict(self), default=np.ndarray.tolist)
 
     @classmethod
     def from_json(cls, text: str) -> "Model":
-        stored = json.loads(text)
+        return cls._from_stored(json.loads(text))
+
+    @classmethod
+    def _from_stored(cls, stored: dict[str, Any]) -> "Model":
         network, seasons = (
             {name: np.array(values) for name, values in stored[part].items()}
             for part in ("network", "seasons")
         )
         typical, categories = Typical(*stored["typical"]), tuple(stored["categories"])
-        return cls(Network(**network), Seasons(**seasons), typical, stored["choice"], categories)
+        rest = cls._from_stored(stored["rest"]) if stored.get("rest") else None
+        choice = stored["choice"]
+        return cls(Network(**network), Seasons(**seasons), typical, choice, categories, rest)
 
 
 @dataclass(frozen=True)
@@ -81,7 +89,7 @@ class Estimator:
     def outlook(self, method: str) -> Outlook:
         panel, model, horizon = self._history.panel, self._model, self._horizon
         makers: dict[str, Callable[[], Outlook]] = {
-            "forecast": lambda: self._forecast(panel, self._window),
+            "forecast": lambda: self._forecast(model, panel, self._window),
             "cyclic": self._cyclic,
             "moments": lambda: moments(panel, self.purchases, model.typical, horizon),
             "textbook": lambda: textbook(panel, horizon),
@@ -119,13 +127,14 @@ class Estimator:
         names = np.array(["+".join(np.array(METHODS)[members]) for members in sets])
         return Estimate(outlook, names[index], broken)
 
-    def _forecast(self, panel: Panel, window: Ints) -> Outlook:
-        features = describe(panel, self._model.seasons, window, self._horizon)
-        return Forecast(features, self._model.network, self._horizon)
+    def _forecast(self, model: Model, panel: Panel, window: Ints) -> Outlook:
+        features = describe(panel, model.seasons, window, self._horizon)
+        return Forecast(features, model.network, self._horizon)
 
     def _cyclic(self) -> Outlook:
         usual, rhythms = self.outlook("forecast"), self.rhythms
         if not len(rhythms.rows):
             return usual
-        rest = self._forecast(rhythms.rest, self._window[rhythms.rows])
+        model = self._model.rest or self._model
+        rest = self._forecast(model, rhythms.rest, self._window[rhythms.rows])
         return Cyclic(rhythms, usual, rest, self._window)

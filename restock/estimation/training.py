@@ -26,6 +26,7 @@ _FEWEST_ITEMS = 8  # to split in two; with fewer, the latest windows of all are 
 _CONVINCING = 2.5  # standard errors by which a candidate must beat the forecast alone
 _RHYTHM_TRIALS = 20
 _RHYTHM_SERIES = 200
+_WHOLESALE = 0.05  # with fewer series dominated by rhythms, the main model also suits their rest
 
 
 @dataclass(frozen=True)
@@ -78,8 +79,8 @@ def fit(
         for origin in origins
     ]
     model = replace(model, choice=_choose(trials, item[rows]))
-    if _rhythms_pay(everything, window, target, model, activity):
-        model = replace(model, choice=model.choice | {RHYTHMIC: {"cyclic": 1.0}})
+    if (everything.sales.customer >= 0).any():
+        model = _with_rhythms(model, everything, window, target, activity)
     if incumbent is None:
         return Trained(model, None)
     unseen = [trial for trial in trials if trial.origin >= incumbent.periods] or trials
@@ -122,34 +123,37 @@ class _Trial:
         return np.nan_to_num(np.maximum((1 - target) * gap, -target * gap))
 
 
-def _rhythms_pay(
-    history: History, window: Ints, target: Floats, model: Model, activity: Activity
-) -> bool:
-    """Whether, on the series that rhythms dominate, `cyclic` cost less than the model's choice.
+def _with_rhythms(
+    model: Model, history: History, window: Ints, target: Floats, activity: Activity
+) -> Model:
+    """The model with what `cyclic` needs, and with `cyclic` in its choice if that pays."""
+    rhythms, rest = Rhythms.of(history), activity
+    if rhythms.dominant.mean() >= _WHOLESALE:
+        panel = replace(history.panel, demand=history.panel.demand.copy())
+        panel.demand[rhythms.rows] = rhythms.rest.demand
+        rest = Activity.of(panel, len(model.categories))
+        network = train(past_cases(panel, rest, window), effort=0.5)
+        seasons = rest.seasons(panel.periods)
+        model = replace(model, rest=replace(model, network=network, seasons=seasons))
 
-    It needs no margin, since each rhythm has had to prove itself already. The series may be few,
-    so the origins are many, and spread by the golden ratio, which keeps step with no cycle.
-    """
+    # Few series may have rhythms, so origins are many. The golden ratio keeps step with no cycle.
     last = history.panel.periods - int(np.median(window))
-    spread = (np.arange(_RHYTHM_TRIALS) * (np.sqrt(5) - 1) / 2) % 1
-    origins = np.unique(
-        last - (spread * min(last / 2, history.panel.calendar.per_year)).astype(int)
-    )
-    if last < 1 or not (history.sales.customer >= 0).any():
-        return False
+    reach = min(last / 2, history.panel.calendar.per_year)
+    origins = np.unique(last - (np.arange(_RHYTHM_TRIALS) * 0.618034 % 1 * reach).astype(int))
     # The first origin counts too, or the rhythms that broke down since would never be tried.
-    found = [Rhythms.of(history.until(origin)).dominant for origin in origins[[0, -1]]]
-    rows = np.flatnonzero(np.any(found, axis=0))
+    rows = np.flatnonzero(rhythms.dominant | Rhythms.of(history.until(origins[0])).dominant)
     if not len(rows):
-        return False
+        return model
     rows = rows[:: -(-len(rows) // _RHYTHM_SERIES)]
     history, gain = _only(history, np.isin(np.arange(len(window)), rows)), 0.0
+    choice = model.choice | {RHYTHMIC: {"cyclic": 1.0}}
     for origin in origins:
-        then = replace(model, seasons=activity.seasons(origin))
+        known = model.rest and replace(model.rest, seasons=rest.seasons(origin))
+        then = replace(model, seasons=activity.seasons(origin), rest=known)
         trial = _Trial(history, origin, window[rows], target[rows], then)
-        cyclic = trial.chosen(model.choice | {RHYTHMIC: {"cyclic": 1.0}})
-        gain += float((trial.chosen(model.choice) - cyclic) @ trial.weight)
-    return gain > 0
+        gain += float((trial.chosen(model.choice) - trial.chosen(choice)) @ trial.weight)
+    # No margin is asked for, since each rhythm has had to prove itself already.
+    return replace(model, choice=choice) if gain > 0 else model
 
 
 def _origins(periods: int, spacing: int) -> list[int]:

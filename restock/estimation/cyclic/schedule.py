@@ -12,7 +12,7 @@ _LATE = 2.5  # standard deviations
 
 
 class Schedule:
-    """By account, for `horizon` periods. An order due on a closed day comes on the next open one."""
+    """By account, for `horizon` periods. What is due on a closed day comes on the next open one."""
 
     def __init__(self, rhythms: Rhythms, horizon: int) -> None:
         panel, owner = rhythms.panel, rhythms.owner
