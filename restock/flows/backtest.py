@@ -9,6 +9,7 @@ from restock.errors import InputError
 from restock.flows.backtesting import scores
 from restock.flows.backtesting.origins import Past, look_back, origins
 from restock.flows.backtesting.replay import Replay
+from restock.flows.network.backtest import pooled_windows, store_pooled
 from restock.flows.planning.night import survey
 from restock.flows.planning.notes import days
 from restock.flows.planning.timeline import day_date
@@ -28,10 +29,11 @@ def backtest(con: Connection, settings: Settings, progress: Progress | None = No
     """Fill `backtests` and `policy_replays`."""
     past, method = look_back(con, survey(con, settings)), settings.method or "auto"
     rules = dict.fromkeys([(method, "nightly"), (method, "levels"), ("textbook", "levels")])
-    replays, parts = [Replay(past, *rule) for rule in rules], []
+    replays, parts, pools = [Replay(past, *rule) for rule in rules], [], []
     with threadpool_limits(1):
         for done, origin in enumerate(origins(con, past), 1):
             parts.append(scores.windows(past, origin))
+            pools.append(pooled_windows(past, origin))
             for replay in replays:
                 replay.review(origin)
             if progress:
@@ -52,15 +54,16 @@ def backtest(con: Connection, settings: Settings, progress: Progress | None = No
         dated = rows.fill_nan(None).with_columns(as_of=past.night.timeline.as_of)
         results.replace(con, name, dated.head(len(rows)))
     assumed = [message for kind, _, message in past.night.notes.rows if kind == "assumption"]
-    return Backtest(headline, [scope, *assumed])
+    return Backtest(headline, [scope, *store_pooled(con, past, pools), *assumed])
 
 
 def _scope(past: Past) -> str:
     calendar, everything = past.night.timeline.calendar, len(past.night.lines)
     first, last = (day_date(calendar.start(past.starts[end] - 1)) for end in (0, -1))
+    nights = counted(len(past.starts), "past night")
     sample = f"a sample of {len(past.lines):,} of the " if len(past.lines) < everything else ""
     return (
-        f"Planned {sample}{counted(everything, 'line')} on {counted(len(past.starts), 'past night')}, "
+        f"Planned {sample}{counted(everything, 'line')} on {nights}, "
         f"{days(past.spacing * calendar.days)} apart, from {first} to {last}, with the sales known "
         f"then. Lead times and reviews count in whole {calendar.period}s."
     )

@@ -8,12 +8,18 @@ from importlib.metadata import version
 import polars as pl
 
 from restock.estimation.model import Model
+from restock.flows.network.notes import note_network
 from restock.flows.planning import outlays, promises
 from restock.flows.planning.advice import Job
 from restock.flows.planning.night import Night, survey
 from restock.flows.planning.reasons import with_reasons
 from restock.flows.planning.settling import settle, spans_lines
-from restock.flows.planning.storing import order_totals, store_advice, store_current
+from restock.flows.planning.storing import (
+    note_shortfalls,
+    order_totals,
+    store_advice,
+    store_current,
+)
 from restock.flows.planning.workers import plan_blocks
 from restock.flows.retrain import Progress, model_for
 from restock.settings import Settings
@@ -37,10 +43,12 @@ def plan(con: Connection, settings: Settings, progress: Progress | None = None) 
     lines = _plan_lines(con, night, model, progress)
     clock.lap("blocks")
     lines = with_reasons(settle(lines, settings.budget, night.notes), night.timeline)
+    note_shortfalls(night, lines)
     store_advice(con, run_id, night, lines)
     if current:
         store_current(con, run_id, night, lines)
         promises.record(con, night, lines)
+        note_network(con, lines, night.notes)
     totals = order_totals(con, night, lines)
     clock.lap("orders")
     run = {
@@ -65,7 +73,8 @@ def plan(con: Connection, settings: Settings, progress: Progress | None = None) 
 def _plan_lines(con: Connection, night: Night, model: Model, progress: Progress) -> pl.DataFrame:
     """Forecasts are stored as each block ends, since all of them may not fit in memory."""
     with_curves = spans_lines(night.lines, night.settings.budget)
-    job = Job(model, night.horizon, outlays.cycles_ahead(night), with_curves)
+    rebalance = bool(night.settings.rebalance)
+    job = Job(model, night.horizon, outlays.cycles_ahead(night), with_curves, rebalance)
     parts, lines = list(night.parts()), []
     blocks = (night.block(con, part) for part in parts)
     for done, advice in enumerate(plan_blocks(blocks, job, night.settings.scheduler)):

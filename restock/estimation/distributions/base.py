@@ -5,6 +5,7 @@ from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
+from scipy.special import ndtri
 
 from restock.estimation.distributions.search import least_integer, least_real
 
@@ -55,7 +56,9 @@ class Distribution(ABC):
         """The smallest whole number whose probability reaches q."""
         q = np.asarray(q, dtype=float)
         reach = np.maximum(q - TIE, q / 2)
-        return least_integer(lambda x: self.cdf(x) >= reach, self.mean() + 0 * q, self.std())[()]
+        sd = np.nan_to_num(self.std(), posinf=1)
+        guess = self.mean() + ndtri(np.clip(q, 0.01, 0.99)) * sd
+        return least_integer(lambda x: self.cdf(x) >= reach, guess, sd / 4)[()]
 
     def __repr__(self) -> str:
         mean, sd = (np.array2string(np.asarray(x), precision=4) for x in (self.mean(), self.std()))

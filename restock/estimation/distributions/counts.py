@@ -15,11 +15,11 @@ _POISSON = 1e-8
 class Counts(Distribution):
     """Negative binomial, Poisson or binomial, as the variance is above, at or below the mean.
 
-    A binomial needs a whole number of trials. They are rounded up, so its variance may be a
-    little more than was asked for.
+    Where a binomial's trials are not whole, it has one more with the fractional part as its
+    chance. That keeps the mean, and adds at most a quarter to the variance.
 
-    >>> float(Counts(5, 5).ppf(0.95)), float(Counts(5, 30).ppf(0.95)), float(Counts(5, 0).ppf(0.95))
-    (9.0, 16.0, 5.0)
+    >>> [float(Counts(5, variance).ppf(0.95)) for variance in (0, 5, 30)]
+    [5.0, 9.0, 16.0]
     """
 
     discrete = True
@@ -27,32 +27,38 @@ class Counts(Distribution):
     def __init__(self, mean: ArrayLike, variance: ArrayLike) -> None:
         mean, variance = np.broadcast_arrays(np.asarray(mean, float), np.asarray(variance, float))
         self._mean = mean
-        safe = np.where(mean > 0, mean, 1.0)
-        excess = np.where(mean > 0, variance / safe - 1, 0.0)
+        excess = np.where(mean > 0, variance / np.where(mean > 0, mean, 1) - 1, 0.0)
         self._steady = excess < -_POISSON
-        excess = np.where(self._steady, excess, np.maximum(excess, _POISSON))
-        trials = np.maximum(np.ceil(safe / np.abs(excess) - 1e-9), 1)
-        self._size = np.where(self._steady, trials, safe / excess)
-        chance = np.where(self._steady, safe / trials, excess / (1 + np.abs(excess)))
-        self._chance = np.where(mean > 0, np.minimum(chance, 1), 0.0)
+        excess = np.where(self._steady, -excess, np.maximum(excess, _POISSON))
+        size = mean / excess
+        self._size = np.where(self._steady, np.floor(size + 1e-9), size)
+        self._extra = np.maximum(size - self._size, 0)
+        self._chance = np.where(self._steady, excess, excess / (1 + excess))
+        self._spread = np.where(self._steady, 1 - excess, 1 + excess)
 
     def mean(self) -> Any:
         return self._mean[()]
 
     def var(self) -> Any:
-        rest = 1 - self._chance
-        return (self._mean * np.where(self._steady, rest, 1 / np.maximum(rest, 1e-300)))[()]
+        return (self._mean * self._spread + self._extra * (1 - self._extra) * self._chance**2)[()]
 
     def cdf(self, x: ArrayLike) -> Any:
-        return (1 - self._above(np.floor(x), self._size))[()]
+        return (1 - self._above(np.floor(x), 0, self._extra))[()]
 
     def shortage(self, x: ArrayLike) -> Any:
         whole = np.floor(x)
         # Weighting by size gives the same family, with one trial fewer or one success more.
-        weighted = self._above(whole - 1, self._size + np.where(self._steady, -1, 1))
-        return np.maximum(self._mean * weighted - np.asarray(x) * self._above(whole, self._size), 0)
+        extra = self._extra * (self._size + 1) / np.maximum(self._size + self._extra, 1e-300)
+        weighted = self._above(whole - 1, np.where(self._steady, -1, 1), extra)
+        return np.maximum(self._mean * weighted - x * self._above(whole, 0, self._extra), 0)
 
-    def _above(self, whole: Floats, size: Floats) -> Floats:
-        other = np.where(self._steady, size - whole, size)
+    def _above(self, whole: Floats, shift: ArrayLike, extra: Floats) -> Floats:
+        other = self._size + shift - np.where(self._steady, whole, 0)
+        tail = self._tail(whole, other)
+        if extra.any():
+            tail += extra * (self._tail(whole, np.where(extra > 0, other + 1, 0)) - tail)
+        return tail
+
+    def _tail(self, whole: Floats, other: Floats) -> Floats:
         tail = np.array(np.broadcast_to(whole < 0, other.shape), dtype=float)
         return betainc(whole + 1, other, self._chance, out=tail, where=(whole >= 0) & (other > 0))

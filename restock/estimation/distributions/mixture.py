@@ -1,12 +1,14 @@
 """One of several distributions, chosen at random."""
 
 from collections.abc import Callable, Sequence
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from restock.estimation.distributions.base import Distribution
+from restock.estimation.distributions.search import IDLE
 
 
 class Mixture(Distribution):
@@ -14,24 +16,32 @@ class Mixture(Distribution):
 
     def __init__(self, weights: Sequence[ArrayLike], components: Sequence[Distribution]) -> None:
         self.weights = [np.asarray(weight, dtype=float) for weight in weights]
+        self._used = [None if weight.all() else weight > 0 for weight in self.weights]
         self.components = list(components)
         self.discrete = all(component.discrete for component in components)
 
     def mean(self) -> Any:
-        return self._average(lambda part: part.mean())
+        return self._moments[0]
 
     def var(self) -> Any:
-        mean = self.mean()
-        return self._average(lambda part: part.var() + (part.mean() - mean) ** 2)
+        return self._moments[1]
 
     def cdf(self, x: ArrayLike) -> Any:
-        return np.minimum(self._average(lambda part: part.cdf(x)), 1)
+        return np.minimum(self._average(lambda part, at: part.cdf(at), x), 1)
 
     def shortage(self, x: ArrayLike) -> Any:
-        return self._average(lambda part: part.shortage(x))
+        return self._average(lambda part, at: part.shortage(at), x)
 
-    def _average(self, figure: Callable[[Distribution], Any]) -> Any:
-        return sum(
-            weight * np.where(weight > 0, figure(part), 0)
-            for weight, part in zip(self.weights, self.components, strict=True)
-        )
+    @cached_property
+    def _moments(self) -> tuple[Any, Any]:
+        mean = self._average(lambda part, _: part.mean())
+        return mean, self._average(lambda part, _: part.var() + (part.mean() - mean) ** 2)
+
+    def _average(self, figure: Callable[[Distribution, Any], Any], x: ArrayLike = 0) -> Any:
+        total: Any = 0
+        for weight, used, part in zip(self.weights, self._used, self.components, strict=True):
+            if used is None:
+                total = total + weight * figure(part, x)
+            else:
+                total = total + weight * np.where(used, figure(part, np.where(used, x, IDLE)), 0)
+        return total

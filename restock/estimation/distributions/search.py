@@ -8,6 +8,9 @@ from numpy.typing import ArrayLike, NDArray
 
 Condition = Callable[[NDArray[np.float64]], Any]
 
+# What rows are asked whose answer is not needed: counts know their tail below zero at no cost.
+IDLE = -1.0
+
 _DOUBLINGS = 70
 _HALVINGS = 60
 
@@ -20,7 +23,7 @@ def least_integer(holds: Condition, guess: ArrayLike, stride: ArrayLike) -> NDAr
         if not open_.any():
             break
         middle = np.floor((low + high) / 2)
-        held = holds(middle)
+        held = holds(np.where(open_, middle, IDLE))
         low, high = np.where(open_ & ~held, middle, low), np.where(open_ & held, middle, high)
     return high
 
@@ -47,8 +50,9 @@ def _bracket(
     stride = np.where(above, -stride, stride)
     near = guess + np.zeros(above.shape)
     far = near + stride
+    short = np.ones(above.shape, bool)
     for _ in range(_DOUBLINGS):
-        short = holds(far) == above
+        short &= holds(np.where(short, far, IDLE)) == above
         if not np.any(short):
             break
         stride = stride * 2

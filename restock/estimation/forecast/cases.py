@@ -16,6 +16,7 @@ _CASES = 80_000
 _ORIGINS = (36, 120)
 _YEARS = {"day": 3, "week": 3, "month": 4}
 _HALF_LIFE_YEARS = 1.5
+_SIZE_POWER = 0.3
 _OWN_WINDOW = 0.7  # the share of cases at a series' own window; the rest vary its length
 
 
@@ -84,8 +85,8 @@ def _cases_at(
     usual = features.rivals.flat[:, 2] * features.window_exposure
     swing = (usual + 0.3) * (features.noise + features.wander * usual)
     swing = np.minimum(swing, min(np.quantile(swing, 0.99), 1e5))
-    weight = swing**0.25 * 0.5 ** (left / panel.calendar.per_year / _HALF_LIFE_YEARS)
-    sizes = np.column_stack([features.noise, features.wander, doubt, reach])
+    weight = swing**_SIZE_POWER * 0.5 ** (left / panel.calendar.per_year / _HALF_LIFE_YEARS)
+    sizes = np.column_stack([features.noise, features.wander, features.leeway, doubt, reach])
     cases = Cases(
         features.traits,
         totals,

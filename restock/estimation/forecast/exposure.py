@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
+from scipy.special import expit
 
 from restock.estimation.distributions.base import Floats
 from restock.estimation.forecast.seasons import Seasons
@@ -11,6 +12,7 @@ from restock.estimation.history.classes import in_buckets
 from restock.estimation.history.panel import Panel
 
 TINY = 1e-9
+_STRENGTH_SD = 0.4
 _YEARS = {"day": 3.3, "week": 4.3, "month": 10}
 
 
@@ -42,19 +44,46 @@ def expose(panel: Panel, seasons: Seasons, horizon: int) -> Exposed:
     before = np.arange(now - length - pad[1][0], now)
     after = now + panel.gap + np.arange(horizon + -horizon % bucket)
     group = panel.series.category + 1
-    earlier, coming = (seasons.factors(calendar, periods) for periods in (before, after))
+    earlier, coming = (seasons.logs(calendar, periods) for periods in (before, after))
     demand = np.pad(panel.demand[:, now - length :], pad)
-    past = np.pad(panel.seen[:, now - length :], pad) * earlier.astype(np.float32)[group]
-    future = coming[group] * panel.opens(len(after))
+    past = np.pad(panel.seen[:, now - length :], pad).astype(np.float32)
+    sold, year = in_buckets(demand, bucket), calendar.per_year // bucket
+    strength = np.ones((len(panel), 1))
+    if earlier.any():
+        pattern = np.log(in_buckets(np.exp(earlier), bucket) / bucket)[group]
+        strength = _strength(sold, in_buckets(past, bucket), pattern, year)
+        past *= np.exp(earlier.astype(np.float32)[group] * strength.astype(np.float32))
+    recent = earlier[:, -4 * bucket :].mean(axis=1)
+    season = np.exp(np.column_stack([recent, coming])[group] * strength)
+    future = season[:, 1:] * panel.opens(len(after))
     if bucket == 7:
         shared = np.exp(seasons.weekday[:, weekday(calendar.start(before[:7]))])[group]
         own = _weekdays(demand[:, -364:], past[:, -364:], shared)
         past *= np.tile(own.astype(np.float32), len(before) // 7)
         future *= own[:, (after - now) % 7]
-    season = np.column_stack([earlier[:, -4 * bucket :].mean(axis=1), coming])[group]
-    sold, exposure = in_buckets(demand, bucket), in_buckets(past, bucket)
-    year = calendar.per_year // bucket
-    return Exposed(demand, past, future, sold, exposure, season, bucket, year)
+    return Exposed(demand, past, future, sold, in_buckets(past, bucket), season, bucket, year)
+
+
+def _strength(sold: Floats, seen: Floats, pattern: Floats, year: int) -> Floats:
+    """The power to which each series follows its group's seasons: 1, unless it shows otherwise.
+
+    It is judged on the changes from one month to the next, which a trend hardly enters.
+    """
+    month, power = year // 12, np.ones((len(sold), 1))
+    sold, seen, pattern = (in_buckets(x, month) for x in (sold, seen, pattern * seen))
+    pair, change = sold[:, 1:] + sold[:, :-1], np.diff(pattern / (seen + TINY), axis=1)
+    odds = np.log((seen[:, 1:] + 1e-30) / (seen[:, :-1] + 1e-30))
+    for _ in range(3):
+        share = expit(odds + power * change)
+        miss, weight = sold[:, 1:] - pair * share, pair * share * (1 - share)
+        count = (weight > 1e-6).sum(axis=1)
+        score, grip = (miss * change).sum(axis=1), (weight * change**2).sum(axis=1) + TINY
+        # The noise is what would be left at the best power; two Poisson months hold it up.
+        left = np.maximum((miss**2 / (weight + 1e-3)).sum(axis=1) - score**2 / grip, 0)
+        prior = (left + 2) / np.maximum(count - 1, 1e-3) / _STRENGTH_SD**2
+        power += ((score + prior * (1 - power[:, 0])) / (grip + prior))[:, None]
+        power = np.clip(power, 0, 2)
+    return power
 
 
 def _weekdays(demand: np.ndarray, exposure: np.ndarray, shared: Floats) -> Floats:

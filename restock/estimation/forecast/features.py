@@ -25,13 +25,14 @@ class Features:
     """Series by trait; each is free of units and lies near zero."""
     noise: Floats
     wander: Floats
+    leeway: Floats
 
 
 def describe(panel: Panel, seasons: Seasons, window: Ints, horizon: int) -> Features:
     """Features for a future of `horizon` periods, of which each series' `window` matters most."""
     past = expose(panel, seasons, max(horizon, window.max()))
     rivals = estimate(panel, past)
-    noise = scatter.noise(past, rivals.size)
+    noise = rivals.noise
     wander, misses = scatter.wander(past, noise, np.maximum(window / past.bucket, 1))
     within = np.arange(past.future.shape[1]) < window[:, None]
     # A window that happens to be all closed days must still give a yardstick for longer ones.
@@ -58,7 +59,8 @@ def describe(panel: Panel, seasons: Seasons, window: Ints, horizon: int) -> Feat
         *_life(past, rivals),
     ]
     bounded = np.clip(np.column_stack(traits), -4, 4)
-    return Features(rivals, past.future, coming, bounded, noise, wander)
+    leeway = np.minimum(2 * np.sqrt(wander + noise / middle), 1)
+    return Features(rivals, past.future, coming, bounded, noise, wander, leeway)
 
 
 def _life(past: Exposed, rivals: Rivals) -> list[Floats]:

@@ -26,6 +26,8 @@ class Window(NamedTuple):
 
     noise: Floats
     wander: Floats
+    leeway: Floats
+    """How far the heads may move the mean: little, for a series that is easy to predict."""
     doubt: Floats
     """Its exposure ÷ the exposure that the rate rests on."""
     reach: Floats
@@ -53,9 +55,14 @@ def floor(heads: Floats, window: Window) -> Floats:
     return np.exp(heads[:, FLOOR]) * window.noise * window.reach
 
 
-def drift(heads: Floats) -> Floats:
+def levels(heads: Floats, window: Window) -> Floats:
+    """Series by component: the factor on the mean."""
+    return np.exp(heads[:, LEVEL] * window.leeway[:, None])
+
+
+def drift(heads: Floats, window: Window) -> Floats:
     """The power of the window's length by which the rate grows. Totals still rise with it."""
-    return 0.5 * np.tanh(heads[:, DRIFT])
+    return 0.5 * np.tanh(heads[:, DRIFT] * window.leeway)
 
 
 def spread(heads: Floats, window: Window) -> Spread:
@@ -73,9 +80,10 @@ def likelihood(
     heads: Floats, totals: Floats, window: Window, demand: Floats
 ) -> tuple[Floats, Floats]:
     """The log-likelihood of each demand, up to a constant, and its slope along each head."""
-    gate, least, power, stretch = shares(heads), floor(heads, window), drift(heads), window.stretch
+    gate, least, power = shares(heads), floor(heads, window), drift(heads, window)
+    stretch, leeway = window.stretch, window.leeway
     blend = (gate * totals).sum(axis=1)
-    mean = (blend + least)[:, None] * np.exp(heads[:, LEVEL] + (power * stretch)[:, None])
+    mean = ((blend + least) * np.exp(power * stretch))[:, None] * levels(heads, window)
     unit, noise, wander = spread(heads, window)
     y, m = demand[:, None] / unit, mean / unit
     odds = noise / unit + wander * m
@@ -89,11 +97,11 @@ def likelihood(
     by_mean = (by_size + by_wander).sum(axis=1)
     slopes = np.empty_like(heads)
     slopes[:, GATE] = gate * (totals - blend[:, None]) * (by_mean / (blend + least))[:, None]
-    slopes[:, LEVEL] = by_size + by_wander
+    slopes[:, LEVEL] = (by_size + by_wander) * leeway[:, None]
     slopes[:, NOISE] = by_odds - by_wander
     slopes[:, WANDER] = by_wander
     slopes[:, SURPRISE] = blame[:, 1] - expit(heads[:, SURPRISE])
-    slopes[:, DRIFT] = by_mean * stretch * (0.5 - 2 * power**2)
+    slopes[:, DRIFT] = by_mean * stretch * (0.5 - 2 * power**2) * leeway
     slopes[:, GROWTH] = by_wander.sum(axis=1) * stretch
     slopes[:, FLOOR] = by_mean * least / (blend + least)
     mixed = logs[:, 0] + np.logaddexp(0, log_odds) - np.logaddexp(0, heads[:, SURPRISE])

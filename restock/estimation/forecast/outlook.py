@@ -21,10 +21,10 @@ class Forecast(Outlook):
         self._exposure = running_total(exposure)
         so_far = self._window(self._exposure.T, self._exposure.T)
         total = running_total(rate * exposure).T + law.floor(heads, so_far)
-        total *= np.exp(law.drift(heads) * so_far.stretch)
+        total *= np.exp(law.drift(heads, so_far) * so_far.stretch)
         surprise = expit(heads[:, law.SURPRISE])
         self._weights = np.column_stack([1 - surprise, surprise])
-        levels = np.exp(heads[:, law.LEVEL])
+        levels = law.levels(heads, so_far)
         level = (self._weights * levels).sum(axis=1)
         self._levels = levels / level[:, None]
         self.cumulative = np.maximum.accumulate((total * level).T, axis=1)
@@ -42,4 +42,6 @@ class Forecast(Outlook):
     def _window(self, exposure: Floats, reach: Floats) -> law.Window:
         known = self._features
         doubt = exposure / known.rivals.evidence
-        return law.Window(known.noise, known.wander, doubt, reach / known.window_exposure)
+        return law.Window(
+            known.noise, known.wander, known.leeway, doubt, reach / known.window_exposure
+        )

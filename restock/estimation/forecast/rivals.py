@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from restock.estimation.distributions.base import Floats
+from restock.estimation.forecast import scatter
 from restock.estimation.forecast.exposure import TINY, Exposed
 from restock.estimation.history.classes import in_buckets
 from restock.estimation.history.panel import Panel
@@ -16,6 +17,7 @@ SHARES = {
     "level 8": 24,
     "level 26": 16,
     "level 100": 6,
+    "level that stands out": 60,
     "last days": 1,
     "big orders damped": 6,
     "all locations": 3,
@@ -39,6 +41,8 @@ class Rivals:
     """Series by half-life: periods with a sale, per unit of exposure."""
     size: Floats
     """The usual demand of a period with a sale."""
+    noise: Floats
+    """Variance ÷ mean of a period's demand, given its rate."""
     smooth: Floats
     """The squared mean of the rate's square root, which lumps do not raise."""
     evidence: Floats
@@ -67,6 +71,7 @@ def estimate(panel: Panel, past: Exposed) -> Rivals:
     weight = exposure @ decay + _before_launch(panel, past, sales) + 1e-30
     levels, frequency = sold @ decay / weight, sales @ decay / weight
     size = (sold @ decay[:, 4] + TINY) / (sales @ decay[:, 4] + TINY)
+    noise = scatter.noise(past, size)
     rooted = (np.sqrt(sold * exposure) @ decay / weight) ** 2
     item_sold, item_exposure = _item_totals(panel, past, levels[:, 4])
     item_levels = item_sold @ decay / (item_exposure @ decay + 1e-30) + TINY
@@ -74,6 +79,7 @@ def estimate(panel: Panel, past: Exposed) -> Rivals:
     newest = [x[:, -len(latest) :] @ latest for x in (past.demand, past.past)]
     flat = [
         levels,
+        _standing_out(levels, noise[:, None] * (exposure @ decay**2 + 1e-30) / weight**2),
         (newest[0] + 0.05 * levels[:, 0]) / (newest[1] + 0.05),
         rooted[:, 1] * levels[:, 3] / (rooted[:, 3] + TINY),
         levels[:, 3] * item_levels[:, 0] / item_levels[:, 3],
@@ -92,14 +98,32 @@ def estimate(panel: Panel, past: Exposed) -> Rivals:
     )
     paths = [np.clip(trend, short / 4, short * 4), long * own[0], long * item[0], short * item[1]]
     return Rivals(
-        np.column_stack(flat),
+        np.column_stack(flat) * _alive(past, frequency[:, 4])[:, None],
         np.stack(paths, axis=1),
         frequency,
         size,
+        noise,
         rooted[:, 2],
         weight[:, 3],
         _repeats(item_sold, item_exposure, past.year),
     )
+
+
+def _standing_out(levels: Floats, noise: Floats) -> Floats:
+    """The longest level, moved toward each shorter one by as much as noise cannot explain."""
+    level = levels[:, -1]
+    for shorter, spread in zip(levels.T[-2::-1], noise.T[-2::-1], strict=True):
+        gap = shorter - level
+        chance = 2 * spread * (shorter + level) / 2
+        level = level + gap * np.maximum(1 - chance / (gap**2 + 1e-30), 0)
+    return level
+
+
+def _alive(past: Exposed, frequency: Floats) -> Floats:
+    """Near 1, until a silence is both months long and far too long for the series' own past."""
+    quiet = (past.sold[:, ::-1] > 0).argmax(axis=1)
+    missed = quiet * past.bucket * frequency
+    return 1 / (1 + (missed / 6) ** 2 * (2 * quiet / past.year) ** 6)
 
 
 def _before_launch(panel: Panel, past: Exposed, sales: Floats) -> Floats:

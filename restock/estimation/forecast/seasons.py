@@ -25,12 +25,12 @@ class Seasons:
     holiday: Floats
     weekday: Floats
 
-    def factors(self, calendar: Calendar, periods: Ints) -> Floats:
+    def logs(self, calendar: Calendar, periods: Ints) -> Floats:
         """Group by period: the yearly and holiday patterns together."""
         logs = self.yearly @ _slot_weights(calendar, periods).T
         if calendar.period == "day":
             logs += self.holiday[:, month_day(calendar.start(periods))]
-        return np.exp(logs)
+        return logs
 
 
 @dataclass(frozen=True)

@@ -10,7 +10,7 @@ import polars as pl
 from restock.errors import InputError
 from restock.estimation.history.calendar import Ints
 from restock.estimation.history.panel import Panel
-from restock.estimation.model import METHODS
+from restock.estimation.model import METHODS, Model
 from restock.flows.planning.catalogue import KEY
 from restock.flows.planning.decision import Stocked, estimator_for, set_stock_levels
 from restock.flows.planning.night import Night, survey
@@ -47,6 +47,7 @@ class Origin(NamedTuple):
     """Their lead times as they turn out, in periods."""
     stocked: dict[str, Stocked]
     """By method."""
+    model: Model
 
 
 def look_back(con: Connection, night: Night) -> Past:
@@ -91,7 +92,7 @@ def origins(con: Connection, past: Past) -> Iterator[Origin]:
         rows, terms = lines["row"].to_numpy().astype(int), stocked["auto"].cycle.terms
         node = (terms.lead_chances.cumsum(axis=1) > past.luck[rows, None]).argmax(axis=1)
         lead = np.rint(terms.lead_times[np.arange(len(rows)), node]).astype(int)
-        yield Origin(start, rows, lead, stocked)
+        yield Origin(start, rows, lead, stocked, model)
 
 
 def _in_whole_periods(lines: pl.DataFrame, days: float) -> pl.DataFrame:

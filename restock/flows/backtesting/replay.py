@@ -2,8 +2,9 @@
 
 import numpy as np
 
+from restock.estimation.distributions.base import Floats
 from restock.flows.backtesting.origins import Origin, Past
-from restock.flows.planning.decision import Ordered, Stocked, place_orders
+from restock.flows.planning.decision import Stocked, place_orders
 from restock.policies.nightly.projection import DUST, Due
 
 
@@ -44,9 +45,8 @@ class Replay:
             sure,
             sure[:, 0] > 0,
         )
-        ordered = place_orders(stocked, self._stock[rows], due)
-        quantity = ordered.quantity if self.rule == "nightly" else _by_levels(stocked, ordered)
-        promised = ordered.prospect.outcome(quantity / stocked.step).service_level
+        rule = _nightly if self.rule == "nightly" else _by_levels
+        quantity, promised = rule(stocked, self._stock[rows], due)
         lands = np.minimum(origin.start + origin.lead, self._arrivals.shape[1] - 1)
         self._arrivals[rows, lands] += quantity
         settled = origin.start >= self._opened[rows] + origin.lead + self.past.spacing
@@ -95,7 +95,17 @@ class Replay:
         self._now = end
 
 
-def _by_levels(stocked: Stocked, ordered: Ordered) -> np.ndarray:
-    levels, position = stocked.levels, ordered.prospect.position
-    due = np.floor(position + DUST) <= levels.reorder_point
-    return ordered.packing.up(np.where(due, levels.order_up_to - position, 0) * stocked.step)
+def _nightly(stocked: Stocked, stock: Floats, due: Due) -> tuple[Floats, Floats]:
+    """The order, and the service level that it promises."""
+    ordered = place_orders(stocked, stock, due)
+    return ordered.quantity, ordered.prospect.outcome(ordered.quantity / stocked.step).service_level
+
+
+def _by_levels(stocked: Stocked, stock: Floats, due: Due) -> tuple[Floats, Floats]:
+    levels, step = stocked.levels, stocked.step
+    position = stock / step + due.total(len(stock))
+    need = np.where(
+        np.floor(position + DUST) <= levels.reorder_point, levels.order_up_to - position, 0
+    )
+    quantity = stocked.packing(position * step).up(need * step)
+    return quantity, stocked.cycle.window.cdf(np.floor(position + quantity / step + DUST))

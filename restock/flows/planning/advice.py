@@ -10,13 +10,15 @@ from restock.estimation.distributions.base import Floats
 from restock.estimation.model import Model
 from restock.estimation.moments import SMALLEST_SAMPLE
 from restock.estimation.sampling import degrees_of_freedom
+from restock.flows.network.pooling import pooling_rows, sold_together
+from restock.flows.network.supplied import supply
+from restock.flows.network.supplying import reach
 from restock.flows.planning.block import POLICIES, Block
 from restock.flows.planning.catalogue import KEY
 from restock.flows.planning.decision import (
     Ordered,
     Stocked,
     estimator_for,
-    place_orders,
     set_stock_levels,
 )
 from restock.policies.nightly.levels import critical_ratio
@@ -26,7 +28,8 @@ _FACTS = [
     *("item", "location", "description", "supplier", "unit_cost", "price", "pack_size", "shortage"),
     *("on_hand", "backorders", "uncounted", "negative", "active", "lost", "order_day", "wait"),
     *("lead_time_days", "review", "order_cost", "holding", "joint_days", "purchase_order"),
-    *("min_order_value", "goal", "share"),
+    *("min_order_value", "goal", "share", "on_order", "written_off", "overdue"),
+    *("supply", "source", "supplies"),
 ]
 
 
@@ -40,6 +43,7 @@ class Job(NamedTuple):
     """The reviews to plan ahead."""
     with_curves: bool
     """Whether a budget or a supplier's terms may still change the orders."""
+    rebalance: bool = False
 
 
 class Advice(NamedTuple):
@@ -51,21 +55,17 @@ class Advice(NamedTuple):
 def plan_block(block: Block, job: Job) -> Advice:
     history = block.history(job.model.categories)
     stocked = set_stock_levels(
-        block, history, estimator_for(block, history, job.model, job.horizon)
+        block, history, estimator_for(block, history, job.model, max(job.horizon, reach(block)))
     )
-    stock = np.nan_to_num(block.numbers("on_hand") - block.numbers("backorders"))
+    pooling = pooling_rows(stocked, job.model.seasons, sold_together(stocked))
+    supplied = supply(stocked, job.model.seasons, job.rebalance)
+    stocked = supplied.stocked
     counted = block.lines["on_hand"].is_not_null().to_numpy() | stocked.cycle.terms.perishable
-    due = block.open_orders(stocked.step)
-    overdue = block.due.filter("overdue").select(*KEY, "overdue").unique()
-    lines = block.lines.select(_FACTS).join(overdue, on=KEY, how="left", maintain_order="left")
     columns = _levels(stocked) | _past(stocked) | _promise(stocked)
-    columns["on_order"] = due.total(len(stock)) * stocked.step
-    columns |= _orders(
-        stocked, place_orders(stocked, stock, due) if counted.any() else None, counted, job
-    )
-    lines = lines.with_columns(pl.col("overdue").fill_null(False), supply=pl.lit("buy"), **columns)
+    columns = supplied.columns(columns | _orders(stocked, supplied.ordered, counted, job))
+    lines = block.lines.select(_FACTS).with_columns(**columns)
     tables = {"forecasts": _forecasts(stocked, job.horizon), "customer_moments": _moments(stocked)}
-    return Advice(lines, tables)
+    return Advice(lines, tables | supplied.tables(columns) | {"pooling": pooling})
 
 
 def _levels(stocked: Stocked) -> dict[str, np.ndarray]:

@@ -1,5 +1,6 @@
 """The lines of a run: every item and location ever sold or stocked, and what is known of it."""
 
+from collections.abc import Callable
 from datetime import date
 
 import polars as pl
@@ -14,7 +15,11 @@ KEY = ["item_id", "location_id"]
 
 
 def read_lines(
-    con: Connection, until: date, as_of: date | None, stock: pl.DataFrame | None
+    con: Connection,
+    until: date,
+    as_of: date | None,
+    stock: pl.DataFrame | None,
+    with_depots: Callable[[pl.DataFrame], pl.DataFrame],
 ) -> pl.DataFrame:
     """A setting of an item's row has the prefix item_, and one of its supplier's supplier_."""
     lines = inputs.series(con, until)
@@ -24,7 +29,8 @@ def read_lines(
     places = inputs.codes(con, "location")
     places = places.select(location_id="id", location_key="key", location="code")
     lines = (
-        lines.join(items.rename({"description": "sold_as"}), on="item_id")
+        with_depots(lines)
+        .join(items.rename({"description": "sold_as"}), on="item_id")
         .join(places, on="location_id")
         .join(inputs.prices(con).rename({"price": "sold_at"}), on="item_id", how="left")
     )

@@ -16,6 +16,8 @@ from restock.policies.nightly.projection import DUST, Due
 from restock.policies.nightly.prospect import Outcome, Prospect, at_position
 from restock.policies.ordering.packs import FINEST, Packing
 
+_CRUMB = 0.1  # standard deviations of demand
+
 
 @dataclass(frozen=True)
 class Stocked:
@@ -44,6 +46,17 @@ class Stocked:
         top = np.minimum(self.levels.order_up_to, np.floor(self.cap / self.step + DUST))
         point = np.minimum(self.levels.reorder_point, top - 1)
         return self.levels._replace(reorder_point=point, order_up_to=top)
+
+    def packing(self, position: Floats) -> Packing:
+        """The quantities allowed tonight from this position, in units."""
+        block, step = self.block, self.step
+        whole = np.abs(step - np.rint(step)) < DUST * np.minimum(step, 1)
+        grain = np.where(whole, 1, np.minimum(step, FINEST))
+        pack = np.where(block.numbers("pack_size") > 0, block.numbers("pack_size"), grain)
+        allowed = (block.lines["order_day"] & block.lines["active"]).to_numpy()
+        return Packing.of(
+            pack, block.numbers("min_order"), np.where(allowed, self.cap - position, 0)
+        )
 
     def at_level(self) -> Outcome:
         """The service of `order_up_to`."""
@@ -95,15 +108,13 @@ def place_orders(stocked: Stocked, stock: Floats, due: Due) -> Ordered:
     """`stock` is on hand less backorders, in units."""
     block, step, terms = stocked.block, stocked.step, stocked.cycle.terms
     prospect = Prospect(stocked.cycle, stocked.levels, stock / step, due)
-    whole = np.abs(step - np.rint(step)) < DUST * np.minimum(step, 1)
-    grain = np.where(whole, 1, np.minimum(step, FINEST))
-    pack = np.where(block.numbers("pack_size") > 0, block.numbers("pack_size"), grain)
-    allowed = (block.lines["order_day"] & block.lines["active"]).to_numpy()
-    room = np.where(allowed, stocked.cap - prospect.position * step, 0)
-    packing = Packing.of(pack, block.numbers("min_order"), room)
+    packing = stocked.packing(prospect.position * step)
     need, is_due = prospect.refill()
+    # Planning a night again must not add crumbs of sampling error to the order just placed.
+    crumb = prospect.projected & (need < _CRUMB * stocked.cycle.window.std())
+    need = np.where(crumb & block.lines["just_ordered"].to_numpy(), 0, need)
     refill = packing.up(need * step)
-    if (terms.by_cost & (np.abs(refill - need * step) > DUST * pack)).any():
+    if (terms.by_cost & (np.abs(refill - need * step) > DUST * packing.pack)).any():
         cheaper = packing.cheaper(need * step, lambda units: prospect.cost(units / step))
         refill = np.where(terms.by_cost, cheaper, refill)
     return Ordered(prospect, packing, need * step, refill, is_due)

@@ -7,18 +7,18 @@ from datetime import timedelta
 import numpy as np
 import polars as pl
 
-from restock.estimation.history.calendar import weekday
 from restock.estimation.lead_times.record import LeadTimes
+from restock.flows.network.routes import Routes, through_depots, with_shipping_reviews
 from restock.flows.planning import catalogue, supply
+from restock.flows.planning.assumptions import describe_history
 from restock.flows.planning.block import Block
 from restock.flows.planning.catalogue import KEY
-from restock.flows.planning.notes import Notes, days
+from restock.flows.planning.notes import Notes
+from restock.flows.planning.open_orders import open_orders, with_open_orders
 from restock.flows.planning.settings import resolve
 from restock.flows.planning.timeline import Timeline, read_timeline
-from restock.flows.summary import counted
 from restock.policies.ordering.joint import share_order_cost
 from restock.settings import ROW_SETTINGS, Settings
-from restock.settings.values import WEEKDAYS
 from restock.warehouse import inputs, volumes
 from restock.warehouse.queries import Connection
 
@@ -89,17 +89,22 @@ def survey(con: Connection, settings: Settings) -> Night:
         notes.warn("history", "No run of that night is kept: stock and orders may be later ones.")
     stock, orders = inputs.stock(con, past), inputs.orders(con, past)
     timeline = _from_the_count(timeline, stock, notes)
-    record = supply.learn(orders, timeline)
-    lines = catalogue.read_lines(con, timeline.until, past, stock)
+    routes = Routes.read(con, past, notes)
+    record = supply.learn(orders.filter(~routes.is_transfer), timeline)
+    lines = catalogue.read_lines(con, timeline.until, past, stock, routes.with_depots)
+    lines = routes.with_inherited(lines)
     lines = catalogue.with_suppliers(con, past, supply.with_usual_suppliers(lines, record))
-    lines = resolve(lines, settings, timeline.calendar, notes)
+    lines = resolve(routes.with_sources(lines, settings, notes), settings, timeline.calendar, notes)
+    lines = with_shipping_reviews(lines, timeline.calendar.days)
     lines = supply.with_lead_times(lines, settings, record, notes)
     lines = supply.with_order_days(lines, timeline)
     lines = _with_shared_order_costs(con, catalogue.with_stock(lines, stock, notes), timeline)
-    due = supply.open_orders(orders, lines, record, timeline, notes)
+    orders = routes.with_arrivals(orders, lines, timeline.start, notes)
+    due = open_orders(orders, lines, record, timeline, notes)
+    lines = with_open_orders(lines, due)
     lines = lines.drop(f"{row}_{name}" for row in ("item", "supplier") for name in ROW_SETTINGS)
     night = Night(settings, timeline, lines, due, record, notes)
-    _describe_history(con, night)
+    describe_history(con, timeline, lines, night.return_days, notes)
     return night
 
 
@@ -139,38 +144,11 @@ def _with_shared_order_costs(
     shared = share_order_cost(
         np.where(shares, lines["purchase_order"], -1),
         order_cost=lines["order_cost"].to_numpy(),
-        per_day=sold.fill_null(0).clip(0).to_numpy() / ((timeline.until - since).days + 1),
+        per_day=through_depots(lines, sold.fill_null(0).clip(0).to_numpy())
+        / ((timeline.until - since).days + 1),
         holding=lines["holding"].to_numpy(),
     )
     return lines.with_columns(
         order_cost=np.where(shares, shared.order_cost, lines["order_cost"]),
         joint_days=np.where(shares, shared.cycle, 0),
     )
-
-
-def _describe_history(con: Connection, night: Night) -> None:
-    timeline, notes = night.timeline, night.notes
-    trading, calendar = timeline.trading, timeline.calendar
-    places = night.lines["location_id"].unique().to_numpy()
-    parts = [f"{counted(timeline.periods, calendar.period)} of history"]
-    if shut := [
-        WEEKDAYS[day].title() for day in np.flatnonzero(trading.shut_weekdays[places].any(axis=0))
-    ]:
-        parts.append(
-            f"no trade on {' and '.join(f'{day}s' for day in shut)}{' at some locations' * (not trading.shut_weekdays[places].all(axis=0).any())}"
-        )
-    habitual = trading.shut_weekdays[places][
-        :, weekday(calendar.start(np.arange(timeline.periods)))
-    ]
-    if closed := int((~trading.traded[places] & ~habitual).any(axis=0).sum()):
-        parts.append(
-            f"{counted(closed, calendar.period)} without sales taken as closed, not as zero demand"
-        )
-    notes.assume("history", f"{'; '.join(parts)}.")
-    adjustments, returns = inputs.sales_counts(con, timeline.until)
-    parts = [
-        f"{counted(returns, 'return')} netted against purchases up to {days(night.return_days)} earlier"
-    ] * bool(returns)
-    parts += [f"{counted(adjustments, 'stock adjustment')} left out"] * bool(adjustments)
-    if parts:
-        notes.assume("demand", f"{'; '.join(parts)}.")

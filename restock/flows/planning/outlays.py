@@ -65,7 +65,7 @@ def _ahead(lines: pl.DataFrame, night: Night) -> pl.DataFrame:
         tonight=tonight,
         position=column("position"),
         safety_stock=column("safety_stock"),
-        lead_time=column("lead_time_days") / review,
+        lead_time=column("ready_days") / review,
         packing=packing,
         max_stock=column("cap"),
         order_cost=column("order_cost"),

@@ -18,7 +18,8 @@ _TOLERANCE = 0.03
 def record(con: Connection, night: Night, lines: pl.DataFrame) -> None:
     """Keep tonight's promises for a sample of the series."""
     timeline = night.timeline
-    watched = lines.join(night.sample(_WATCHED).select(KEY), on=KEY).drop_nulls("last_sold")
+    watched = lines.join(night.sample(_WATCHED).select(KEY), on=KEY)
+    watched = watched.drop_nulls(["last_sold", "promise"])
     first, after = (
         timeline.calendar.start(timeline.periods + timeline.gap + watched[name].to_numpy())
         for name in ("promise_start", "promise_end")

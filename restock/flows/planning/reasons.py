@@ -21,6 +21,7 @@ _CAPPED = pl.col("active") & (
 
 def with_reasons(lines: pl.DataFrame, timeline: Timeline) -> pl.DataFrame:
     idle = day_number(timeline.until) - pl.col("last_sold")
+    lapsed = pl.col("written_off")
     flags = {
         "overdue": pl.col("overdue"),
         "not_in_stock_file": pl.col("uncounted"),
@@ -30,10 +31,15 @@ def with_reasons(lines: pl.DataFrame, timeline: Timeline) -> pl.DataFrame:
         "fallback": pl.col("fell_back"),
         "inactive": ~pl.col("active"),
         "max_stock": _CAPPED,
+        "depot": pl.col("supplies") > 0,
+        "rationed": pl.col("unmet") > 0,
+        "rebalanced": (pl.col("moved_in") > 0) | (pl.col("moved_out") > 0),
         **{name: pl.col("change") == name for name in _CHANGES},
     }
     remarks = [
-        (flags["overdue"], pl.lit(" An open order is overdue.")),
+        *_of_transfers(),
+        (flags["overdue"] & (lapsed == 0), pl.lit(" An open order is overdue.")),
+        (lapsed > 0, pl.format(" Another {} are too long overdue to count on.", _number(lapsed))),
         (flags["not_in_stock_file"], pl.lit(" Not in the stock file, so none is assumed.")),
         (flags["negative_stock"], pl.lit(" Negative stock is taken as none.")),
         (flags["fallback"], pl.lit(" The forecast failed, so plain averages stand in.")),
@@ -58,11 +64,13 @@ def _verdict() -> pl.Expr:
     in_packs = pl.format(" ({} pack{})", _number(packs), _plural(packs))
     in_packs = pl.when(pl.col("pack_size") != 1).then(in_packs).otherwise(pl.lit(""))
     verb = pl.when(pl.col("supply") == "buy").then(pl.lit("Order")).otherwise(pl.lit("Transfer"))
+    above = pl.col("position") > pl.col("reorder_point")
     top, point = _number(pl.col("order_up_to")), _number(pl.col("reorder_point"))
     return (
         pl.when(~pl.col("active")).then(pl.lit("Inactive, so never ordered"))
+        .when(_ORDER == 0, pl.col("unmet") > 0).then(pl.lit("Nothing to send"))
         .when(_ORDER > 0).then(pl.format("{} {}{}", verb, _number(_ORDER), in_packs))
-        .when(_ORDER == 0, pl.col("policy") == "min-max", pl.col("position") > pl.col("reorder_point"), pl.col("reorder_point") >= 0)
+        .when(_ORDER == 0, pl.col("policy") == "min-max", above, pl.col("reorder_point") >= 0)
         .then(pl.format("No order until stock falls to {}", point))
         .when(_ORDER == 0).then(pl.lit("No order"))
         .when(pl.col("order_up_to") <= 0).then(pl.lit("Keep none"))
@@ -76,17 +84,30 @@ def _demand() -> pl.Expr:
     span = (
         pl.when(_FRESH)
         .then(pl.format("the {} after it lands", _days(review)))
-        .otherwise(pl.format("the next {}", _days(pl.col("lead_time_days") + review)))
+        .otherwise(pl.format("the next {}", _days(pl.col("ready_days") + review)))
     )
     about = pl.when(mean >= 10).then(mean.round()).otherwise(mean.round_sig_figs(2))
     busy = pl.format(", up to {} in a busy spell", _number(pl.col("base")))
     busy = pl.when(pl.col("base") > about).then(busy).otherwise(pl.lit(""))
+    served = pl.col("supplies")
+    through = pl.format(" through it and the {} location{} it supplies", served, _plural(served))
+    busy = pl.when(served > 0).then(through).otherwise(busy)
     return (
         pl.when(pl.col("last_sold").is_null()).then(pl.lit("it has never sold here"))
         .when(mean < 0.05 * pl.col("step"), pl.col("base") == 0)
         .then(pl.format("a sale in {} is unlikely", span))
         .otherwise(pl.format("about {} should sell in {}{}", _number(about), span, busy))
     )  # fmt: skip
+
+
+def _of_transfers() -> list[tuple[pl.Expr, pl.Expr]]:
+    remarks = {
+        "sent_out": " Tonight's transfers take {} from its shelf.",
+        "unmet": " It needs {} more, but its depot is short.",
+        "moved_in": " Other shops send it {} that they can spare.",
+        "moved_out": " It can spare {} for other shops.",
+    }
+    return [(pl.col(n) > 0, pl.format(text, _number(pl.col(n)))) for n, text in remarks.items()]
 
 
 def _stock() -> pl.Expr:

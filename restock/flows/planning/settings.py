@@ -7,7 +7,8 @@ import polars as pl
 
 from restock.errors import InputError
 from restock.estimation.history.calendar import YEAR, Calendar
-from restock.flows.planning.notes import Notes, days, examples
+from restock.flows.planning.assumptions import describe_settings
+from restock.flows.planning.notes import Notes, examples
 from restock.flows.summary import counted
 from restock.settings import ROW_SETTINGS, Cost, Settings
 
@@ -46,7 +47,7 @@ def resolve(
         review=pl.when(policy == "newsvendor", review == 0).then(calendar.days).otherwise(review)
     )
     lines = _with_target(_with_costs(lines, settings, calendar, notes), settings, notes)
-    _describe(lines, notes)
+    describe_settings(lines, notes)
     return lines
 
 
@@ -144,23 +145,3 @@ def _with_target(lines: pl.DataFrame, settings: Settings, notes: Notes) -> pl.Da
         .then(margin + pl.col("shortage").fill_null(0))
         .otherwise("shortage"),
     ).drop("asks_for_costs")
-
-
-def _describe(lines: pl.DataFrame, notes: Notes) -> None:
-    def commonest(*names: str) -> tuple[Any, ...]:
-        *values, count = lines.group_by(names).len().sort("len", *names).row(-1)
-        others = len(lines) - count
-        return *values, f" ({counted(others, 'line')} otherwise)" if others else ""
-
-    goal, share, others = commonest("goal", "share")
-    target = "the least holding and shortage cost"
-    if goal == "fill_rate":
-        target = f"{share * 100:g}% of demand served at once"
-    elif goal != "costs":
-        target = f"a {share * 100:g}% chance of no shortage between deliveries"
-    notes.assume("target", f"Target: {target}{others}.")
-    review, others = commonest("review")
-    lost, rest = commonest("lost")
-    rhythm = f"Orders every {days(review)}" if review else "Orders at any time"
-    unmet = "is lost" if lost else "waits as a backorder"
-    notes.assume("review", f"{rhythm}{others}; unmet demand {unmet}{rest}.")

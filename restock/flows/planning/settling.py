@@ -91,9 +91,10 @@ def _ration(
     if cut.lines_cut:
         notes.warn(
             "budget",
-            f"The budget of {budget:,.2f} cut {counted(cut.lines_cut, 'line')}: {cut.value[1]:,.2f} "
-            f"is spent of {cut.value[0]:,.2f} wanted. On the lines wanted, the service level falls "
-            f"from {cut.service_level[0]:.1%} to {cut.service_level[1]:.1%}, and the fill rate from "
+            f"The budget of {budget:,.2f} cut {counted(cut.lines_cut, 'line')}: "
+            f"{cut.value[1]:,.2f} is spent of {cut.value[0]:,.2f} wanted. On the lines wanted, "
+            f"the service level falls from {cut.service_level[0]:.1%} to "
+            f"{cut.service_level[1]:.1%}, and the fill rate from "
             f"{cut.fill_rate[0]:.1%} to {cut.fill_rate[1]:.1%}.",
         )
     if cut.unpriced:

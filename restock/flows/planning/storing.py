@@ -6,7 +6,9 @@ import polars as pl
 from restock.flows.planning import outlays
 from restock.flows.planning.catalogue import KEY
 from restock.flows.planning.night import Night
+from restock.flows.planning.notes import examples
 from restock.flows.planning.timeline import day_number
+from restock.flows.summary import counted
 from restock.warehouse import inputs, ledger, results
 from restock.warehouse.queries import Connection
 
@@ -44,6 +46,21 @@ def store_advice(con: Connection, run_id: int, night: Night, lines: pl.DataFrame
         as_of=night.timeline.as_of,
     )
     results.append(con, "recommendations", advice)
+
+
+def note_shortfalls(night: Night, lines: pl.DataFrame) -> None:
+    """Warn of lines that limits, not demand, leave well under their target."""
+    under = pl.col("base") - pl.col("position").fill_null(0) > 0
+    under &= pl.col("service_level") < pl.col("share").fill_null(pl.col("ratio")) - 0.1
+    causes = {
+        "max_stock": ("held down by max_stock", pl.col("flags").str.contains("max_stock")),
+        "order_days": ("waiting for the supplier's order day", pl.col("stockout_risk") > 0.5),
+    }
+    for topic, (words, cause) in causes.items():
+        waits = ~pl.col("order_day") if topic == "order_days" else pl.col("order_day")
+        if len(short := lines.filter(under, "active", cause, waits)["item"]):
+            message = f"{counted(len(short), 'line')} {words} may well run out: {examples(short)}."
+            night.notes.warn(topic, message)
 
 
 def store_current(con: Connection, run_id: int, night: Night, lines: pl.DataFrame) -> None:

@@ -1,14 +1,11 @@
-"""When goods come: each line's lead time, its supplier's order days, and its open orders."""
-
-from datetime import timedelta
+"""When goods come: each line's lead time, and its supplier's order days."""
 
 import numpy as np
 import polars as pl
 
-from restock.estimation.lead_times import learning, nodes, waiting
+from restock.estimation.lead_times import learning, nodes
 from restock.estimation.lead_times.record import Basis, LeadTimes
-from restock.flows.planning.catalogue import KEY
-from restock.flows.planning.notes import Notes, days, examples
+from restock.flows.planning.notes import Notes, days
 from restock.flows.planning.settings import given
 from restock.flows.planning.timeline import Timeline, day_number
 from restock.flows.summary import counted
@@ -22,18 +19,18 @@ LEAD_TIME_DAYS = 7.0
 def learn(orders: pl.DataFrame, timeline: Timeline) -> LeadTimes:
     placed = orders.filter(~pl.col("marked"))
     return learning.learn(
-        supplier=_ids(placed["supplier_id"]),
-        item=_ids(placed["item_id"]),
-        ordered=_days(placed["ordered_on"]),
-        received=_days(placed["received_on"]),
-        order=_ids(placed["order_code"].rank("dense")),
+        supplier=as_ids(placed["supplier_id"]),
+        item=as_ids(placed["item_id"]),
+        ordered=as_days(placed["ordered_on"]),
+        received=as_days(placed["received_on"]),
+        order=as_ids(placed["order_code"].rank("dense")),
         today=day_number(timeline.start) - 1,
     )
 
 
 def with_usual_suppliers(lines: pl.DataFrame, record: LeadTimes) -> pl.DataFrame:
     """Where the items file names no supplier, take that of the item's latest order."""
-    usual = pl.Series(record.usual_supplier(_ids(lines["item_id"])), dtype=pl.Int32)
+    usual = pl.Series(record.usual_supplier(as_ids(lines["item_id"])), dtype=pl.Int32)
     return lines.with_columns(pl.col("supplier_id").fill_null(usual.replace(-1, None)))
 
 
@@ -58,7 +55,7 @@ def with_lead_times(
     for law, row in laws.items():
         table[:, row, : len(law)] = np.transpose(law)
     law = table[:, index.fill_null(0).to_numpy()]
-    learnt = record.law(_ids(lines["supplier_id"]), _ids(lines["item_id"]))
+    learnt = record.law(as_ids(lines["supplier_id"]), as_ids(lines["item_id"]))
     from_record = index.is_null().to_numpy() & learnt.learnt
     law[:, from_record, : nodes.NODES] = learnt.days[from_record], learnt.probability[from_record]
     sd = lines["lead_time_sd"].fill_null(0).to_numpy()
@@ -97,39 +94,6 @@ def with_order_days(lines: pl.DataFrame, timeline: Timeline) -> pl.DataFrame:
     )
 
 
-def open_orders(
-    orders: pl.DataFrame, lines: pl.DataFrame, record: LeadTimes, timeline: Timeline, notes: Notes
-) -> pl.DataFrame:
-    """Each open order of a planned line, with the periods until it lands and their chances."""
-    calendar, today = timeline.calendar, timeline.start - timedelta(1)
-    longest = lines["lead_days"].to_numpy().max(axis=1)
-    facts = lines.select(*KEY, "item", "lead_time_days", usual="supplier_id", longest=longest)
-    due = orders.filter(pl.col("received_on").is_null(), pl.col("quantity") > 0).join(facts, on=KEY)
-    due = due.sort(*KEY, "expected_on", "ordered_on", "quantity")
-    age = day_number(today) - _days(due["ordered_on"])
-    due_in = _days(due["expected_on"]) - day_number(today)
-    wait = waiting.remaining(
-        record,
-        supplier=_ids(due["supplier_id"].fill_null(due["usual"])),
-        item=_ids(due["item_id"]),
-        age=age,
-        due_in=due_in,
-        default=due["lead_time_days"].to_numpy(),
-    )
-    lands = day_number(today) + np.maximum(np.ceil(np.nan_to_num(wait.days) - 1e-9), 1).astype(int)
-    times = calendar.index(lands) - calendar.index(day_number(timeline.start))
-    due = due.with_columns(
-        times=times.astype(float),
-        chances=wait.probability * np.where(wait.arrives > 0.99, 1, wait.arrives)[:, None],
-        overdue=wait.overdue,
-        in_sequence=~wait.overdue & ~(due_in - 1 > due["longest"].to_numpy()),
-    )
-    if len(late := due.filter("overdue")["item"]):
-        message = f"{counted(len(late), 'open order')} overdue ({examples(late)})"
-        notes.warn("overdue", f"{message}: arrival was estimated from the supplier's record.")
-    return due.select(*KEY, "quantity", "times", "chances", "overdue", "in_sequence")
-
-
 def _describe(law: np.ndarray, source: np.ndarray, notes: Notes) -> None:
     mean = (law[0] * law[1]).sum(axis=1)
     origins = (
@@ -149,9 +113,9 @@ def _describe(law: np.ndarray, source: np.ndarray, notes: Notes) -> None:
     notes.assume("lead_time", f"Lead time: {'; '.join(parts)}.")
 
 
-def _ids(column: pl.Series) -> np.ndarray:
+def as_ids(column: pl.Series) -> np.ndarray:
     return column.cast(pl.Int64).fill_null(-1).to_numpy()
 
 
-def _days(column: pl.Series) -> np.ndarray:
+def as_days(column: pl.Series) -> np.ndarray:
     return column.to_physical().cast(pl.Float64).to_numpy()

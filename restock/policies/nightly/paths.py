@@ -72,7 +72,8 @@ def _arrivals(orders: Floats, lead: float, draw: float, events: Floats) -> int:
     """Fill `events` with the time and quantity of each arrival, soonest first.
 
     A row of `orders` holds quantity, whether it precedes tonight's order, then the possible times
-    and their cumulative chances. One draw serves them all: a late supplier is late with everything.
+    and their cumulative chances. One draw serves them all, and it ranks with tonight's lead time:
+    a late supplier is late with everything.
     """
     nodes, count = (orders.shape[1] - 2) // 2, 0
     for order in range(len(orders)):
@@ -134,8 +135,11 @@ def futures(
     events = np.empty((len(orders) + 1, 2))
     for row in range(series):
         own, shelf, count = orders[starts[row] : starts[row + 1]], shelves[row], 0
+        quicker = 0.0
         for node in range(nodes):
-            lead = leads[row, node]
+            lead, chance = leads[row, node], 0.0
+            for cell in range(cells):
+                chance += masses[row, node, cell]
             for cell in range(cells):
                 mass, top = masses[row, node, cell], edges[row, node, cell]
                 width = top - edges[row, node, cell - 1] if cell else 1.0
@@ -146,13 +150,15 @@ def futures(
                     total = top - np.floor(width * (draw + 0.5) / draws)
                     need, cycle, early = 0.0, 0.0, False
                     if total > shelf[0]:
-                        due = _arrivals(own, lead, (count + 1) * _STRIDES[1] % 1, events)
+                        delay = quicker + chance * ((count + 1) * _STRIDES[1] % 1)
+                        due = _arrivals(own, lead, delay, events)
                         need, cycle, early = _follow(
                             total, shelf, lead, curves[row], events, due, count + 1
                         )
                     paths[count, 0], paths[count, 1], paths[count, 2] = mass / draws, need, cycle
                     out[row, 3, 0] += early * mass / draws
                     count += 1
+            quicker += chance
         _tabulate(paths[:count], out[row])
 
 

@@ -6,9 +6,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from restock.estimation.distributions.base import Floats
+from restock.estimation.distributions.search import IDLE
 from restock.policies.nightly.cycle import Cycle, Delivery
 
-_NEGLIGIBLE = 1e-7
+_NEGLIGIBLE = 1e-6
+_AT_ONCE = 3000
 DUST = 1e-6
 
 
@@ -73,13 +75,15 @@ def project(cycle: Cycle, stock: Floats, due: Due, wanted: NDArray[np.bool_]) ->
 
 def _masses(delivery: Delivery, edges: Floats, wanted: NDArray[np.bool_]) -> Floats:
     """The probability of this lead time together with each cell; the last takes the far tail."""
-    below = np.ones(edges.shape)
+    below = np.ones(edges.T.shape)
     going = wanted & (delivery.chance > 0)
-    for cell in range(edges.shape[1] - 1):
-        if not going.any():
-            break
-        # The tail of a count below zero costs nothing to work out.
-        reached = delivery.window.cdf(np.where(going, edges[:, cell], -1))
-        going &= reached < 1 - _NEGLIGIBLE
-        below[going, cell] = reached[going]
-    return np.diff(below, axis=1, prepend=0) * (delivery.chance * wanted)[:, None]
+    # Few series are quickest in one call; many, by leaving each off as soon as its tail is spent.
+    stride = max(_AT_ONCE // len(edges), 2)
+    for first in range(0, len(below), stride):
+        if going.any():
+            cells = slice(first, first + stride)
+            reached = delivery.window.cdf(np.where(going, edges.T[cells], IDLE))
+            below[cells] = np.where(going & (reached < 1 - _NEGLIGIBLE), reached, 1)
+            going &= below[cells][-1] < 1
+    below[-1] = 1
+    return np.diff(below.T, axis=1, prepend=0) * (delivery.chance * wanted)[:, None]

@@ -1,0 +1,88 @@
+"""When each open order will land, and whether it can be counted on."""
+
+import numpy as np
+import polars as pl
+
+from restock.estimation.lead_times import waiting
+from restock.estimation.lead_times.record import LeadTimes
+from restock.flows.planning.catalogue import KEY
+from restock.flows.planning.notes import Notes, examples
+from restock.flows.planning.supply import as_days, as_ids
+from restock.flows.planning.timeline import Timeline, day_number
+from restock.flows.summary import counted
+
+
+def open_orders(
+    orders: pl.DataFrame, lines: pl.DataFrame, record: LeadTimes, timeline: Timeline, notes: Notes
+) -> pl.DataFrame:
+    """Each open order of a planned line, with the periods until it lands and their chances.
+
+    An order that will more likely never come has its units in `written_off`, not in `quantity`.
+    """
+    calendar, start = timeline.calendar, day_number(timeline.start)
+    laws = ("lead_days", "lead_chances", "lead_time_days")
+    due = (
+        orders.filter(pl.col("received_on").is_null(), pl.col("quantity") > 0)
+        .join(lines.select(*KEY, "item", *laws, usual="supplier_id"), on=KEY)
+        .sort(*KEY, "expected_on", "ordered_on", "quantity")
+    )
+    age, due_in = start - as_days(due["ordered_on"]), as_days(due["expected_on"]) - start
+    wait = waiting.remaining(
+        record,
+        supplier=as_ids(due["supplier_id"].fill_null(due["usual"])),
+        item=as_ids(due["item_id"]),
+        age=age - 1,
+        due_in=due_in + 1,
+        default=due["lead_time_days"].to_numpy(),
+    )
+    lands = start + np.maximum(np.ceil(np.nan_to_num(wait.days) - 1 - 1e-9), 0).astype(int)
+    times = calendar.index(lands) - calendar.index(start)
+    chances = wait.probability * np.where(wait.arrives > 0.99, 1, wait.arrives)[:, None]
+
+    # Without a date from the supplier, an order takes as long as tonight's would have.
+    lead = due["lead_days"].to_numpy()
+    left = np.where(lead >= age[:, None], due["lead_chances"].to_numpy(), 0)
+    undated = (due["marked"].to_numpy() | np.isnan(due_in)) & left.any(axis=1)
+    width = max(lead.shape[1], times.shape[1])
+    times, chances = (
+        np.where(undated[:, None], _widened(own, width), _widened(other, width))
+        for own, other in (
+            (np.fmax(lead - age[:, None], 0) / calendar.days, times),
+            (left / np.maximum(left.sum(axis=1, keepdims=True), 1e-300), chances),
+        )
+    )
+    overdue, hopeless = wait.overdue & ~undated, (wait.arrives < 0.5) & ~undated
+    due = due.with_columns(
+        quantity=pl.col("quantity") * ~hopeless,
+        written_off=pl.col("quantity") * hopeless,
+        times=times,
+        chances=chances,
+        overdue=overdue,
+        in_sequence=undated | ~overdue & ~(due_in > lead.max(axis=1)),
+        just_ordered=age <= 0,
+    )
+    if len(late := due.filter("overdue", written_off=0)["item"]):
+        message = f"{counted(len(late), 'open order')} overdue ({examples(late)})"
+        notes.warn("overdue", f"{message}: arrival was estimated from the supplier's record.")
+    if len(gone := due.filter(pl.col("written_off") > 0)["item"]):
+        message = f"{counted(len(gone), 'open order')} too long overdue to count on"
+        notes.warn("overdue", f"{message} ({examples(gone)}): chase or cancel.")
+    flags = ("overdue", "in_sequence", "just_ordered")
+    return due.select(*KEY, "quantity", "written_off", "times", "chances", *flags)
+
+
+def with_open_orders(lines: pl.DataFrame, due: pl.DataFrame) -> pl.DataFrame:
+    """Adds on_order, written_off, overdue and just_ordered."""
+    totals = due.group_by(KEY).agg(
+        pl.col("overdue", "just_ordered").any(),
+        pl.col("written_off").sum(),
+        on_order=pl.col("quantity").sum(),
+    )
+    return lines.join(totals, on=KEY, how="left", maintain_order="left").with_columns(
+        pl.col("overdue", "just_ordered").fill_null(False),
+        pl.col("on_order", "written_off").fill_null(0),
+    )
+
+
+def _widened(table: np.ndarray, width: int) -> np.ndarray:
+    return np.pad(table.astype(float), ((0, 0), (0, width - table.shape[1])))

@@ -1,0 +1,63 @@
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from scipy import stats
+
+from restock.estimation.bands import QUANTILES, bands
+from restock.estimation.distributions.counts import Counts
+from restock.estimation.distributions.mixture import Mixture
+from restock.estimation.distributions.outlook import Outlook
+from restock.estimation.distributions.student import Student
+
+
+@pytest.mark.parametrize(
+    "known",
+    [stats.poisson(0.5), stats.poisson(2e6), stats.nbinom(0.2, 0.01), stats.binom(20, 0.9)],
+)
+def test_counts_match_scipy(known):
+    law, levels = Counts(known.mean(), known.var()), np.array([0.01, 0.3, 0.95, 0.999])
+    assert law.ppf(levels) == pytest.approx(known.ppf(levels))
+    assert law.cdf(known.ppf(levels)) == pytest.approx(known.cdf(known.ppf(levels)), abs=1e-6)
+
+
+@settings(derandomize=True, max_examples=60, deadline=None)
+@given(st.floats(0, 40), st.floats(0, 6), st.floats(-2, 60))
+def test_counts_agree_with_sums_over_their_own_values(mean, spread, stock):
+    law, values = Counts(mean, mean * spread), np.arange(600.0)
+    chances = np.diff(law.cdf(values), prepend=0)
+    assert chances.min() > -1e-12
+    assert chances @ values == pytest.approx(mean, abs=1e-6)
+    assert chances @ (values - mean) ** 2 == pytest.approx(law.var(), abs=1e-5)
+    assert law.var() <= mean * spread + 0.2501
+    assert chances @ np.maximum(values - stock, 0) == pytest.approx(law.shortage(stock), abs=1e-6)
+
+
+@pytest.mark.parametrize("df", [3, 7, np.inf])
+def test_student_shortage_is_the_integral_of_its_tail(df):
+    known = stats.t(df, 50, 8) if np.isfinite(df) else stats.norm(50, 8)
+    law = Student(50, 8, df)
+    assert law.shortage(61) == pytest.approx(known.expect(lambda x: x - 61, lb=61))
+    assert (law.var(), law.ppf(0.97)) == pytest.approx((known.var(), known.ppf(0.97)))
+
+
+def test_a_mixture_ignores_a_broken_component_without_weight():
+    law = Mixture([[1, 0.5], [0, 0.5]], [Counts([2, 2], [2, 2]), Counts([np.nan, 9], [np.nan, 9])])
+    assert law.mean() == pytest.approx([2, 5.5])
+    both = (stats.poisson.cdf(4, 2) + stats.poisson.cdf(4, 9)) / 2
+    assert law.cdf(4) == pytest.approx([stats.poisson.cdf(4, 2), both])
+
+
+def test_forecast_bands_are_the_quantiles_of_each_period():
+    class Known(Outlook):
+        cumulative = np.outer([0, 0.3, 6, 30, 900], np.arange(3.0))
+
+        def between(self, start, end):
+            mean = self.mean(end) - self.mean(start)
+            return Counts(mean, 3 * mean)
+
+    mean, quantiles = bands(Known(), 2)
+    expected = stats.nbinom.ppf(np.array(QUANTILES)[:, None], mean[1:, 0] / 2, 1 / 3)
+    assert quantiles[:, 1:-1, 1] == pytest.approx(expected[:, :-1])
+    assert quantiles[:, -1, 1] == pytest.approx(expected[:, -1], abs=1)
+    assert not quantiles[:, 0].any()

@@ -1,0 +1,101 @@
+import numpy as np
+import pytest
+from scipy import stats
+
+from restock.policies.nightly.levels import set_levels
+from restock.policies.nightly.projection import Due
+from restock.policies.nightly.prospect import Prospect
+
+
+def due(series, quantity, times, in_sequence=True):
+    times = np.array(times, float).reshape(-1, 1)
+    flags = np.full(len(times), in_sequence)
+    return Due(np.array(series, int), np.array(quantity, float), times, times * 0 + 1, flags)
+
+
+def draws(mean, variance, shape):
+    law = (
+        stats.nbinom(mean**2 / (variance - mean), mean / variance)
+        if variance > mean
+        else stats.poisson(mean)
+    )
+    return law.rvs(shape, random_state=1)
+
+
+@pytest.mark.parametrize("lost", [True, False])
+@pytest.mark.parametrize(("mean", "variance"), [(0.5, 0.5), (5, 30), (300, 300), (300, 30_000)])
+def test_the_prospect_of_an_order_matches_simulation(cycle_of, mean, variance, lost):
+    """One open order lands before tonight's, one within its cycle and one after it."""
+    cycle = cycle_of(mean, variance, 3, review=2.0, service_level=0.9, lost=lost)
+    lot = np.ceil(mean)
+    prospect = Prospect(
+        cycle, set_levels(cycle), np.array([lot]), due([0] * 3, [lot] * 3, [2, 4, 9], False)
+    )
+    order = prospect.refill()[0]
+    demand, stock = draws(mean, variance, (5, 100_000)), lot
+    short = np.zeros(demand.shape)
+    for period, landing in enumerate([0, 0, lot, order, lot]):
+        stock = stock + landing
+        short[period] = np.maximum(demand[period] - np.maximum(stock, 0), 0)
+        stock = np.maximum(stock - demand[period], 0 if lost else -np.inf)
+    outcome, served = prospect.outcome(order), (short[3:].sum(axis=0) == 0) & (stock >= 0)
+    assert outcome.service_level >= 0.9
+    assert outcome.service_level == pytest.approx(served.mean(), abs=0.007)
+    assert outcome.fill_rate == pytest.approx(1 - short[3:].sum() / demand[3:].sum(), abs=0.007)
+    assert prospect.early_risk == pytest.approx(short[:3].any(axis=0).mean(), abs=0.015)
+
+
+def test_sales_lost_before_the_order_lands_are_not_made_up(cycle_of):
+    cycle = cycle_of(5, 5, 4, service_level=0.95, lost=True)
+    order, placed = Prospect(cycle, set_levels(cycle), np.zeros(1), due([], [], [])).refill()
+    assert (order, placed) == ([stats.poisson.ppf(0.95, 5)], [True])
+
+
+@pytest.mark.parametrize("lost", [True, False])
+@pytest.mark.parametrize("target", [{"service_level": 0.9}, {"fill_rate": 0.95}])
+def test_random_lead_times_deliver_the_service_predicted(cycle_of, lost, target):
+    """Lead times differ by no more than the review, so that orders arrive in sequence."""
+    shops, periods, review, lead = 600, 120, 3, {2: 0.5, 3: 0.3, 5: 0.2}
+    random, rows = np.random.default_rng(2), np.arange(shops)
+    cycle = cycle_of(4, 10, lead, shops, review=float(review), lost=lost, **target)
+    levels, demand = set_levels(cycle), draws(4, 10, (shops, periods + 9))
+    stock, (landing, short, closing) = levels.order_up_to, np.zeros((3, *demand.shape))
+    promises, cycles = [], []
+    for now in range(periods + 9):
+        if now % review == 0 and now < periods:
+            series, wait = np.nonzero(landing[:, now:])
+            prospect = Prospect(
+                cycle, levels, stock, due(series, landing[series, now + wait], wait)
+            )
+            order, lands = (
+                prospect.refill()[0],
+                now + random.choice(list(lead), shops, p=list(lead.values())),
+            )
+            landing[rows, lands] += order
+            promises.append(prospect.outcome(order)[1:])
+            cycles.append(lands[:, None] + np.arange(review))
+        stock = stock + landing[:, now]
+        short[:, now] = np.maximum(demand[:, now] - np.maximum(stock, 0), 0)
+        stock = closing[:, now] = np.maximum(stock - demand[:, now], 0 if lost else -np.inf)
+    cells = rows[:, None], np.array(cycles[4:])
+    served = ~short[cells].any(axis=2) & (closing[cells][..., -1] >= 0)
+    achieved = served.mean(), 1 - short[cells].sum() / demand[cells].sum()
+    assert achieved == pytest.approx(np.mean(promises[4:], axis=(0, 2)), abs=0.01)
+
+
+@pytest.mark.parametrize(("lead", "optimum"), [(1, 4.04), (4, 4.73)])
+def test_under_costs_the_rule_nears_the_published_lost_sales_optimum(cycle_of, lead, optimum):
+    """Zipkin (2008): Poisson demand of 5, holding cost 1 and shortage cost 4."""
+    cycle = cycle_of(5, 5, lead, 300, overage=1.0, underage=4.0, lost=True)
+    levels, demand, values = set_levels(cycle), draws(5, 5, (60, 300)), np.arange(40)
+    gap = values[:, None] - values
+    expected = np.maximum(gap, -4 * gap) @ stats.poisson.pmf(values, 5)
+    state, costs = np.full((300, lead), 5.0), []
+    for sold in demand:
+        costs.append(expected[state[:, 0].astype(int)].mean())
+        series, wait = np.nonzero(state[:, 1:])
+        pipeline = due(series, state[series, wait + 1], wait + 1)
+        order = Prospect(cycle, levels, state[:, 0], pipeline).refill()[0]
+        left, state = np.maximum(state[:, 0] - sold, 0), np.column_stack([state[:, 1:], order])
+        state[:, 0] += left
+    assert np.mean(costs[15:]) == pytest.approx(optimum, rel=0.015)
