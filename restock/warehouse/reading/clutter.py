@@ -69,6 +69,8 @@ def drop_clutter(frame: pl.DataFrame, layout: Layout, ledger: Ledger) -> pl.Data
 
 def drop_dated_totals(sales: pl.DataFrame, ledger: Ledger) -> pl.DataFrame:
     """A dated row for "Total" is a total if the rows before it add up to it, else an item."""
+    if "order" in sales.columns and not sales["order"].has_nulls():
+        return sales
     keys = [name for name in ("item", "location") if name in sales.columns]
     words = {name: found for name in keys if (found := distinct(sales[name], _ONLY_TOTAL))}
     if not words:
@@ -78,7 +80,7 @@ def drop_dated_totals(sales: pl.DataFrame, ledger: Ledger) -> pl.DataFrame:
     )
     quantity = pl.col("quantity")
     summed = pl.when(~says_total).then(quantity).sum()
-    groups = [
+    groups: list[list[str]] = [
         ["date"],
         ["run"],
         ["all"],

@@ -29,9 +29,11 @@ def records(table: Table, layout: Layout, ledger: Ledger) -> Iterator[pl.DataFra
     filler = Filler(ledger)
     for chunk in table.chunks(layout.row, used):
         frame = _named(chunk, layout, labels)
-        frame = frame.with_columns(typed_if_iso(frame["date"])) if "date" in frame else frame
+        if "date" in frame.columns:
+            frame.replace_column(frame.get_column_index("date"), typed_if_iso(frame["date"]))
         frame = headings.apply(frame) if headings else frame
-        frame = drop_clutter(frame, layout, ledger).drop("label", strict=False)
+        frame = drop_clutter(frame, layout, ledger)
+        frame = frame.drop("label") if labels else frame
         if layout.packed:
             frame = exports.unpack_lines(frame, layout.packed)
         if layout.kind in ("sales", "orders") and not layout.periods:

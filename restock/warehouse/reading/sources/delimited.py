@@ -51,7 +51,7 @@ class Delimited(Table):
             text += b"\n" * unended
             found = records.split(text, self.separator, len(header), columns, following is None)
             frame = _with_faults(found.frame, header, unended)
-            yield frame.with_columns(pl.col("line") + line + 1)
+            yield frame.replace_column(frame.get_column_index("line"), frame["line"] + (line + 1))
             text, line = text[found.bytes_used :], line + found.lines_used
 
 
@@ -92,7 +92,7 @@ def _with_faults(frame: pl.DataFrame, header: list[str], unended: bool) -> pl.Da
     """Mark the rows whose cells may have slipped into a neighbouring column."""
     cells, width = frame["cells"].to_numpy(), len(header)
     if (cells == width).all():
-        return frame.drop("cells", "beyond")
+        return pl.DataFrame([column for column in frame if column.name not in ("cells", "beyond")])
     count, filled = pl.col("cells"), cells[cells > 1]
     usual = int(np.bincount(filled).argmax()) if len(filled) else width
     named = max(index + 1 for index, cell in enumerate(header) if cell or not index)

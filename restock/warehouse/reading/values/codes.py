@@ -42,8 +42,9 @@ def code(text: str, field: str, required: bool) -> str | None:
     ('17850', '00123')
     """
     text = text.strip()[: 2 * limits.CODE_CHARACTERS]
-    text = _BREAKS.sub(" ", _INVISIBLE.sub("", unicodedata.normalize("NFC", text)))
-    text = text.translate(_FULL_WIDTH).strip()
+    if not (text.isascii() and text.isprintable()):
+        text = _BREAKS.sub(" ", _INVISIBLE.sub("", unicodedata.normalize("NFC", text)))
+        text = text.translate(_FULL_WIDTH).strip()
     if named := CODE_AND_NAME.fullmatch(text):
         text = {"item": named[1], "description": named[2]}.get(field, text)
     if field == "description":

@@ -24,7 +24,8 @@ def distinct(column: pl.Series, pattern: str | None = None, longer_than: int = 2
     With a pattern, only the texts that match it or are longer than stated.
     """
     if len(column) <= _SHORT:
-        values = set(column.to_list()) - {None}
+        values = set(column.to_list())
+        values.discard(None)
         return list(filter(_sieve(pattern, longer_than), values) if pattern else values)
     if column.dtype == pl.Categorical:
         # Counting small integers is many times faster than hashing them.
