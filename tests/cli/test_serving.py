@@ -8,9 +8,10 @@ import queue
 import re
 import signal
 import socket
+import sqlite3
 import threading
 import time
-from contextlib import suppress
+from contextlib import closing, suppress
 from datetime import UTC, datetime, timedelta
 
 import httpx
@@ -47,8 +48,13 @@ class Service:
         pytest.fail(f"No {pattern!r} in:\n{''.join(self.log)}")
 
     def call(self, path, body=None, method="POST"):
-        response = httpx.request(method, self.url + path, json=body, timeout=60, trust_env=False)
-        return response.raise_for_status().content and response.json()
+        def answer():
+            # Prefect answers 503 while its own database is locked, and expects another try.
+            reply = httpx.request(method, self.url + path, json=body, timeout=90, trust_env=False)
+            return reply.status_code != 503 and reply
+
+        response = eventually(answer).raise_for_status()
+        return response.content and response.json()
 
     def deployment(self, flow):
         (found,) = self.call("/deployments/filter", {"flows": {"name": {"any_": [flow]}}})
@@ -79,7 +85,7 @@ def eventually(condition):
 
 @pytest.fixture(scope="module")
 def folder(tmp_path_factory, write_sales, receiver):
-    """A shop whose last run is older than the schedule's last three nights."""
+    """A shop with a settings file for its service."""
     folder = tmp_path_factory.mktemp("served")
     write_sales(folder / "sales.csv")
     (folder / "restock.toml").write_text(
@@ -92,6 +98,7 @@ def folder(tmp_path_factory, write_sales, receiver):
 
 @pytest.fixture(scope="module")
 def service(folder, start):
+    """Started four days after the last run."""
     start("run", cwd=folder).communicate()
     with database.draft(folder / "restock.duckdb") as draft:
         draft.con.execute("UPDATE store.runs SET started_at = started_at - INTERVAL 4 DAY")
@@ -149,12 +156,13 @@ def test_three_deployments_carry_their_schedules_and_no_settings(service):
 def test_the_scheduler_starts_a_run_and_one_that_it_overtook_is_skipped(service, folder):
     """Two nights come due together, as after an outage of the service but not of the server."""
     deployment = service.deployment("restock-run")["id"]
-    due = datetime.now(UTC) + timedelta(seconds=9)
+    now = datetime.now(UTC)
+    due = now + timedelta(seconds=2)
     rule = f"DTSTART:{due:%Y%m%dT%H%M%S}\nRRULE:FREQ=SECONDLY;COUNT=2"
     (old,) = service.deployment("restock-run")["schedules"]
     change = {"schedule": {"rrule": rule, "timezone": "UTC"}}
     service.call(f"/deployments/{deployment}/schedules/{old['id']}", change, "PATCH")
-    service.call(f"/deployments/{deployment}/schedule", {})
+    service.call(f"/deployments/{deployment}/schedule", {"start_time": now.isoformat()})
     scheduled = {"flow_runs": {"tags": {"all_": ["auto-scheduled"]}}}
     scheduled["deployments"] = {"id": {"any_": [deployment]}}
     runs = service.call("/flow_runs/filter", scheduled)
@@ -210,6 +218,16 @@ def test_ctrl_c_stops_everything_that_was_started(service):
     assert service.process.wait(PATIENCE_SECONDS) == 0
     eventually(lambda: not any(map(is_alive, children)))
     assert "Traceback" not in "".join(service.log)
+
+
+def test_with_no_server_running_prefect_starts_and_stops_one_quietly(folder, start):
+    process = start("run", "--prefect", cwd=folder)
+    output, errors = process.communicate()
+    assert (process.returncode, "TEA" in output) == (0, True)
+    assert "Error" not in errors
+    with closing(sqlite3.connect(folder / "restock.prefect" / "prefect.db")) as history:
+        latest = "SELECT state_name, deployment_id FROM flow_run ORDER BY start_time DESC LIMIT 1"
+        assert history.execute(latest).fetchall() == [("Completed", None)]
 
 
 def is_alive(process):

@@ -124,7 +124,7 @@ def _own_server(folder: Path, port: int, with_interface: bool) -> Iterator[str]:
     os.environ["no_proxy"] = f"{exempt},{LOOPBACK}" if exempt else LOOPBACK
     try:
         _await_start(server, port, folder / "server.log")
-        with _pointed_at(url):
+        with _pointed_at(url), _delivering_queues():
             yield url
     finally:
         try:
@@ -155,6 +155,19 @@ def _pointed_at(url: str) -> Iterator[None]:
     finally:
         if not inherited:
             del os.environ[API_URL]
+
+
+@contextmanager
+def _delivering_queues() -> Iterator[None]:
+    """Prefect sends logs and events in the background, and would retry a stopped server."""
+    from prefect.events.worker import EventsWorker
+    from prefect.logging.handlers import APILogWorker
+
+    try:
+        yield
+    finally:
+        APILogWorker.drain_all(timeout=STOP_SECONDS)
+        EventsWorker.drain_all(timeout=STOP_SECONDS)
 
 
 def _answers() -> bool:
