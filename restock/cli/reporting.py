@@ -99,6 +99,6 @@ def _show_sum(entries: "list[Entry]") -> None:
     click.echo()
     for position, (entry, amount) in enumerate(zip(entries, amounts, strict=True)):
         sign = "=" if entry.is_total else "-" if entry.amount < 0 else "+" if position else " "
-        text = f"{sign:>{_MARGIN + 1}} {amount:>{width}}  {entry.words}"
+        text = f"{sign:>{_MARGIN + 1}} {amount:>{width}}  {printable(entry.words)}"
         click.secho(text, bold=entry.is_total)
     click.echo()

@@ -8,7 +8,7 @@ from restock.flows.explaining import lookup
 from restock.flows.explaining.story import Explanation, Story, tell
 from restock.flows.planning.catalogue import KEY
 from restock.flows.planning.night import survey
-from restock.flows.recalling.rework import Reworked, beside_stored, levels_again, rework
+from restock.flows.recalling.rework import Reworked, beside_stored, rework
 from restock.flows.recalling.run import Run, current_run
 from restock.flows.retrain import stored_model
 from restock.flows.summary import counted
@@ -27,7 +27,7 @@ def explain(
     """`what_if` holds settings as typed. They beat the item's own, unlike those of a run."""
     with current_run(config) as run:
         stored = run.lines(lookup.find_item(run, item, config))
-        chosen = lookup.at_location(stored, location)
+        chosen = lookup.at_location(stored.sort("supply", maintain_order=True), location)
         item_id = stored["item_id"][0]
         planned = _replan(run, item_id, run.settings)
         tried = _try_out(run, item_id, what_if) if what_if else None
@@ -47,7 +47,7 @@ def explain(
 def _replan(run: Run, item_id: int, settings: Settings) -> Reworked:
     night = survey(run.con, settings)
     block = night.block(run.con, lookup.lines_of(night.lines, pl.col("item_id") == item_id))
-    return rework(levels_again(block, stored_model(run.con, run.model_version), night.horizon))
+    return rework(block, stored_model(run.con, run.model_version), night)
 
 
 def _try_out(run: Run, item_id: int, what_if: Mapping[str, str]) -> Reworked:

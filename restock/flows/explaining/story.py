@@ -9,7 +9,7 @@ from restock.estimation.history.classes import CLASSES, in_buckets
 from restock.flows.planning.notes import days
 from restock.flows.planning.timeline import day_date
 from restock.flows.recalling.rework import SETTLED, Reworked
-from restock.flows.recalling.sales import sold_by_period
+from restock.flows.recalling.scopes import scope_of
 from restock.flows.recalling.workings import (
     Entry,
     Line,
@@ -71,28 +71,31 @@ def tell(
         return Story(title, stored["reason"], {}, [], ["Its sales are no longer loaded."])
     line = figures.row(row, named=True)
     steps = {
-        "History": _history(planned, row),
+        "History": _history(line, planned, row),
         "Window": _window(line, stored, planned, row),
         "Demand": _demand(line, planned, row),
-        "Level": _level(line),
-        "Stock": _stock(line, stored, planned, row),
+        "Level": _level(line, planned, row),
+        "Stock": _stock(line, stored),
     }
     what_if = _what_if(stored, tried.figures.row(row, named=True)) if tried else None
     return Story(title, stored["reason"], steps, workings(line), _outcome(stored, line), what_if)
 
 
-def _history(planned: Reworked, row: int) -> list[str]:
-    history = planned.stocked.history
-    calendar, (sold, out) = history.panel.calendar, (t[row] for t in sold_by_period(history))
+def _history(line: Line, planned: Reworked, row: int) -> list[str]:
+    history, (scope, place) = planned.alone.history, scope_of(row, planned.scopes)
+    calendar, (sold, out) = history.panel.calendar, (table[place] for table in scope.sales(history))
     if not len(selling := np.flatnonzero(sold)):
         return ["It has never sold here."]
     first, last = map(day_date, calendar.start(selling[[0, -1]]))
     recent = in_buckets(sold[None, len(sold) % calendar.bucket :], calendar.bucket)[0, -_RECENT:]
     bucket = "month" if calendar.period == "month" else "week"
+    pattern = f"Its pattern is {CLASSES[history.classes[row]]}."
+    if line["supplies"]:
+        pattern = f"That includes the {counted(line['supplies'], 'location')} that it supplies."
     sentences = [
         f"{units(sold.sum())} sold, net of returns, in {len(selling):,} of the "
         f"{counted(len(sold) - int(selling[0]), calendar.period)} since {first}; the last on "
-        f"{last}. Its pattern is {CLASSES[history.classes[row]]}."
+        f"{last}. {pattern}"
     ]
     if len(recent):
         sentences += [f"The last {counted(len(recent), bucket)}: {'  '.join(map(units, recent))}"]
@@ -104,14 +107,12 @@ def _history(planned: Reworked, row: int) -> list[str]:
 
 
 def _window(line: Line, stored: Line, planned: Reworked, row: int) -> list[str]:
-    lines = planned.stocked.block.lines
+    lines = planned.alone.block.lines
     possible = lines["lead_days"].to_numpy()[row][lines["lead_chances"].to_numpy()[row] > 0.01]
     lead = days(line["lead_time_days"])
     if np.ptp(possible) > 0.1:
         lead += f" on average (from {possible.min():.0f} to {possible.max():.0f})"
-    source = (
-        f" from {stored['supplier']}" if stored["supplier"] and stored["supply"] == "buy" else ""
-    )
+    source = f" from {name}" if (name := line["source"] or stored["supplier"]) else ""
     again = f"is {days(line['review'])} later" if line["review"] else "can be placed at any time"
     return [
         f"An order{source} takes {lead}, and should land on {stored['expected_on']}. "
@@ -120,40 +121,42 @@ def _window(line: Line, stored: Line, planned: Reworked, row: int) -> list[str]:
 
 
 def _demand(line: Line, planned: Reworked, row: int) -> list[str]:
-    stocked = planned.stocked
+    scope, place = scope_of(row, planned.scopes)
     low, high = (
-        max(stocked.cycle.window.whole_quantile(share)[row], 0) * stocked.step[row]
+        max(scope.window.whole_quantile(share)[place], 0) * scope.step[place]
         for share in (0.1, 0.9)
     )
     how = ", blended with ".join(_METHODS.get(name, name) for name in line["method"].split("+"))
     return [
         f"About {_about(line['demand_mean'])} should sell, with a standard deviation of "
         f"{_about(line['demand_sd'])}; 8 times in 10, from {units(low)} to {units(high)}.",
-        f"Estimated from {how} (method {line['method']}).",
+        "It is the sum of each location's demand, allowing for how they move together."
+        if line["supplies"]
+        else f"Estimated from {how} (method {line['method']}).",
     ]
 
 
-def _level(line: Line) -> list[str]:
+def _level(line: Line, planned: Reworked, row: int) -> list[str]:
+    scope, place = scope_of(row, planned.scopes)
+    covered = scope.window.cdf(np.rint(line["base"] / scope.step))[place]
+    rest = "; the shops' own stock covers more" * (line["supplies"] > 0)
     ratio = f", at a critical ratio of {line['ratio']:.1%}" if line["ratio"] else ""
     point, top = units(line["reorder_point"]), units(line["order_up_to"])
     rule = f"reorder at {point} or under, up to {top}" if line["order_up_to"] > 0 else "keep none"
     return [
         f"The target is {target_words(line)}{ratio}. That takes {units(line['base'])}, which "
-        f"covers the demand with a chance of {line['covered']:.1%}.",
+        f"covers the demand with a chance of {covered:.1%}{rest}.",
         f"Policy {line['policy']}: {rule}.",
     ]
 
 
-def _stock(line: Line, stored: Line, planned: Reworked, row: int) -> list[str]:
+def _stock(line: Line, stored: Line) -> list[str]:
     if line["policy"] == "newsvendor":
-        return ["It is perishable: what is left from an earlier delivery does not count."]
+        return ["It is perishable: only what is fresh when the order lands counts."]
     if line["on_hand"] is None:
         return ["None was loaded, so there is a level but no quantity. Add it with --stock FILE."]
     owed = f", {units(line['backorders'])} owed" if line["backorders"] else ""
-    sentences = [
-        f"{units(line['on_hand'])} on hand{owed} and {units(line['on_order'])} on order: a "
-        f"position of {units(line['position'])}."
-    ]
+    sentences = [f"{units(line['on_hand'])} on hand{owed} and {units(line['on_order'])} on order."]
     if stored["stockout_risk"] is not None:
         fate = "is lost" if line["lost"] else "waits as a backorder"
         sentences.append(
@@ -164,7 +167,7 @@ def _stock(line: Line, stored: Line, planned: Reworked, row: int) -> list[str]:
 
 
 def _outcome(stored: Line, line: Line) -> list[str]:
-    worth = f"The order is worth {stored['order_value']:,.2f}. " if stored["order_value"] else ""
+    worth = f"It is worth {stored['order_value']:,.2f}. " if stored["order_value"] else ""
     when = "At that level" if stored["order_quantity"] is None else "In the cycle after it lands"
     sentences = [
         f"{worth}{when}, the chance of no shortage is {stored['service_level']:.1%}, and "

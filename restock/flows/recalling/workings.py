@@ -62,9 +62,12 @@ def target_words(line: Line) -> str:
 def _steps(line: Line) -> Iterator[tuple[str, float | None]]:
     """Each step with the running total that it leads to; None asks for that total."""
     mean, base = line["demand_mean"], line["base"]
-    yield f"Expected demand in {window_words(line)}", round(mean, 1 if mean >= 1 else 3)
+    through = ", here and at the locations that it supplies" * (line["supplies"] > 0)
+    yield f"Expected demand in {window_words(line)}{through}", round(mean, 1 if mean >= 1 else 3)
     above = "Safety stock" if base >= mean else "Less than that will do"
-    yield f"{above} for {target_words(line)}", base
+    shared = ", allowing for a short depot" * (line["supply"] == "transfer")
+    shared = ", beside what they hold" if line["supplies"] else shared
+    yield f"{above} for {target_words(line)}{shared}", base
     yield "Stock needed", None
     if line["order_quantity"] is not None:
         yield from _from_stock(line)
@@ -76,19 +79,30 @@ def _steps(line: Line) -> Iterator[tuple[str, float | None]]:
 
 
 def _from_stock(line: Line) -> Iterator[tuple[str, float | None]]:
-    base, held, owed = line["base"], line["on_hand"] or 0, line["backorders"] or 0
-    yield "On hand", base - held
-    yield "Owed to customers", base - held + owed
-    yield "Already on order", base - held + owed - line["on_order"]
-    gap = base - line["position"]
-    yield "Of that, not fresh when it is needed", gap
-    yield "More than is needed", max(gap, 0)
-    if line["least"] > max(gap, 0):
-        yield "Open orders that may land too late to help", line["least"]
-    elif line["goal"] == "costs":
-        yield "Sales lost before it lands, and leftovers that serve later", line["least"]
+    changes = {
+        "On hand": -(line["on_hand"] or 0),
+        "Owed to customers": line["backorders"] or 0,
+        "Already on order": -line["on_order"],
+        "Spared for other shops": line["moved_out"],
+        "Coming from other shops": -line["moved_in"],
+    }
+    total, gap = line["base"], line["base"] - line["position"]
+    for words, change in changes.items():
+        yield words, (total := total + change)
+    if line["supplies"]:
+        yield (
+            f"The locations that it supplies hold {'less' if gap > total else 'more'} than usual",
+            gap,
+        )
     else:
-        yield "Sales that are lost before it lands, and their safety stock", line["least"]
+        yield "Of that, not fresh when it is needed", gap
+    yield "More than is needed", max(gap, 0)
+    if line["enough"] > max(gap, 0):
+        yield "Open orders that may land too late to help", line["enough"]
+    elif line["goal"] == "costs":
+        yield "Sales lost before it lands, and leftovers that serve later", line["enough"]
+    else:
+        yield "Sales that are lost before it lands, and their safety stock", line["enough"]
 
 
 def _to_order(line: Line) -> Iterator[tuple[str, float | None]]:
@@ -97,19 +111,22 @@ def _to_order(line: Line) -> Iterator[tuple[str, float | None]]:
     elif not line["need"]:
         yield f"Waits until stock falls to {units(line['reorder_point'])}", 0
     elif line["policy"] == "fixed-quantity":
-        yield f"Ordered in lots of {units(line['lot'])}", line["need"]
+        yield "Ordered in fixed lots", line["need"]
     else:
         yield "Raised to an economic lot", line["need"]
     packs = f"packs of {units(line['pack_size'])}" if line["pack_size"] else "whole units"
     yield f"Rounded up to {packs}", line["in_packs"]
     yield f"Raised to the minimum order of {units(line['min_order'] or 0)}", line["at_minimum"]
     yield _limit(line), line["allowed"]
-    yield "Rounded down instead, which costs less", line["order_quantity"]
+    shipped = line["order_quantity"] - line["moved_in"] * (line["supply"] == "transfer")
+    yield "Rounded down instead, which costs less", shipped + line["unmet"]
+    yield f"{line['source']} is short", shipped
+    yield "With what other shops send", line["order_quantity"]
     if line.get("final") is not None:
         flags = (line["flags"] or "").split(",")
         causes = [words for flag, words in _SETTLED.items() if flag in flags and line["agrees"]]
         yield causes[0] if causes else "Not accounted for: the inputs have changed", line["final"]
-    yield "Transfer" if line.get("supply") == "transfer" else "Order", None
+    yield "Transfer" if line["supply"] == "transfer" else "Order", None
 
 
 def _limit(line: Line) -> str:

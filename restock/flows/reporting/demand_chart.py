@@ -4,17 +4,19 @@ from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
+import polars as pl
 
-from restock.flows.planning.decision import Stocked
+from restock.flows.recalling.scopes import Scope
 
 _BARS = 30
 _TAILS = (0.002, 0.99)
 
 
-def demand_charts(stocked: Stocked) -> Iterator[dict[str, Any]]:
+def demand_charts(scope: Scope, figures: pl.DataFrame) -> Iterator[dict[str, Any]]:
     """Bar k holds demand up to `top + k·width`; the first holds all that is lower too."""
-    window, step = stocked.cycle.window, stocked.step
-    level = np.minimum(stocked.levels.base, stocked.capped.order_up_to)
+    window, step = scope.window, scope.step
+    chosen = figures.select(pl.min_horizontal("base", "order_up_to")).to_series().to_numpy()
+    level = np.rint(np.maximum(chosen[scope.rows], 0) / step)
     low, high = (np.maximum(window.whole_quantile(share), 0) for share in _TAILS)
     # Past twice the level, a heavy tail would squeeze all else into a few bars.
     high = np.maximum(np.minimum(high, 2 * np.maximum(level, window.mean()) + 10), level + 3)

@@ -6,16 +6,17 @@ from typing import Any
 
 import polars as pl
 
-from restock.estimation.model import Model
-from restock.flows.planning.catalogue import KEY
-from restock.flows.planning.decision import Stocked
+from restock.flows.planning.block import Block
 from restock.flows.planning.night import Night
-from restock.flows.recalling.rework import beside_stored, levels_again, rework
+from restock.flows.recalling.rework import Reworked, beside_stored
 from restock.flows.recalling.workings import window_words, workings
 from restock.flows.reporting.demand_chart import demand_charts
 from restock.flows.reporting.sales_chart import sales_charts
 from restock.flows.reporting.stock_chart import stock_charts
 from restock.warehouse.queries import Connection
+
+Details = dict[tuple[int, ...], dict[str, Any]]
+"""By item id and location id."""
 
 _ONE_BLOCK = 1000
 
@@ -26,32 +27,35 @@ def first_items(lines: pl.DataFrame, most: int) -> pl.Series:
     return sizes["item_id"].head(max(int((sizes["len"].cum_sum() <= most).sum()), 1))
 
 
-def levels_of(con: Connection, night: Night, model: Model, items: pl.Series) -> Iterator[Stocked]:
-    """These items at all their locations, a block at a time."""
+def blocks_of(con: Connection, night: Night, items: pl.Series) -> Iterator[Block]:
+    """These items at all their locations."""
     lines = night.lines.filter(pl.col("item_id").is_in(items.implode()))
     if lines.is_empty():
         return
     # A run splits even a small job, for its workers; here each block more only costs time.
     for part in replace(night, lines=lines).parts() if len(lines) > _ONE_BLOCK else [lines]:
-        yield levels_again(night.block(con, part), model, night.horizon)
+        yield night.block(con, part)
 
 
-def details(
-    stocked: Stocked, night: Night, stored: pl.DataFrame
-) -> Iterator[tuple[tuple[int, ...], dict[str, Any]]]:
-    """Each line's key and detail. What no longer gives the stored advice is not shown as it."""
-    reworked = rework(stocked)
-    figures = beside_stored(reworked.figures, stored)
-    parts = zip(
-        figures.iter_rows(named=True),
-        sales_charts(stocked, night),
-        stock_charts(reworked, figures["final"].cast(pl.Float64).to_numpy()),
-        demand_charts(stocked),
-        strict=True,
-    )
-    for line, sales, stock, demand in parts:
+def details(reworked: Reworked, night: Night, stored: pl.DataFrame) -> Details:
+    """What no longer gives the stored advice is not shown as its workings."""
+    alone, figures = reworked.alone, beside_stored(reworked.figures, stored)
+    charts = {}
+    for scope in reworked.scopes:
+        drawn = zip(
+            sales_charts(scope, alone.history, night),
+            stock_charts(scope, alone, figures),
+            demand_charts(scope, figures),
+            strict=True,
+        )
+        charts.update(zip(scope.rows.tolist(), drawn, strict=True))
+    found = {}
+    for row, line in enumerate(figures.iter_rows(named=True)):
+        sales, stock, demand = charts[row]
         detail = {"sales": sales, "agrees": line["agrees"]}
+        detail |= {"source": line["source"], "supplies": line["supplies"]}
         if line["agrees"]:
             detail |= {"stock": stock, "demand": demand}
             detail |= {"window": window_words(line), "workings": workings(line)}
-        yield tuple(line[name] for name in KEY), detail
+        found[line["item_id"], line["location_id"]] = detail
+    return found

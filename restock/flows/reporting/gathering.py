@@ -7,9 +7,10 @@ from threadpoolctl import threadpool_limits
 
 from restock.flows.planning.catalogue import KEY
 from restock.flows.planning.night import Night, survey
+from restock.flows.recalling.rework import levels_again, rework
 from restock.flows.recalling.run import Run
 from restock.flows.reporting import overview, sales_chart, service_price
-from restock.flows.reporting.details import details, first_items, levels_of
+from restock.flows.reporting.details import Details, blocks_of, details, first_items
 from restock.flows.reporting.proof import proof
 from restock.flows.reporting.side_tables import side_tables
 from restock.flows.retrain import Progress, stored_model
@@ -20,8 +21,6 @@ from restock.warehouse import queries
 LISTED = 15_000
 DETAILED = 5_000
 SAMPLED = 3_000
-
-Details = dict[tuple[int, ...], dict[str, Any]]
 
 
 def gather(run: Run, backtest: bool | None, progress: Progress) -> Content:
@@ -63,18 +62,21 @@ def gather(run: Run, backtest: bool | None, progress: Progress) -> Content:
 def _rework(
     run: Run, night: Night, stored: pl.DataFrame, items: pl.Series, progress: Progress
 ) -> tuple[Details, dict[str, Any] | None]:
-    """The details of these items, and the price of service: theirs if they are all, else a sample's."""
+    """These items' details, and the price of service, from a sample unless they are all."""
     model, is_all = stored_model(run.con, run.model_version), len(stored) <= DETAILED
     found: Details = {}
     prices = []
-    for stocked in levels_of(run.con, night, model, items):
-        found.update(details(stocked, night, stored))
-        if is_all:
-            prices.append(service_price.at_each_target(stocked))
+    for block in blocks_of(run.con, night, items):
         progress("Drawing the items", len(found), min(len(stored), DETAILED))
+        reworked = rework(block, model, night)
+        found |= details(reworked, night, stored)
+        if is_all:
+            prices.append(service_price.at_each_target(reworked.alone, model.seasons))
     if not is_all:
-        sample = levels_of(run.con, night, model, night.sample(SAMPLED)["item_id"])
-        prices = [service_price.at_each_target(stocked) for stocked in sample]
+        prices = [
+            service_price.at_each_target(levels_again(block, model, night), model.seasons)
+            for block in blocks_of(run.con, night, night.sample(SAMPLED)["item_id"])
+        ]
     return found, service_price.price_of_service(prices, night.lines, stored)
 
 

@@ -9,9 +9,9 @@ from restock.estimation.bands import bands
 from restock.estimation.distributions.base import Distribution, Floats
 from restock.estimation.distributions.outlook import Outlook
 from restock.estimation.history.classes import in_buckets
-from restock.flows.planning.decision import Stocked
+from restock.estimation.history.record import History
 from restock.flows.planning.night import Night
-from restock.flows.recalling.sales import sold_by_period
+from restock.flows.recalling.scopes import Scope
 from restock.flows.reporting.rounding import brief
 
 _SHOWN = {"day": 91, "week": 104, "month": 60}
@@ -49,18 +49,18 @@ def axes(night: Night) -> list[dict[str, Any]]:
     ]
 
 
-def sales_charts(stocked: Stocked, night: Night) -> Iterator[tuple[dict[str, Any], ...]]:
+def sales_charts(scope: Scope, history: History, night: Night) -> Iterator[Any]:
     """For each line, one chart per scale."""
-    return zip(*(_charts(stocked, scale) for scale in scales(night)), strict=True)
+    sales = scope.sales(history)
+    return zip(*(_charts(scope, sales, scale) for scale in scales(night)), strict=True)
 
 
-def _charts(stocked: Stocked, scale: Scale) -> Iterator[dict[str, Any]]:
+def _charts(scope: Scope, sales: tuple[np.ndarray, ...], scale: Scale) -> Iterator[dict[str, Any]]:
     sold, out = (
-        in_buckets(table[:, -scale.past * scale.periods :], scale.periods)
-        for table in sold_by_period(stocked.history)
+        in_buckets(table[:, -scale.past * scale.periods :], scale.periods) for table in sales
     )
-    mean, (low, _, high) = bands(_Coarser(stocked.estimate.outlook, scale.periods), scale.ahead)
-    mean, low, high = (brief(table * stocked.step[:, None]) for table in (mean, low, high))
+    mean, (low, _, high) = bands(_Coarser(scope.outlook, scale.periods), scale.ahead)
+    mean, low, high = (brief(table * scope.step[:, None]) for table in (mean, low, high))
     for row, amounts in enumerate(sold.round(3).tolist()):
         gaps = np.flatnonzero(out[row]).tolist()
         yield {"sold": amounts, "out": gaps, "mean": mean[row], "low": low[row], "high": high[row]}

@@ -8,8 +8,11 @@ import numpy as np
 import polars as pl
 
 from restock.estimation.distributions.base import Floats
+from restock.estimation.forecast.seasons import Seasons
+from restock.flows.network.supplying import link
 from restock.flows.planning.catalogue import KEY
 from restock.flows.planning.decision import Stocked
+from restock.policies.nightly.cycle import Cycle
 from restock.policies.nightly.levels import set_levels
 
 TARGETS = (0.8, 0.85, 0.9, 0.925, 0.95, 0.97, 0.98, 0.99, 0.995)
@@ -24,16 +27,16 @@ def valued(lines: pl.DataFrame) -> tuple[str, pl.DataFrame]:
     return "units", kept.select(*KEY, worth=1.0)
 
 
-def at_each_target(stocked: Stocked) -> pl.DataFrame:
+def at_each_target(stocked: Stocked, seasons: Seasons) -> pl.DataFrame:
     """Rows by line and target; the target is null for the levels as they are."""
     cycle = stocked.cycle
-    parts = [_figures(stocked).with_columns(target=pl.lit(None, pl.Float64))]
+    parts = [_figures(stocked, seasons).with_columns(target=pl.lit(None, pl.Float64))]
     for target in TARGETS:
         share = np.full(len(stocked.step), target)
         other = copy(cycle)  # the laws of demand do not depend on the target
         other.terms = cycle.terms._replace(service_level=share, fill_rate=share * np.nan)
         tried = replace(stocked, cycle=other, levels=set_levels(other))
-        parts.append(_figures(tried).with_columns(target=target))
+        parts.append(_figures(tried, seasons).with_columns(target=target))
     return pl.concat(parts)
 
 
@@ -64,19 +67,33 @@ def price_of_service(
     return {"measure": measure, "now": now, "points": points, **counts}
 
 
-def average_stock(stocked: Stocked) -> Floats:
-    """In units: halfway between what is left as an order lands and as its cycle ends."""
-    cycle, levels = stocked.cycle, stocked.capped
-    position = np.maximum((levels.reorder_point + 1 + levels.order_up_to) / 2, 0)
-    left = (cycle.before.leftover(position) + cycle.window.leftover(position)) / 2
-    return np.where(position > 0, left, 0) * stocked.step
-
-
-def _figures(stocked: Stocked) -> pl.DataFrame:
+def _figures(stocked: Stocked, seasons: Seasons) -> pl.DataFrame:
     demand = stocked.cycle.rate * stocked.step
     return stocked.block.lines.select(
         *KEY,
-        stock=average_stock(stocked),
+        stock=_average_stock(stocked, seasons),
         demand=demand,
         short=demand * (1 - stocked.at_level().fill_rate),
     )
+
+
+def _average_stock(stocked: Stocked, seasons: Seasons) -> Floats:
+    """In units. A depot that buys holds that of all below it, goods on the way to them included."""
+    levels = stocked.capped
+    position = (levels.reorder_point + 1 + levels.order_up_to) / 2
+    stock = _left(stocked.cycle, position) * stocked.step
+    if stocked.block.lines["supplies"].sum():
+        _, chain = link(stocked, seasons)
+        for depots in chain.depots:
+            step, level = depots.outlook.step, chain.echelons.level[depots.tier.nodes]
+            stock[depots.tier.rows] = step * _left(
+                depots.cycle, level / step + (depots.lots.lot - 1) / 2
+            )
+        stock[chain.tree.source >= 0] = 0
+    return stock
+
+
+def _left(cycle: Cycle, position: Floats) -> Floats:
+    """Halfway between what is left as an order lands and as its cycle ends."""
+    left = (cycle.before.leftover(position) + cycle.window.leftover(position)) / 2
+    return np.where(position > 0, left, 0)

@@ -4,12 +4,13 @@ from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
+import polars as pl
 
 from restock.estimation.distributions.base import Floats
 from restock.estimation.history.calendar import Ints
 from restock.flows.planning.decision import Stocked
 from restock.flows.planning.timeline import day_number
-from restock.flows.recalling.rework import Reworked
+from restock.flows.recalling.scopes import Scope
 from restock.flows.reporting.rounding import brief
 
 _QUIET, _BUSY = 0.1, 0.9
@@ -18,25 +19,35 @@ _POINTS = 28
 _LONGEST_DAYS = 730
 
 
-def stock_charts(reworked: Reworked, tonight: Floats) -> Iterator[dict[str, Any] | None]:
-    """`tonight` is each line's order. Each delivery lands on its median date.
+def stock_charts(
+    scope: Scope, alone: Stocked, figures: pl.DataFrame
+) -> Iterator[dict[str, Any] | None]:
+    """A point is the stock as a day begins, before its deliveries. Each lands on its median date.
 
-    A point is the stock as a day begins, before that day's deliveries.
+    A depot's stock is that of all the locations that it supplies too.
     """
-    stocked = reworked.stocked
-    block, timeline = stocked.block, stocked.block.timeline
-    stock = block.numbers("on_hand") - block.numbers("backorders")
-    lands = np.ceil(block.numbers("lead_time_days") - 1e-6).clip(0, _LONGEST_DAYS - 1).astype(int)
-    end = np.minimum(lands + np.ceil(block.numbers("review")).clip(1), _LONGEST_DAYS).astype(int)
+
+    def column(name: str) -> Floats:
+        return figures[name].cast(pl.Float64).to_numpy()
+
+    rows, timeline = scope.rows, alone.block.timeline
+    stock = column("on_hand") - column("backorders") - column("moved_out")
+    stock = np.where(alone.cycle.terms.perishable, np.nan, stock)
+    lands = np.ceil(column("lead_time_days") - 1e-6).clip(0, _LONGEST_DAYS - 1).astype(int)[rows]
+    end = np.minimum(lands + np.ceil(column("review")[rows]).clip(1), _LONGEST_DAYS).astype(int)
     dates = day_number(timeline.start) + np.arange(end.max() + 1)
     times = timeline.calendar.position(dates) - timeline.calendar.position(dates[0])
-    due, ours = _deliveries(reworked, times), np.zeros((len(end), len(dates)))
-    ours[np.arange(len(end)), lands] = np.nan_to_num(tonight)
-    shelf = _Shelf(stocked, np.nan_to_num(stock), due + ours, times, end)
+    due, ours = scope.members.sum(_deliveries(alone, times)), np.zeros((len(end), len(dates)))
+    # A transfer's quantity already holds what other shops send; a purchase's does not.
+    tonight = column("final") + column("moved_in") * (figures["supply"] == "buy").to_numpy()
+    ours[np.arange(len(end)), lands] = np.nan_to_num(tonight[rows])
+    known = ~np.isnan(stock[rows])
+    stock = scope.members.sum(np.nan_to_num(stock))
+    shelf = _Shelf(scope, stock, due + ours, alone.cycle.terms.lost[rows], times, end)
     mean, high, low = shelf.as_forecast(), shelf.in_spell(_QUIET), shelf.in_spell(_BUSY)
     low, high = np.minimum(low, mean), np.maximum(high, mean)
     for row, last in enumerate(end):
-        if np.isnan(stock[row]) or stocked.cycle.terms.perishable[row]:
+        if not known[row]:
             yield None
             continue
         arrivals = np.flatnonzero(due[row, :last] + ours[row, :last])
@@ -59,9 +70,9 @@ def follow(stock: Floats, arriving: Floats, demand: Floats, lost: np.ndarray) ->
     return net + missed * lost[:, None]
 
 
-def _deliveries(reworked: Reworked, times: Floats) -> Floats:
+def _deliveries(stocked: Stocked, times: Floats) -> Floats:
     """Line by day: the units of open orders. One that is unlikely ever to come is left out."""
-    due, step = reworked.due, reworked.stocked.step
+    due, step = stocked.block.open_orders(stocked.step), stocked.step
     half = due.chances.cumsum(axis=1) >= 0.5
     median = due.times[np.arange(len(half)), half.argmax(axis=1)] if len(half) else np.empty(0)
     day = np.searchsorted(times, median - 1e-9)
@@ -75,10 +86,16 @@ class _Shelf:
     """Every table is line by day, in units."""
 
     def __init__(
-        self, stocked: Stocked, stock: Floats, arriving: Floats, times: Floats, end: Ints
+        self,
+        scope: Scope,
+        stock: Floats,
+        arriving: Floats,
+        lost: np.ndarray,
+        times: Floats,
+        end: Ints,
     ) -> None:
-        self._outlook, self._step = stocked.estimate.outlook, stocked.step[:, None]
-        self._stock, self._arriving, self._lost = stock, arriving, stocked.cycle.terms.lost
+        self._outlook, self._step = scope.outlook, scope.step[:, None]
+        self._stock, self._arriving, self._lost = stock, arriving, lost
         self._times, self._end, self._days = times, end, np.arange(len(times))
         means = [self._outlook.mean(np.full(len(end), time)) for time in times]
         self._mean = np.column_stack(means) * self._step

@@ -19,7 +19,7 @@ function facts(line) {
   const known = (value, format) => value !== null && format(value);
   const days = (length) => counted(length, "day");
   return {
-    "Order value": line.order_quantity > 0 && known(line.order_value, money),
+    "Value": line.order_quantity > 0 && known(line.order_value, money),
     "Lands": line.order_quantity > 0 && dateText(dayNumber(line.expected_on), "w d m"),
     "Service level": percent(line.service_level),
     "Fill rate": percent(line.fill_rate),
@@ -37,7 +37,8 @@ async function showLine(line) {
   const detail = await detailOf(line);
   if (viewing.line !== line) return;
   const place = report.totals.locations > 1 && line.location;
-  const where = [place, line.supplier, `${line.method} method`, `${line.policy} policy`];
+  const source = detail?.source ?? line.supplier;
+  const where = [place, source && `from ${source}`, `${line.method} method`, `${line.policy} policy`];
   byId("item-title").textContent = [line.item, line.description].filter(Boolean).join(" · ");
   byId("item-place").textContent = where.filter(Boolean).join(" · ");
   byId("item-reason").textContent = line.reason;
@@ -61,6 +62,7 @@ function showDetail(line, detail) {
     : "This line is not among those charted. For its workings: restock explain ITEM";
   byId("item-detail").hidden = !detail;
   if (!detail) return;
+  byId("item-depot").hidden = !detail.supplies;
   showSales(detail);
   for (const id of ["stock", "demand", "workings"]) byId(id).hidden = !detail.agrees;
   if (!detail.agrees) return;
@@ -71,7 +73,7 @@ function showDetail(line, detail) {
   if (detail.stock) drawStock(stock, detail.stock, line);
   else clearChart(stock, element("p", { className: "missing" }, without));
   byId("demand").querySelector("h3").textContent = `Demand in ${detail.window}`;
-  drawDemand(demand, detail.demand);
+  drawDemand(demand, detail.demand, detail.supplies > 0);
   byId("workings").querySelector("tbody").replaceChildren(...detail.workings.map(workingsRow));
 }
 

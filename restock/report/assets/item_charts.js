@@ -79,7 +79,7 @@ function drawStock(box, { days, mean, low, high, due, tonight }, line) {
   });
 }
 
-function drawDemand(box, { top, width, step, chances, level, covered, beyond }) {
+function drawDemand(box, { top, width, step, chances, level, covered, beyond }, isDepot) {
   const tops = chances.map((_, bar) => top + bar * width);
   const middles = tops.map((most) => most - (width - step) / 2);
   const side = (isCovered) =>
@@ -98,7 +98,7 @@ function drawDemand(box, { top, width, step, chances, level, covered, beyond }) 
   drawChart(box, {
     data: [middles, side(true), side(false)],
     series: [bars(BLUE, 0.85), bars("#e58a3c", 0.85)],
-    keys: { blue: "Covered", orange: "Runs short" },
+    keys: { blue: "Covered", orange: isDepot ? "Left to the shops' own stock" : "Runs short" },
     summary: `A level of ${exact(level)} covers it with a chance of ${percent(covered)}.` +
       (beyond >= 0.005 ? ` ${percent(beyond)} lies beyond the chart.` : ""),
     x: {

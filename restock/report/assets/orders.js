@@ -10,6 +10,7 @@ const FLAGS = {
   max_stock: "at max stock",
   budget: "cut for budget",
   topped_up: "raised to minimum",
+  rationed: "depot is short",
   joined: "ordered early",
 };
 
@@ -34,6 +35,8 @@ const COLUMNS = {
 const STOCK = ["on_hand", "on_order", "demand_mean"];
 const ORDER = ["order_quantity", "order_value", ...STOCK, "service_level", "expected_on"];
 const LEVELS = ["order_quantity", ...STOCK, "reorder_point", "order_up_to", "service_level"];
+// Being a depot is no cause for a second look.
+const flagsOf = (line) => line.flags?.split(",").filter((flag) => flag !== "depot") ?? [];
 const isOrdered = (line, supply) => line.order_quantity > 0 && line.supply === supply;
 
 // `total` is the count over the whole run, which may have more lines than are listed.
@@ -63,7 +66,7 @@ const VIEWS = {
     total: report.totals.excess_lines,
     columns: ["excess", "excess_value", "on_hand", "cover", "demand_mean"],
   },
-  flagged: { title: "Flagged", has: (line) => line.flags, columns: LEVELS },
+  flagged: { title: "Flagged", has: (line) => flagsOf(line).length, columns: LEVELS },
   all: { title: "All lines", has: () => true, total: report.totals.lines, columns: LEVELS },
 };
 
@@ -185,7 +188,7 @@ function groupRow(supplier, colSpan) {
 function lineRow(line, [, ...names]) {
   const flag = (name) =>
     element("span", { className: "flag" }, FLAGS[name] ?? name.replaceAll("_", " "));
-  const flags = line.flags?.split(",") ?? [];
+  const flags = flagsOf(line);
   if (listing.view !== "short" && VIEWS.short.has(line)) flags.unshift("runs out");
   const link = element("a", { className: "code", href: `#line-${line.number}` }, line.item);
   const cells = names.map((name) =>

@@ -1,0 +1,55 @@
+"""The demand and stock that each line answers for: its own, or at a depot all that it supplies."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from restock.estimation.distributions.base import Distribution, Floats
+from restock.estimation.distributions.groups import Groups
+from restock.estimation.distributions.outlook import Outlook
+from restock.estimation.history.calendar import Ints
+from restock.estimation.history.record import History
+from restock.estimation.history.trading import Flags
+from restock.flows.network.supplied import Supplied
+
+
+@dataclass(frozen=True)
+class Scope:
+    """Some rows of a block. `outlook` and `window` count in `step`."""
+
+    rows: Ints
+    members: Groups
+    outlook: Outlook
+    window: Distribution
+    step: Floats
+
+    def sales(self, history: History) -> tuple[Floats, Flags]:
+        """By row and period: the units sold, and whether any member was out of stock or unknown.
+
+        Sales are net of returns. Unlike demand, they include what sold while running out.
+        """
+        panel, sales = history.panel, history.sales
+        cell = sales.series.astype(np.int64) * panel.periods + panel.calendar.index(sales.day)
+        units = np.bincount(cell, sales.quantity, panel.seen.size).reshape(panel.seen.shape)
+        launched = np.logical_or.accumulate(units > 0, axis=1)
+        out = launched & ~panel.seen & panel.trading.traded[panel.series.location]
+        return self.members.sum(units), self.members.max(out)
+
+
+def scopes(supplied: Supplied) -> list[Scope]:
+    """Every line by itself, then each tier of depots. A later scope replaces an earlier one."""
+    stocked, chain = supplied.stocked, supplied.chain
+    rows, cycle = np.arange(len(stocked.step)), stocked.cycle
+    found = [Scope(rows, Groups(rows), cycle.outlook, cycle.window, stocked.step)]
+    if chain:
+        for depots in chain.depots:
+            tier, outlook = depots.tier, depots.outlook
+            window = outlook.over(depots.when.mean_last + chain.shipping[tier.nodes])
+            found.append(Scope(tier.rows, tier.outlets, outlook, window, outlook.step))
+    return found
+
+
+def scope_of(row: int, among: list[Scope]) -> tuple[Scope, int]:
+    """The scope of one row, and its place there."""
+    scope = next(scope for scope in reversed(among) if row in scope.rows)
+    return scope, int(np.flatnonzero(scope.rows == row)[0])
