@@ -71,7 +71,7 @@ def drop_dated_totals(sales: pl.DataFrame, ledger: Ledger) -> pl.DataFrame:
     """A dated row for "Total" is a total if the rows before it add up to it, else an item."""
     if "order" in sales.columns and not sales["order"].has_nulls():
         return sales
-    keys = [name for name in ("item", "location") if name in sales.columns]
+    keys: list[str] = [name for name in ("item", "location") if name in sales.columns]
     words = {name: found for name in keys if (found := distinct(sales[name], _ONLY_TOTAL))}
     if not words:
         return sales

@@ -2,6 +2,7 @@
 
 import io
 from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from decimal import Decimal
 from pathlib import Path
 from typing import Any, cast
@@ -12,7 +13,6 @@ from restock.errors import InputError
 from restock.warehouse.reading import limits
 from restock.warehouse.reading.sources.table import Table, as_text, check_width, damaged, numbered
 
-# Below this, importing pyarrow costs more than its dictionaries save.
 _LARGE_ROWS = 1_000_000
 _CATEGORIES = 2_000_000
 _FAULTS = (pl.exceptions.PolarsError, pl.exceptions.PanicException, OSError, ValueError)
@@ -34,62 +34,68 @@ class Frame(Table):
 
 
 class Parquet(Table):
+    """Read with pyarrow, which reports a damaged page where Polars would panic."""
+
     header_is_first = True
 
     def __init__(self, name: str, content: Path | bytes) -> None:
         super().__init__(name)
         self._content = content
-        try:
-            first = self._scan().head(limits.HEADER_ROWS).collect()
-            self._height = self._scan().select(pl.len()).collect().item()
-        except _FAULTS as error:
-            raise damaged(name, "Parquet", error) from None
-        self._names = first.columns
-        self.head = _head(name, first)
+        with self._open([]) as file:
+            self._schema, self._height = file.schema_arrow, file.metadata.num_rows
+            self._names = self._schema.names
+            check_width(name, len(self._names))
+            first = next(file.iter_batches(limits.HEADER_ROWS, use_threads=False), None)
+            first = first or self._schema.empty_table()
+            first.validate(full=True)
+            cells = {str(index): pl.Series(column) for index, column in enumerate(first.columns)}
+            self.head = _head(name, pl.DataFrame(cells))
+            self.head[0] = [title.strip() for title in self._names]
 
     def chunks(self, header_row: int, columns: Sequence[int]) -> Iterator[pl.DataFrame]:
         line = 1
-        read = self._in_dictionaries if self._height > _LARGE_ROWS else self._in_slices
-        try:
-            for frame in read(columns):
-                frame.columns = [str(column) for column in columns]
-                yield numbered(plain(frame), line)
-                line += frame.height
-        except (*_FAULTS, NotImplementedError) as error:
-            raise damaged(self.name, "Parquet", error) from None
+        for frame in self._frames(columns):
+            yield numbered(frame, line)
+            line += frame.height
 
-    def _source(self) -> Path | io.BytesIO:
-        return self._content if isinstance(self._content, Path) else io.BytesIO(self._content)
-
-    def _scan(self) -> pl.LazyFrame:
-        return pl.scan_parquet(self._source(), glob=False, hive_partitioning=False)
-
-    def _in_slices(self, columns: Sequence[int]) -> Iterator[pl.DataFrame]:
-        size = _chunk_rows(columns)
-        for offset in range(0, self._height, size):
-            yield self._scan().select(pl.nth(list(columns))).slice(offset, size).collect()
-
-    def _in_dictionaries(self, columns: Sequence[int]) -> Iterator[pl.DataFrame]:
-        """Keep text as the file stores it, a dictionary and indices, so each code is met once."""
-        import pyarrow.parquet as pq
-
-        names = [self._names[column] for column in columns]
-        schema = self._scan().collect_schema()
-        texts = [name for name in names if schema[name] in (pl.String, pl.Categorical)]
+    def _frames(self, columns: Sequence[int]) -> Iterator[pl.DataFrame]:
+        """A large file's text stays a dictionary and indices, so that each code is met once."""
+        names = {str(column): self._names[column] for column in columns}
+        kinds = {key: str(self._schema.types[int(key)]) for key in names}
+        texts = [key for key in names if "string" in kinds[key] and "list" not in kinds[key]]
+        texts = texts if self._height > _LARGE_ROWS else []
         size = _chunk_rows(columns) // 2
         held: list[pl.DataFrame] = []
         unrepeated: list[str] = []
-        with pq.ParquetFile(self._source(), read_dictionary=texts, pre_buffer=False) as file:
-            for batch in file.iter_batches(size, columns=names, use_threads=False):
-                table = {name: batch[name] for name in names}
-                table |= {name: table[name].dictionary_decode() for name in unrepeated}
-                held.append(pl.DataFrame({name: pl.Series(cells) for name, cells in table.items()}))
+        with self._open([names[key] for key in texts]) as file:
+            for batch in file.iter_batches(size, columns=list(names.values()), use_threads=False):
+                batch.validate(full=not texts)
+                table = {key: batch[name] for key, name in names.items()}
+                table |= {key: table[key].dictionary_decode() for key in unrepeated}
+                held.append(pl.DataFrame({key: pl.Series(cells) for key, cells in table.items()}))
                 if sum(frame.height for frame in held) >= size:
                     frame, held = pl.concat(held), []
-                    unrepeated += [name for name in texts if _ever_new(frame[name])]
-                    yield frame
-        if held:
-            yield pl.concat(held)
+                    unrepeated += [key for key in texts if _ever_new(frame[key])]
+                    yield plain(frame)
+            if held:
+                yield plain(pl.concat(held))
+
+    @contextmanager
+    def _open(self, dictionaries: list[str]) -> Iterator[Any]:
+        import pyarrow as pa
+        import pyarrow.parquet as pq
+
+        content = self._content
+        try:
+            with (
+                content.open("rb") if isinstance(content, Path) else io.BytesIO(content) as stream,
+                pq.ParquetFile(stream, read_dictionary=dictionaries, pre_buffer=False) as file,
+            ):
+                yield file
+        except InputError:
+            raise
+        except (*_FAULTS, pa.ArrowException, KeyError) as error:
+            raise damaged(self.name, "Parquet", error) from None
 
 
 def _ever_new(column: pl.Series) -> bool:
