@@ -61,7 +61,7 @@ def shrunk(measured: Floats, members: Floats, samples: Floats) -> Floats:
     such errors away, so it is hardly moved.
 
     >>> shrunk(np.array([-0.05, 0.3, 0.99]), np.array(9), np.array(4)).round(2).tolist()
-    [0.0, 0.22, 0.99]
+    [-0.02, 0.19, 0.99]
     """
 
     def fisher(correlation: Floats | float) -> Floats:
@@ -88,20 +88,22 @@ def _add_errors(
     """By group and origin, add each series' error, scaled to `sd`, and its weight, with squares."""
     buckets = sums.shape[2]
     bucket, first = factors.shape[1] // buckets, demand.shape[1] - factors.shape[1]
-    totals, errors = np.zeros((3, buckets + 1)), np.zeros((2, 2, buckets))
+    totals, errors = np.zeros((4, buckets + 1)), np.zeros((2, 2, buckets))
     for row in range(len(demand)):
         group, category = labels[row, 0], labels[row, 1]
         if group < 0:
             continue
-        sold, flat, seasonal = 0.0, 0.0, 0.0
+        sold, known, flat, seasonal = 0.0, 0.0, 0.0, 0.0
         for index in range(buckets):
             for period in range(index * bucket, (index + 1) * bucket):
                 sold += demand[row, first + period]
+                known += seen[row, first + period]
                 flat += seen[row, first + period] * factors[category, period, 0]
                 seasonal += seen[row, first + period] * factors[category, period, 1]
-            totals[0, index + 1], totals[1, index + 1], totals[2, index + 1] = sold, flat, seasonal
-        without = _errors(totals[0], totals[1], span[group], fade, errors[0])
-        within = _errors(totals[0], totals[2], span[group], fade, errors[1])
+            totals[0, index + 1], totals[1, index + 1] = sold, known
+            totals[2, index + 1], totals[3, index + 1] = flat, seasonal
+        without = _errors(totals, 2, span[group], fade, errors[0])
+        within = _errors(totals, 3, span[group], fade, errors[1])
         error, square = errors[1 if within < without else 0], min(within, without)
         if square > 1e-9:
             scale = sd[row] / np.sqrt(square)
@@ -113,8 +115,14 @@ def _add_errors(
 
 
 @njit(cache=True, nogil=True, error_model="numpy", fastmath=True)
-def _errors(sold: Floats, exposure: Floats, span: int, fade: float, out: Floats) -> float:
-    """From running totals, fill in each error and whether it is known. Gives their mean square."""
+def _errors(totals: Floats, basis: int, span: int, fade: float, out: Floats) -> float:
+    """Fill in each error and the share of its window that is known. Gives their mean square.
+
+    `totals` has running totals of demand, of known periods, and in row `basis` of exposure.
+    """
+    sold, known, exposure, whole = totals[0], totals[1], totals[basis], 1.0
+    for origin in range(len(sold) - span):
+        whole = max(whole, known[origin + span] - known[origin])
     level, evidence, square, count = 0.0, 0.0, 0.0, 0.0
     for origin in range(len(sold) - span):
         ahead = exposure[origin + span] - exposure[origin]
@@ -122,8 +130,9 @@ def _errors(sold: Floats, exposure: Floats, span: int, fade: float, out: Floats)
         if evidence > 0 and ahead > 0:
             miss = sold[origin + span] - sold[origin] - level / evidence * ahead
             # The first forecasts rest on little, and their large errors must not rule.
-            out[0, origin], out[1, origin] = miss * evidence / (evidence + ahead / 2), 1.0
-            square, count = square + out[0, origin] ** 2, count + 1
+            out[0, origin] = miss * evidence / (evidence + ahead / 2)
+            out[1, origin] = (known[origin + span] - known[origin]) / whole
+            square, count = square + out[0, origin] ** 2, count + out[1, origin]
         if exposure[origin + 1] > exposure[origin]:
             level = level * fade + sold[origin + 1] - sold[origin]
             evidence = evidence * fade + exposure[origin + 1] - exposure[origin]

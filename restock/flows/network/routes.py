@@ -78,7 +78,7 @@ class Routes:
         )
 
     def with_sources(self, lines: pl.DataFrame, settings: Settings, notes: Notes) -> pl.DataFrame:
-        """Adds supply, source_id, source and supplies. A supplier's terms do not bind a transfer."""
+        """Adds supply, source_id, source and supplies. No supplier's terms bind a transfer."""
         if self.links.is_empty():
             nowhere = {"source_id": pl.lit(None, pl.Int32), "source": pl.lit(None, pl.String)}
             return lines.with_columns(supply=pl.lit("buy"), supplies=0, **nowhere)
@@ -115,7 +115,7 @@ class Routes:
 
     @property
     def is_transfer(self) -> pl.Expr:
-        """Of the rows of the orders file: bound for a supplied location, from no outside supplier."""
+        """Of an order: from a location, or to a supplied one with no supplier named."""
         if self.links.is_empty():
             return pl.lit(False)
         supplier, supplied = pl.col("supplier_id"), self.links.filter(_MOVED)["location_id"]

@@ -22,7 +22,7 @@ _NO_MOVES = Moves(np.zeros(0, int), np.zeros(0, int), np.zeros(0))
 
 @dataclass(frozen=True)
 class Supplied:
-    """At a depot, `stocked` and `ordered` are those of its own customers; `columns` has the rest."""
+    """At a depot, `stocked` and `ordered` are about its own customers; `columns` has the rest."""
 
     stocked: Stocked
     ordered: Ordered | None

@@ -15,6 +15,7 @@ from restock.policies.nightly.cycle import Cycle
 _OFFSETS = 1.5 + 1.5 * np.sinh(np.linspace(-1.8, 2.1, 22))
 _KNOTS = 26
 _TIE_BREAK = 1e-3
+_NEGLIGIBLE = 1e-7
 
 
 class Figure(IntEnum):
@@ -56,10 +57,10 @@ def outlet_curves(cycle: Cycle, goal: Floats, step: Floats, live: np.ndarray) ->
     """`goal` is each series' service level or fill rate. One that is not `live` needs nothing."""
     window, terms = cycle.window, cycle.terms
     grid = stock_grid(window.mean(), window.std(), np.where(terms.lost | ~live, 0.0, -1.0))
-    miss = np.column_stack([1 - window.cdf(level) for level in grid.T])
-    short = np.column_stack([cycle.short(level) for level in grid.T])
+    by_fill = ~np.isnan(terms.fill_rate)
+    miss, short = _tabulate(cycle, grid, live, exact=by_fill.any())
     demand, allowed = cycle.demand[:, None], 1 - goal[:, None]
-    failing = np.where(np.isnan(terms.fill_rate)[:, None], miss, short / np.maximum(demand, 1e-12))
+    failing = np.where(by_fill[:, None], short / np.maximum(demand, 1e-12), miss)
     # Shops that are all sure to sell the next unit share in proportion to their size.
     benefit = miss * (1 + _TIE_BREAK * (1 - grid / grid[:, -1:])) / allowed
     units = step[:, None]
@@ -87,6 +88,26 @@ def shared(curves: Curves, levels: Floats, ceiling: Floats, groups: Groups) -> C
         *map(within.sum, figures[Figure.MISSED :]),
     ]
     return Curves(within.sum(stock), np.stack(merged))
+
+
+def _tabulate(cycle: Cycle, grid: Floats, live: np.ndarray, exact: bool) -> tuple[Floats, Floats]:
+    """The chance of a shortage, and the units short, which may come from summing those chances."""
+    miss, short = np.zeros((2, *grid.shape))
+    going = live.copy()
+    for point, levels in enumerate(grid.T):
+        # The tail of a count below zero costs nothing to work out.
+        level = np.where(going, levels, -1)
+        miss[going, point] = 1 - cycle.window.cdf(level)[going]
+        if exact:
+            short[going, point] = cycle.short(level)[going]
+        going &= miss[:, point] > _NEGLIGIBLE
+    if exact:
+        return miss, short
+    between = (np.diff(grid) * (miss[:, :-1] + miss[:, 1:]) - np.diff(miss)) / 2
+    short[:, :-1] = between[:, ::-1].cumsum(axis=1)[:, ::-1]
+    short += (cycle.window.shortage(np.where(going, grid[:, -1], -1)) * going)[:, None]
+    earlier = np.maximum(cycle.before.mean()[:, None] - grid, 0)
+    return miss, np.clip(short - earlier, 0, cycle.demand[:, None])
 
 
 def _read_rows(x: Floats, y: Floats, at: Floats) -> Floats:

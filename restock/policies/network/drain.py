@@ -47,8 +47,8 @@ class Drain(NamedTuple):
     sd: Floats
 
     def expect(self, curves: Curves, figure: int, stock: Floats) -> Floats:
-        """A figure's mean once the drain is taken from `stock`: one value, or one for each drain."""
-        left = stock.reshape(len(self.mean), -1) - self.values
+        """A figure's mean once the drain is taken from `stock`, which has a value per depot."""
+        left = stock[:, None] - self.values
         return np.einsum("ij,ij->i", curves.at(figure, left), self.chances)
 
     def part(self, share: Floats) -> "Drain":

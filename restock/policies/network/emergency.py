@@ -86,5 +86,6 @@ def _at_risk(
     lifted = sd * (1 + groups.spread(alike) * (own_sd / np.maximum(sd, 1e-12) - 1).clip(0))
     variance = groups.variance(np.where(rest > 0, lifted, own_sd), alike)
     unit, covered = groups.common_step(step), 1 - 1 / np.maximum(groups.max(own), 1)
-    reserve = Counts(mean / unit, variance / unit**2).whole_quantile(covered.clip(1e-9))
+    beyond_first = Counts(np.maximum(mean / unit - 1, 0), variance / unit**2)
+    reserve = 1 + beyond_first.whole_quantile(covered.clip(1e-9))
     return level, short, np.where(covered > DUST, reserve * unit, 0), drawing

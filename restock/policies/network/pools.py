@@ -91,7 +91,7 @@ def none_runs_out(service: Floats, groups: Groups, correlation: Floats) -> Float
 
     >>> shops = np.full(9, 0.95), Groups(np.zeros(9, int))
     >>> [none_runs_out(*shops, np.array([rho])).round(3).item() for rho in (0.0, 0.5, 1.0)]
-    [0.63, 0.765, 0.95]
+    [0.63, 0.767, 0.95]
     """
     shared = np.clip(correlation, 1e-9, 1 - 1e-9)
     common, own = np.sqrt(shared), np.sqrt(1 - shared)

@@ -1,0 +1,85 @@
+"""Whether pooled levels deliver their service on the ten stores of m5, and what pooling costs.
+
+RESTOCK_DATA=FOLDER python benchmarks/pooling.py [backtest] [speed]
+"""
+
+import os
+import sys
+import time
+from pathlib import Path
+
+import numpy as np
+import polars as pl
+from threadpoolctl import threadpool_limits
+
+from restock.flows.backtest import backtest
+from restock.flows.network.pooling import pooling_rows, sold_together
+from restock.flows.network.supplied import supply
+from restock.flows.network.supplying import reach
+from restock.flows.planning.decision import estimator_for, place_orders, set_stock_levels
+from restock.flows.planning.night import survey
+from restock.flows.retrain import fit
+from restock.settings import ReadOptions, Settings
+from restock.warehouse import database, loading, queries
+
+SERIES, DAYS = 4000, 730
+
+
+def on_m5():
+    """Rolling origins: a year of them at a fortnightly review, and half a year at a weekly one."""
+    con = database.memory()
+    loading.load(
+        con, "sales", [Path(os.environ["RESTOCK_DATA"], "m5/sales.parquet")], ReadOptions()
+    )
+    for settings in ({}, {"review": "14d"}, {"service_level": 0.8}):
+        backtest(con, Settings.parse(settings))
+        row = queries.frame(con, "SELECT * EXCLUDE (as_of) FROM pooling_backtests").row(
+            0, named=True
+        )
+        print(settings or "defaults", {name: round(value, 3) for name, value in row.items()})
+
+
+def speed(shops):
+    """CPU seconds for 100,000 series, from one block of the size that a nightly run uses."""
+    rng, items, con = np.random.default_rng(0), SERIES // shops, database.memory()
+    sales = rng.poisson(rng.lognormal(-1.5, 1.2, (items, shops, 1)), (items, shops, DAYS))
+    (item, shop, day), names = sales.nonzero(), np.array([*map(str, range(shops)), "depot"])
+    held, place = np.indices((items, shops + 1)).reshape(2, -1)
+    files = {
+        "sales": {
+            "date": np.datetime64("2022-01-01") + day,
+            "item": item.astype(str),
+            "location": names[shop],
+            "quantity": sales[item, shop, day],
+        },
+        "locations": {"location": names, "supplied_by": [*["depot"] * shops, None]},
+        "stock": {"item": held.astype(str), "location": names[place], "on_hand": 5},
+    }
+    for kind, columns in files.items():
+        loading.load(con, kind, [pl.DataFrame(columns)], ReadOptions())
+    night = survey(con, Settings())
+    block = night.block(con, night.lines)
+    model, history = fit(night.block(con, night.lines[:200])).model, block.history()
+    stocked = set_stock_levels(block, history, estimator_for(block, history, model, reach(block)))
+    steps = {
+        "pooling": lambda: pooling_rows(stocked, model.seasons, sold_together(stocked)),
+        "orders, each location alone": lambda: place_orders(
+            stocked, block.numbers("on_hand"), block.open_orders(stocked.step)
+        ),
+        "orders through a depot": lambda: supply(stocked, model.seasons),
+    }
+    for name, step in steps.items():
+        step()
+        started = time.process_time()
+        step()
+        print(f"{shops} shops, {name}: {(time.process_time() - started) * 1e5 / SERIES:.1f} s")
+
+
+if __name__ == "__main__":
+    parts = sys.argv[1:] or ["backtest", "speed"]
+    with threadpool_limits(1):
+        if "backtest" in parts:
+            on_m5()
+        if "speed" in parts:
+            speed(10)
+            speed(1000)
