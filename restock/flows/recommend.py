@@ -59,7 +59,7 @@ def recommend(
                 for report in loading.load(con, kind, sources, read, as_of=parsed.as_of):
                     doubts += report.warnings
         plan(con, parsed)
-        doubts += queries.frame(con, "FROM notes WHERE kind = 'warning'")["message"]
+        doubts.extend(queries.frame(con, "FROM notes WHERE kind = 'warning'")["message"])
         query = "SELECT * EXCLUDE (run_id) FROM recommendation_history ORDER BY item, location"
         advice: pl.DataFrame = queries.frame(con, query)
     for doubt in dict.fromkeys(doubts):

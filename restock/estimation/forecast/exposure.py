@@ -31,7 +31,7 @@ class Exposed(NamedTuple):
     exposure: Floats
     """Past exposure by bucket."""
     season: Floats
-    """The yearly pattern alone in the future, and in the first column in the last four buckets."""
+    """The season of the last four buckets, then that of each future period."""
     bucket: int
     year: int
     """Buckets in a year."""
@@ -44,10 +44,12 @@ def expose(panel: Panel, seasons: Seasons, horizon: int) -> Exposed:
     before = np.arange(now - length - pad[1][0], now)
     after = now + panel.gap + np.arange(horizon + -horizon % bucket)
     group = panel.series.category + 1
-    earlier, coming = (seasons.logs(calendar, periods) for periods in (before, after))
+    earlier, coming = (seasons.of_year(calendar, periods) for periods in (before, after))
     demand = np.pad(panel.demand[:, now - length :], pad)
     past = np.pad(panel.seen[:, now - length :], pad).astype(np.float32)
     sold, year = in_buckets(demand, bucket), calendar.per_year // bucket
+    feasts, next_feasts = (np.exp(seasons.of_holidays(calendar, when)) for when in (before, after))
+    past *= feasts.astype(np.float32)[group]
     strength = np.ones((len(panel), 1))
     if earlier.any():
         pattern = np.log(in_buckets(np.exp(earlier), bucket) / bucket)[group]
@@ -55,6 +57,7 @@ def expose(panel: Panel, seasons: Seasons, horizon: int) -> Exposed:
         past *= np.exp(earlier.astype(np.float32)[group] * strength.astype(np.float32))
     recent = earlier[:, -4 * bucket :].mean(axis=1)
     season = np.exp(np.column_stack([recent, coming])[group] * strength)
+    season[:, 1:] *= next_feasts[group]
     future = season[:, 1:] * panel.opens(len(after))
     if bucket == 7:
         shared = np.exp(seasons.weekday[:, weekday(calendar.start(before[:7]))])[group]

@@ -25,12 +25,17 @@ class Seasons:
     holiday: Floats
     weekday: Floats
 
+    def of_year(self, calendar: Calendar, periods: Ints) -> Floats:
+        """Group by period."""
+        return self.yearly @ _slot_weights(calendar, periods).T
+
+    def of_holidays(self, calendar: Calendar, periods: Ints) -> Floats:
+        """Group by period."""
+        return self.holiday[:, month_day(calendar.start(periods))]
+
     def logs(self, calendar: Calendar, periods: Ints) -> Floats:
         """Group by period: the yearly and holiday patterns together."""
-        logs = self.yearly @ _slot_weights(calendar, periods).T
-        if calendar.period == "day":
-            logs += self.holiday[:, month_day(calendar.start(periods))]
-        return logs
+        return self.of_year(calendar, periods) + self.of_holidays(calendar, periods)
 
 
 @dataclass(frozen=True)

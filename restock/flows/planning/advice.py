@@ -21,6 +21,7 @@ from restock.flows.planning.decision import (
     estimator_for,
     set_stock_levels,
 )
+from restock.flows.trade import trade_customers
 from restock.policies.nightly.levels import critical_ratio
 
 _FACTS = [
@@ -65,7 +66,8 @@ def plan_block(block: Block, job: Job) -> Advice:
     columns = supplied.columns(columns | _orders(stocked, supplied.ordered, counted, job))
     lines = block.lines.select(_FACTS).with_columns(**columns)
     tables = {"forecasts": _forecasts(stocked, job.horizon), "customer_moments": _moments(stocked)}
-    return Advice(lines, tables | supplied.tables(columns) | {"pooling": pooling})
+    tables |= {"trade_customers": trade_customers(stocked), "pooling": pooling}
+    return Advice(lines, tables | supplied.tables(columns))
 
 
 def _levels(stocked: Stocked) -> dict[str, np.ndarray]:

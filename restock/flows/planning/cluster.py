@@ -10,6 +10,7 @@ from concurrent.futures import CancelledError
 from contextlib import contextmanager, suppress
 from functools import partial
 from importlib.metadata import PackageNotFoundError, version
+from threading import Event
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from restock.errors import InputError, RestockError
@@ -88,12 +89,11 @@ class Cluster:
 
     def _result(self, future: "Future") -> Any:
         self._staffed_at = time.monotonic()
+        done = Event()
+        future.add_done_callback(lambda _: done.set())
         with self._explained():
-            while not future.done():
-                try:
-                    self._client.sync(_finished, future, callback_timeout=_POLL_SECONDS)
-                except TimeoutError:
-                    self._staff()
+            while not future.done() and not done.wait(_POLL_SECONDS):
+                self._staff()
             return pickle.loads(self._ask(self._client.gather, future, patience=10))
 
     def _staff(self) -> dict[str, int]:
@@ -159,12 +159,6 @@ class Cluster:
                 f"The Dask cluster at {self._address} stopped answering. Nothing was changed.",
                 f"Run again when it is back, {_OR_HERE}",
             ) from ConnectionError(error)
-
-
-async def _finished(future: "Future") -> None:
-    from distributed import wait
-
-    await wait(future)
 
 
 def _in_a_flow() -> bool:

@@ -15,9 +15,10 @@ from restock.estimation.distributions.base import Floats
 
 CELLS = 48
 _EXACT = 48  # larger totals are split in this many parcels
-_DENSITY = 110  # a cell gets this many futures, times the root of its probability
-_STRIDES = np.sqrt([2, 3, 5, 7, 11, 13, 17, 19, 23, 29, 31, 37]) % 1
-_STRIDES[2] = (math.sqrt(5) - 1) / 2
+_FUTURES = 600  # for each lead time; cells share them by the root of their probability
+# Fractions that no small denominator comes near, so that even a few of their multiples spread well.
+_STRIDES = np.array([(1 + math.sqrt(5)) / 2, *np.sqrt([2, 7, 21, 13, 29, 6, 19, 23, 31])]) % 1
+_DELAY_STRIDE = math.sqrt(3) % 1
 _NORMALS = ndtri((np.arange(512) + 0.5) / 512)
 _FARTHEST = math.asinh(40)
 
@@ -92,13 +93,23 @@ def _arrivals(orders: Floats, lead: float, draw: float, events: Floats) -> int:
 
 @njit(cache=True, nogil=True, error_model="numpy")
 def _follow(
-    total: float, shelf: Floats, lead: float, curve: Floats, events: Floats, count: int, index: int
-) -> tuple[float, float, bool]:
-    """One future: the order that just avoids a shortage, the cycle's demand, and whether the
-    shelf ran short before the order landed. `shelf` holds stock, review, noise and lost sales."""
+    total: float,
+    shelf: Floats,
+    lead: float,
+    curve: Floats,
+    events: Floats,
+    index: int,
+    path: Floats,
+) -> bool:
+    """One future. Returns whether the shelf ran short before tonight's order landed.
+
+    `shelf` holds stock, review, noise and lost sales. `path` gets the order that just avoids a
+    shortage, and the demand that could go unserved for want of it. A backlog can form again after
+    a delivery within the cycle, so the same two figures follow for the rest of the cycle.
+    """
     stock, end, noise, lost = shelf[0], lead + shelf[1], shelf[2], shelf[3]
     now, before, whole = 0.0, 0.0, _read(curve, end)
-    need, cycle, early, event, turn = 0.0, 0.0, stock < 0 < lead, 0, 2
+    count, early, event, turn = len(events), stock < 0 < lead, 0, 0
     while now < end:
         while event < count and events[event, 0] <= now:
             stock += events[event, 1]
@@ -106,15 +117,19 @@ def _follow(
         until = min(events[event, 0] if event < count else end, lead if now < lead else end)
         reached = _read(curve, until)
         share = (reached - before) / (whole - before) if whole > before else 1.0
-        draw = index * _STRIDES[min(turn, 2 + (turn - 2) % 10)] * (1 + turn // 12) % 1
+        draw = index * _STRIDES[turn % 10] * (1 + turn // 10) % 1
         demand = _split(total, share, whole - before, noise, draw)
         stock, total = stock - demand, total - demand
-        if now >= lead:
-            need, cycle = max(need, -stock), cycle + demand
+        if now >= lead and lost:
+            path[1], path[2] = max(path[1], -stock), path[2] + demand
+        elif now >= lead and -stock > path[1]:
+            path[3], path[4], path[1], path[2] = path[1], path[4] + path[2], -stock, demand
+        elif now >= lead:
+            path[3], path[4] = max(path[3], -stock), path[4] + demand
         elif stock < 0:
             stock, early = (0.0 if lost else stock), True
         now, before, turn = until, reached, turn + 1
-    return need, cycle, early
+    return early
 
 
 @njit(cache=True, nogil=True, error_model="numpy")
@@ -131,33 +146,32 @@ def futures(
     """Fill `out[series]` with rows of: orders, service level and units short at each, and in
     the first cell of a last row the chance of running short before the order lands."""
     series, nodes, cells = edges.shape
-    paths = np.empty((int(_DENSITY * math.sqrt(nodes * cells)) + 2 * nodes * cells, 3))
+    paths = np.empty((nodes * (_FUTURES + cells), 5))
     events = np.empty((len(orders) + 1, 2))
     for row in range(series):
         own, shelf, count = orders[starts[row] : starts[row + 1]], shelves[row], 0
         quicker = 0.0
         for node in range(nodes):
-            lead, chance = leads[row, node], 0.0
+            lead, chance, roots = leads[row, node], 0.0, 0.0
             for cell in range(cells):
                 chance += masses[row, node, cell]
+                roots += math.sqrt(max(masses[row, node, cell], 0))
+            density = _FUTURES * math.sqrt(min(chance, 1)) / roots
             for cell in range(cells):
                 mass, top = masses[row, node, cell], edges[row, node, cell]
                 width = top - edges[row, node, cell - 1] if cell else 1.0
                 if mass <= 0:
                     continue
-                draws = 1 if top <= shelf[0] else int(_DENSITY * math.sqrt(mass)) + 1
+                draws = 1 if top <= shelf[0] else int(density * math.sqrt(mass)) + 1
                 for draw in range(draws):
                     total = top - np.floor(width * (draw + 0.5) / draws)
-                    need, cycle, early = 0.0, 0.0, False
+                    path, count = paths[count], count + 1
+                    path[0], path[1], path[2], path[3], path[4] = mass / draws, 0, 0, 0, 0
                     if total > shelf[0]:
-                        delay = quicker + chance * ((count + 1) * _STRIDES[1] % 1)
-                        due = _arrivals(own, lead, delay, events)
-                        need, cycle, early = _follow(
-                            total, shelf, lead, curves[row], events, due, count + 1
-                        )
-                    paths[count, 0], paths[count, 1], paths[count, 2] = mass / draws, need, cycle
-                    out[row, 3, 0] += early * mass / draws
-                    count += 1
+                        delay = quicker + chance * (count * _DELAY_STRIDE % 1)
+                        due = events[: _arrivals(own, lead, delay, events)]
+                        early = _follow(total, shelf, lead, curves[row], due, count, path)
+                        out[row, 3, 0] += early * path[0]
             quicker += chance
         _tabulate(paths[:count], out[row])
 
@@ -179,7 +193,8 @@ def _tabulate(paths: Floats, table: Floats) -> None:
         weight, need = paths[path, 0], paths[path, 1]
         cell = 0
         while cell < cells - 1 and grid[cell] < need:
-            table[2, cell] += weight * min(need - grid[cell], paths[path, 2])
+            again = min(max(paths[path, 3] - grid[cell], 0), paths[path, 4])
+            table[2, cell] += weight * (min(need - grid[cell], paths[path, 2]) + again)
             cell += 1
         table[1, cell] += weight
     for cell in range(1, cells):

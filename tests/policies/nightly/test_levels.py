@@ -38,7 +38,7 @@ def test_a_fill_rate_takes_the_least_level_that_the_exact_chain_accepts(cycle_of
 @pytest.mark.parametrize(("mean", "order_cost"), [(0.5, 20), (5, 20), (5, 200), (20, 64)])
 def test_levels_from_costs_come_near_the_best_min_max(cycle_of, mean, order_cost):
     levels = set_levels(cycle_of(mean, mean, 2, overage=1.0, underage=9.0, order_cost=order_cost))
-    given = dict(lead_time=2, holding_cost=1, shortage_cost=9, order_cost=order_cost)
+    given = {"lead_time": 2, "holding_cost": 1, "shortage_cost": 9, "order_cost": order_cost}
     policy = policies.MinMax(int(levels.reorder_point[0]), int(levels.order_up_to[0]))
     assert levels.lot == [round((2 * mean * order_cost) ** 0.5)]
     best = policies.best_min_max(stats.poisson(mean), **given)

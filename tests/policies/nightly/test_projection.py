@@ -51,36 +51,43 @@ def test_sales_lost_before_the_order_lands_are_not_made_up(cycle_of):
     assert (order, placed) == ([stats.poisson.ppf(0.95, 5)], [True])
 
 
-@pytest.mark.parametrize("lost", [True, False])
-@pytest.mark.parametrize("target", [{"service_level": 0.9}, {"fill_rate": 0.95}])
-def test_random_lead_times_deliver_the_service_predicted(cycle_of, lost, target):
-    """Lead times differ by no more than the review, so that orders arrive in sequence."""
-    shops, periods, review, lead = 600, 120, 3, {2: 0.5, 3: 0.3, 5: 0.2}
+@pytest.mark.parametrize(
+    ("lost", "target", "sticky"),
+    [
+        (True, {"service_level": 0.95}, False),
+        (True, {"fill_rate": 0.95}, False),
+        (False, {"fill_rate": 0.95}, False),
+        (False, {"service_level": 0.9}, True),
+    ],
+)
+def test_random_lead_times_deliver_the_service_predicted(cycle_of, lost, target, sticky):
+    """Orders arrive in sequence: a shop keeps its delay, or delays differ by a review at most."""
+    shops, reviews, review, lead = 500, 24, 3, {2: 0.5, 3: 0.3, 5: 0.2}
     random, rows = np.random.default_rng(2), np.arange(shops)
+    delays = np.repeat(list(lead), [round(shops * chance) for chance in lead.values()])
+    delays = np.array([delays if sticky else random.permutation(delays) for _ in range(reviews)])
+    lands = review * np.arange(reviews)[:, None] + delays
     cycle = cycle_of(4, 10, lead, shops, review=float(review), lost=lost, **target)
-    levels, demand = set_levels(cycle), draws(4, 10, (shops, periods + 9))
-    stock, (landing, short, closing) = levels.order_up_to, np.zeros((3, *demand.shape))
-    promises, cycles = [], []
-    for now in range(periods + 9):
-        if now % review == 0 and now < periods:
+    levels, demand = set_levels(cycle), draws(4, 10, (shops, lands.max()))
+    landing, short, closing = np.zeros((3, shops, lands.max() + 1))
+    stock, promises = levels.order_up_to, []
+    for now, sold in enumerate(demand.T):
+        if now % review == 0 and now // review < reviews:
             series, wait = np.nonzero(landing[:, now:])
-            prospect = Prospect(
-                cycle, levels, stock, due(series, landing[series, now + wait], wait)
-            )
-            order, lands = (
-                prospect.refill()[0],
-                now + random.choice(list(lead), shops, p=list(lead.values())),
-            )
-            landing[rows, lands] += order
+            pipeline = due(series, landing[series, now + wait], wait)
+            prospect = Prospect(cycle, levels, stock, pipeline)
+            order = prospect.refill()[0]
+            landing[rows, lands[now // review]] += order
             promises.append(prospect.outcome(order)[1:])
-            cycles.append(lands[:, None] + np.arange(review))
         stock = stock + landing[:, now]
-        short[:, now] = np.maximum(demand[:, now] - np.maximum(stock, 0), 0)
-        stock = closing[:, now] = np.maximum(stock - demand[:, now], 0 if lost else -np.inf)
-    cells = rows[:, None], np.array(cycles[4:])
-    served = ~short[cells].any(axis=2) & (closing[cells][..., -1] >= 0)
-    achieved = served.mean(), 1 - short[cells].sum() / demand[cells].sum()
-    assert achieved == pytest.approx(np.mean(promises[4:], axis=(0, 2)), abs=0.01)
+        short[:, now], closing[:, now] = np.maximum(sold - np.maximum(stock, 0), 0), stock - sold
+        stock = np.maximum(stock - sold, 0 if lost else -np.inf)
+    # A cycle ends as the next order lands.
+    missed = np.diff(np.pad(short.cumsum(axis=1), ((0, 0), (1, 0)))[rows, lands[4:]], axis=0)
+    owing = (closing[rows, lands[5:] - 1] < 0) & (lands[5:] > lands[4:-1])
+    served = (missed == 0) & ~owing
+    achieved = served.mean(), 1 - missed.mean() / (4 * review)
+    assert achieved == pytest.approx(tuple(np.mean(promises[4:-1], axis=(0, 2))), abs=0.01)
 
 
 @pytest.mark.parametrize(("lead", "optimum"), [(1, 4.04), (4, 4.73)])
