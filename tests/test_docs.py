@@ -43,6 +43,7 @@ def demo(tmp_path_factory):
         "backtests",
         "lead_times",
         "pooling",
+        "transfers",
     ],
 )
 def test_the_demo_has_something_to_show_for_each_feature(demo, rows):

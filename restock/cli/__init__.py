@@ -21,6 +21,7 @@ COMMANDS = {
     "plan": "restock.cli.planning:plan",
     "retrain": "restock.cli.planning:retrain",
     "backtest": "restock.cli.planning:backtest",
+    "pool": "restock.cli.pooling:pool",
     "explain": "restock.cli.reporting:explain",
     "report": "restock.cli.reporting:report",
     "export": "restock.cli.export:export",

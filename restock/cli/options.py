@@ -47,7 +47,9 @@ RUN = (
     _option("--budget", "AMOUNT", "The most to spend on this run's orders."),
     _option("--horizon", "TIME", "How far ahead to forecast and plan."),
     click.option(
-        "--rebalance/--no-rebalance", default=None, help="Move excess stock between locations."
+        "--rebalance/--no-rebalance",
+        default=None,
+        help="Move stock that one shop can spare to another.",
     ),
     _option("--keep-runs", "N", "How many runs keep their recommendations.  [default: 30]"),
 )

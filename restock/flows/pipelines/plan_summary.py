@@ -28,7 +28,7 @@ _TO_BUY = "supply = 'buy' AND order_quantity > 0"
 _COUNTS = f"""
     SELECT count(DISTINCT item) AS items, count(DISTINCT location) AS locations,
         count(on_hand) AS stocked, count(*) FILTER ({_TO_BUY} AND unit_cost IS NULL) AS uncosted,
-        count(*) FILTER (supply = 'transfer' AND order_quantity > 0) AS moves
+        (SELECT count(*) FROM transfers) AS moves
     FROM recommendation_history WHERE run_id = ?
 """
 
@@ -47,6 +47,8 @@ def add_plan(summary: Summary, con: DuckDBPyConnection, run_id: int, config: Con
             shelf.append(note["message"])
     (run,) = _rows(con, "FROM runs WHERE run_id = ?", run_id)
     (counts,) = _rows(con, _COUNTS, run_id)
+    if run["is_history"]:
+        counts["moves"] = 0  # The transfers are always those of the current run.
     summary.results += _headlines(run | counts)
     lines = _urgent_lines(con, run_id) if counts["stocked"] else _largest_lines(con, run_id)
     if lines:
@@ -112,6 +114,8 @@ def _next_steps(run: dict[str, Any], lines: list[dict[str, Any]], config: Config
         )
     if run["order_lines"]:
         steps.append("Write the orders, by supplier: " + config.command("export orders.xlsx"))
+    if run["moves"]:
+        steps.append("See what to move: " + config.command('sql "FROM transfers"'))
     # A code that would need quoting could be pasted into a shell as something else.
     item = lines[0]["item"] if lines and re.fullmatch(r"\w[\w.-]*", lines[0]["item"]) else "ITEM"
     steps.append("Ask why: " + config.command(f"explain {item}"))
