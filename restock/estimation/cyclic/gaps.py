@@ -20,8 +20,6 @@ _CONVINCING = np.log(100)  # the Bayes factor of a rhythm over orders at random
 _ON_THE_BEAT = 0.6
 _PRIOR_KINDS = np.array([3.5, 0.25, 0.25])  # counted as if seen before the customer's own gaps
 _PRIOR_SPREAD = 0.03
-_STRAY_CYCLES = 1.5
-_LOYALTY_DAYS = 3 * 365.25
 
 
 class GapLaw(NamedTuple):
@@ -36,17 +34,22 @@ class GapLaw(NamedTuple):
     stray: Floats
     leave: Floats
 
+    def leaving(self, chance: Floats) -> "GapLaw":
+        """The same law for customers who leave with this chance after each order."""
+        beat, skip, stray = (kind * (1 - chance) for kind in (self.beat, self.skip, self.stray))
+        return self._replace(beat=beat, skip=skip, stray=stray, leave=chance)
+
 
 def usual_gap(gaps: Floats) -> Floats:
     """The mean of the gaps near the median. Every row needs a gap."""
     middle = _median(gaps)
     distance = np.abs(gaps - middle)
-    near = distance <= np.maximum(np.minimum(6 * _median(distance), 0.6 * middle), 1)
+    near = distance <= np.maximum(np.clip(6 * _median(distance), 0.1 * middle, 0.6 * middle), 1)
     return np.where(near, gaps, 0).sum(axis=1) / near.sum(axis=1)
 
 
 def learn(gaps: Floats, period_days: float) -> tuple[np.ndarray, GapLaw]:
-    """Whether each account keeps a rhythm, and the law of its next gap if it does."""
+    """Whether each account keeps a rhythm, and the law of its next gap if it does and stays."""
     cycle, count = usual_gap(gaps), np.isfinite(gaps).sum(axis=1)
     # Someone who only ever comes on one weekday repeats a gap by chance far more easily.
     weekly = (period_days == 1) & (cycle > 10) & ~(gaps % 7 > 0).any(axis=1)
@@ -60,10 +63,9 @@ def learn(gaps: Floats, period_days: float) -> tuple[np.ndarray, GapLaw]:
 
     scatter = (kinds[0] * (gaps - cycle[:, None]) ** 2).sum(axis=1) + (_PRIOR_SPREAD * cycle) ** 2
     variance = scatter / np.maximum(seen[0] - 2, 1) * (1 + 1 / np.maximum(seen[0], 1))
-    stray_mean = ((kinds[2] * gaps).sum(axis=1) + _STRAY_CYCLES * cycle) / (seen[2] + 1)
-    leave = -np.expm1(-cycle * period_days / _LOYALTY_DAYS)
-    beat, skip, stray = (seen + _PRIOR_KINDS[:, None]) / (count + _PRIOR_KINDS.sum()) * (1 - leave)
-    return found, GapLaw(cycle, np.sqrt(variance), stray_mean, beat, skip, stray, leave)
+    stray_mean = ((kinds[2] * gaps).sum(axis=1) + cycle) / (seen[2] + 1)
+    beat, skip, stray = (seen + _PRIOR_KINDS[:, None]) / (count + _PRIOR_KINDS.sum())
+    return found, GapLaw(cycle, np.sqrt(variance), stray_mean, beat, skip, stray, 0 * cycle)
 
 
 def _evidence(gaps: Floats, cycle: Floats) -> Floats:

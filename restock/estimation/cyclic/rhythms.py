@@ -20,6 +20,8 @@ _ALIKE = 0.3  # the share of gaps like the one before, below which a closer look
 _LOT_HALF_LIFE = 6  # orders
 _PRIOR_LOT_SPREAD = 0.1
 _MOSTLY = 0.5
+_LOYALTY_DAYS = 3 * 365.25  # how long a customer stays, until a series' own customers show it
+_LAPSED = 2.5  # cycles of silence
 
 
 @dataclass(frozen=True)
@@ -40,7 +42,8 @@ class Rhythms:
             return cls(panel, orders, GapLaw(*np.zeros((len(GapLaw._fields), 0))))
         found, law = learn(_gaps(orders, panel), panel.calendar.days)
         orders = orders.take(np.repeat(found, orders.accounts()[1]))
-        return cls(panel, orders, GapLaw(*(column[found] for column in law)))
+        law = GapLaw(*(column[found] for column in law))
+        return cls(panel, orders, law.leaving(_leaving(orders, law.cycle, panel)))
 
     @cached_property
     def last(self) -> Orders:
@@ -128,6 +131,17 @@ def _gaps(orders: Orders, panel: Panel) -> Floats:
     blind = np.cumsum(unobserved(panel, rows), axis=1, dtype=np.int32)[owner, orders.period]
     doubtful = np.diff(_latest(orders, blind, _GAPS + 1), axis=1) > 0
     return np.where(doubtful & (gaps > 1.5 * usual_gap(gaps)[:, None]), np.nan, gaps)
+
+
+def _leaving(orders: Orders, cycle: Floats, panel: Panel) -> Floats:
+    """Each account's chance to leave in a cycle, at the rate at which its series loses them."""
+    first, count = orders.accounts()
+    rows, owner = np.unique(orders.series[first], return_inverse=True)
+    proven, last = orders.period[first + FEWEST_ORDERS - 1], orders.period[first + count - 1]
+    watched = np.cumsum(~unobserved(panel, rows), axis=1, dtype=np.int32)
+    lapsed = watched[owner, -1] - watched[owner, last] > _LAPSED * cycle
+    stayed = np.bincount(owner, last - proven) + _LOYALTY_DAYS / panel.calendar.days
+    return -np.expm1(-cycle * ((np.bincount(owner, lapsed) + 1) / stayed)[owner])
 
 
 def _latest(orders: Orders, values: np.ndarray, most: int) -> Floats:
