@@ -44,7 +44,9 @@ def counted(count: int, noun: str) -> str:
 
 
 def day(value: date | None, style: str = "{day} %b %Y") -> str:
-    """>>> day(date(2024, 3, 4)), day(date(2024, 3, 4), "%A {day} %B")
+    """A date, in a style of strftime's with {day} for the day of the month.
+
+    >>> day(date(2024, 3, 4)), day(date(2024, 3, 4), "%A {day} %B")
     ('4 Mar 2024', 'Monday 4 March')
     """
     return UNKNOWN if value is None else value.strftime(style.format(day=value.day))

@@ -113,10 +113,12 @@ def _window(line: Line, stored: Line, planned: Reworked, row: int) -> list[str]:
     if np.ptp(possible) > 0.1:
         lead += f" on average (from {possible.min():.0f} to {possible.max():.0f})"
     source = f" from {name}" if (name := line["source"] or stored["supplier"]) else ""
-    again = f"is {days(line['review'])} later" if line["review"] else "can be placed at any time"
+    again = f"is in {days(line['review'])}" if line["review"] else "can be placed at any time"
+    waits = line["ready_days"] - line["lead_time_days"]
+    onward = f"It can go on to the shops {days(waits)} later. " if waits > 0.05 else ""
     return [
-        f"An order{source} takes {lead}, and should land on {stored['expected_on']}. "
-        f"The next one {again}, so stock must cover {window_words(line)}."
+        f"An order{source} takes {lead}, and should land on {stored['expected_on']}. {onward}"
+        f"The next order {again}, so stock must cover {window_words(line)}."
     ]
 
 
@@ -129,7 +131,7 @@ def _demand(line: Line, planned: Reworked, row: int) -> list[str]:
     how = ", blended with ".join(_METHODS.get(name, name) for name in line["method"].split("+"))
     return [
         f"About {_about(line['demand_mean'])} should sell, with a standard deviation of "
-        f"{_about(line['demand_sd'])}; 8 times in 10, from {units(low)} to {units(high)}.",
+        f"{_about(scope.window.std()[place] * scope.step[place])}; 8 times in 10, from {units(low)} to {units(high)}.",
         "It is the sum of each location's demand, allowing for how they move together."
         if line["supplies"]
         else f"Estimated from {how} (method {line['method']}).",

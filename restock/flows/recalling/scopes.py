@@ -6,6 +6,7 @@ import numpy as np
 
 from restock.estimation.distributions.base import Distribution, Floats
 from restock.estimation.distributions.groups import Groups
+from restock.estimation.distributions.mixture import Mixture
 from restock.estimation.distributions.outlook import Outlook
 from restock.estimation.history.calendar import Ints
 from restock.estimation.history.record import History
@@ -44,7 +45,8 @@ def scopes(supplied: Supplied) -> list[Scope]:
     if chain:
         for depots in chain.depots:
             tier, outlook = depots.tier, depots.outlook
-            window = outlook.over(depots.when.mean_last + chain.shipping[tier.nodes])
+            ends = depots.when.last.T + chain.shipping[tier.nodes]
+            window = Mixture(list(depots.when.chances.T), [outlook.over(end) for end in ends])
             found.append(Scope(tier.rows, tier.outlets, outlook, window, outlook.step))
     return found
 

@@ -49,7 +49,7 @@ def window_words(line: Line) -> str:
     """The time whose demand the level must cover."""
     if line["policy"] == "newsvendor":
         return f"the {days(line['review'])} after the order lands"
-    return f"the next {days(line['lead_time_days'] + line['review'])}"
+    return f"the next {days(line['ready_days'] + line['review'])}"
 
 
 def target_words(line: Line) -> str:
@@ -90,10 +90,7 @@ def _from_stock(line: Line) -> Iterator[tuple[str, float | None]]:
     for words, change in changes.items():
         yield words, (total := total + change)
     if line["supplies"]:
-        yield (
-            f"The locations that it supplies hold {'less' if gap > total else 'more'} than usual",
-            gap,
-        )
+        yield "Allowing for the shops' stock, and for any sales lost before it lands", gap
     else:
         yield "Of that, not fresh when it is needed", gap
     yield "More than is needed", max(gap, 0)

@@ -40,7 +40,7 @@ def blocks_of(con: Connection, night: Night, items: pl.Series) -> Iterator[Block
 def details(reworked: Reworked, night: Night, stored: pl.DataFrame) -> Details:
     """What no longer gives the stored advice is not shown as its workings."""
     alone, figures = reworked.alone, beside_stored(reworked.figures, stored)
-    charts = {}
+    charts: dict[int, tuple[Any, ...]] = {}
     for scope in reworked.scopes:
         drawn = zip(
             sales_charts(scope, alone.history, night),
@@ -49,7 +49,7 @@ def details(reworked: Reworked, night: Night, stored: pl.DataFrame) -> Details:
             strict=True,
         )
         charts.update(zip(scope.rows.tolist(), drawn, strict=True))
-    found = {}
+    found: Details = {}
     for row, line in enumerate(figures.iter_rows(named=True)):
         sales, stock, demand = charts[row]
         detail = {"sales": sales, "agrees": line["agrees"]}

@@ -29,7 +29,7 @@ def proof(run: Run, night: Night, wanted: bool | None, progress: Progress) -> di
     if wanted:
         from restock.flows.backtest import backtest
 
-        rewinding.make_writable(con, _TABLES)
+        rewinding.make_writable(con, (*_TABLES, "pooling_backtests"))
         try:
             backtest(con, replace(run.settings, scheduler=None), progress)
         except InputError as error:

@@ -59,8 +59,8 @@ def _charts(scope: Scope, sales: tuple[np.ndarray, ...], scale: Scale) -> Iterat
     sold, out = (
         in_buckets(table[:, -scale.past * scale.periods :], scale.periods) for table in sales
     )
-    mean, (low, _, high) = bands(_Coarser(scope.outlook, scale.periods), scale.ahead)
-    mean, low, high = (brief(table * scope.step[:, None]) for table in (mean, low, high))
+    means, quantiles = bands(_Coarser(scope.outlook, scale.periods), scale.ahead)
+    mean, low, _, high = (brief(table * scope.step[:, None]) for table in (means, *quantiles))
     for row, amounts in enumerate(sold.round(3).tolist()):
         gaps = np.flatnonzero(out[row]).tolist()
         yield {"sold": amounts, "out": gaps, "mean": mean[row], "low": low[row], "high": high[row]}

@@ -15,7 +15,7 @@ from restock.flows.planning.decision import Stocked
 from restock.policies.nightly.cycle import Cycle
 from restock.policies.nightly.levels import set_levels
 
-TARGETS = (0.8, 0.85, 0.9, 0.925, 0.95, 0.97, 0.98, 0.99, 0.995)
+TARGETS = (0.8, 0.9, 0.95, 0.97, 0.98, 0.99, 0.995)
 
 
 def valued(lines: pl.DataFrame) -> tuple[str, pl.DataFrame]:

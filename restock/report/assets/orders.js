@@ -93,7 +93,7 @@ function chooseLines() {
   const widened = words.length > 0 && inView.length === 0;
   listing.view = widened ? "all" : byId("view").value;
   listing.chosen = sorted(widened ? found : inView);
-  listing.shown = PAGE;
+  listing.shown = listing.chosen.length > 2 * PAGE ? PAGE : 2 * PAGE;
   showLines();
   tellMatches(widened, words.length ? found.length - listing.chosen.length : 0);
 }

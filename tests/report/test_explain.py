@@ -1,0 +1,72 @@
+"""`restock explain` shows a sum that ends at the stored order, and stores nothing."""
+
+import re
+
+import pytest
+
+
+def sums(text):
+    """What the printed steps of each sum come to, beside the total that is printed."""
+    found = []
+    for paragraph in text.replace(",", "").split("\n\n"):
+        steps = re.findall(r"^ {10}([-+= ]) +([\d.]+)  ", paragraph, re.MULTILINE)
+        if steps and steps[-1][0] == "=":
+            added = sum(float(sign + amount) for sign, amount in steps if sign != "=")
+            found.append((round(added, 4), float(steps[-1][1])))
+    return found
+
+
+def order(rows, folder, condition):
+    (row,) = rows(folder, f"SELECT order_quantity FROM recommendations WHERE {condition}")
+    return row["order_quantity"]
+
+
+@pytest.mark.parametrize("item", ["TEA", "NUT", "BUN"])
+def test_the_printed_numbers_add_up_to_the_stored_order(shop, restock, rows, item):
+    stored = order(rows, shop, f"item = '{item}'")
+    assert stored > 0
+    assert sums(restock(shop, "explain", f" {item.lower()}").stdout) == [(stored, stored)]
+
+
+def test_every_location_is_told_unless_one_is_named(chain, restock, rows):
+    assert len(sums(restock(chain, "explain", "TEA").stdout)) == 3
+    stored = order(rows, chain, "item = 'TEA' AND location = 'West'")
+    assert sums(restock(chain, "explain", "TEA", "--location=west").stdout) == [(stored, stored)]
+    assert (
+        "Did you mean West?" in restock(chain, "explain", "TEA", "--location=Wset", status=2).stderr
+    )
+
+
+def test_a_what_if_beats_the_items_own_target_and_gives_what_a_plan_would(copy, restock, rows):
+    before = (copy / "restock.duckdb").read_bytes()
+    (_, stored), (added, tried) = sums(
+        restock(copy, "explain", "TEA", "--service-level=99.9%").stdout
+    )
+    assert (copy / "restock.duckdb").read_bytes() == before
+    items = (copy / "items.csv").read_text("utf-8")
+    (copy / "items.csv").write_text(items.replace("90%", "99.9%"), "utf-8")
+    restock(copy, "run", "sales.csv", "--items=items.csv")
+    assert stored < added == tried == order(rows, copy, "item = 'TEA'")
+
+
+def test_settings_changed_since_the_run_are_not_a_what_if(shop, copy, restock):
+    (copy / "restock.toml").write_text('lead_time = "30d"\n')
+    assert restock(copy, "explain", "JAM").stdout == restock(shop, "explain", "JAM").stdout
+
+
+@pytest.mark.parametrize(
+    ("typed", "offered"),
+    [("TEAA", "TEA (Green tea)"), ("green", "TEA (Green tea)"), ("zzzz", "restock sql")],
+)
+def test_a_mistyped_code_gets_suggestions(shop, restock, typed, offered):
+    assert offered in restock(shop, "explain", typed, status=2).stderr
+
+
+def test_a_bad_what_if_is_refused(shop, restock):
+    assert (
+        "--service-level" in restock(shop, "explain", "TEA", "--service-level=x", status=2).stderr
+    )
+
+
+def test_names_stay_text(shop, restock, hostile):
+    assert restock(shop, "explain", hostile).stdout.startswith(hostile)

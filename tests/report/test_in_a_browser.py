@@ -1,0 +1,124 @@
+"""The page in headless Chromium. Every test also fails on an error, an alert or a request."""
+
+import csv
+import shutil
+
+import pytest
+
+playwright = pytest.importorskip("playwright.sync_api")
+expect = playwright.expect
+
+QUIET = ("background-networking", "component-update", "sync", "quic", "gpu")
+
+
+@pytest.fixture(scope="module")
+def browser():
+    program = shutil.which("chromium") or shutil.which("chromium-browser")
+    if not program:
+        pytest.skip("Chromium is not installed")
+    with playwright.sync_playwright() as driver:
+        yield driver.chromium.launch(
+            executable_path=program, args=[f"--disable-{x}" for x in QUIET]
+        )
+
+
+@pytest.fixture
+def visit(browser):
+    faults, context = [], browser.new_context(offline=True)
+    expect.set_options(timeout=20_000)
+
+    def visit(folder, fragment="", width=1300):
+        page, address = context.new_page(), (folder / "report.html").as_uri()
+        page.set_viewport_size({"width": width, "height": 800})
+        page.on("console", lambda message: faults.append(message.text))
+        page.on("pageerror", faults.append)
+        page.on("dialog", lambda alert: (faults.append(alert.message), alert.dismiss()))
+        page.on("request", lambda sent: sent.url.startswith(address) or faults.append(sent.url))
+        page.goto(address + fragment)
+        return page
+
+    yield visit
+    context.close()
+    assert faults == []
+
+
+def codes(page):
+    return page.locator("#lines .code").all_inner_texts()
+
+
+def test_the_first_screen_has_the_days_totals(visit, shop, rows):
+    page, (run,) = visit(shop), rows(shop, "FROM runs")
+    expect(page.locator(".figure").first).to_have_text(f"{run['order_value']:,.2f}")
+    expect(page.locator("#matches")).to_contain_text(f"worth {run['order_value']:,.2f}")
+    for shown in (".doubts", ".figure >> nth=1", ".figure >> nth=2"):
+        expect(page.locator(shown).first).to_be_in_viewport()
+
+
+def test_search_filters_and_sorting(visit, shop, rows):
+    page = visit(shop)
+    page.fill("#search", "GREEN")
+    assert codes(page) == ["TEA"]
+    page.fill("#search", "creme")  # not ordered today, and spelt with an accent
+    assert codes(page) == ["JAM"]
+    page.click("#today a[data-supplier='Bulk']")
+    page.click("#by-order_quantity")
+    query = "FROM recommendations WHERE supplier = 'Bulk' AND order_quantity > 0 ORDER BY "
+    assert codes(page) == [row["item"] for row in rows(shop, query + "order_quantity DESC")]
+    page.click("#today a[data-view='excess']")
+    assert codes(page) == ["OIL"]
+
+
+def test_an_item_opens_is_read_and_closes_by_keyboard(visit, shop, rows):
+    page, (tea,) = visit(shop), rows(shop, "FROM recommendations WHERE item = 'TEA'")
+    link = page.locator("#lines a", has_text="TEA")
+    for _ in range(2):
+        link.press("Enter")
+        expect(page.locator("#item-reason")).to_have_text(tea["reason"])
+        expect(page.locator("#item canvas:visible")).to_have_count(3)
+        page.locator("#stock [role=img]").press("ArrowRight")
+        expect(page.locator("#stock .readout")).to_contain_text("Mon 1 Jul: about 3")
+        page.keyboard.press("Escape")
+        expect(link).to_be_focused()
+        page.wait_for_url("**#closed")
+
+
+@pytest.mark.parametrize("business", ["shop", "chain"])
+def test_every_line_can_be_shown(visit, request, business, content):
+    folder = request.getfixturevalue(business)
+    page = visit(folder)
+    for number, line in enumerate(content(folder)["by_line"].values()):
+        page.evaluate("number => { location.hash = `line-${number}` }", number)
+        expect(page.locator("#item-reason")).to_have_text(line["reason"])
+        expect(page.locator("#workings td").last).to_have_text(f"{line['order_quantity']:,g}")
+
+
+def test_a_name_that_looks_like_markup_shows_as_text(visit, shop, hostile):
+    page = visit(shop)
+    expect(page.locator("#today")).to_contain_text(hostile)
+    page.fill("#search", "onerror")
+    assert codes(page) == [hostile]
+    page.click("#lines .code")
+    expect(page.locator("#item-title")).to_contain_text(hostile)
+    assert page.locator("img").count() == 0
+
+
+def test_the_download_holds_the_chosen_lines_and_no_formula(visit, shop, rows):
+    page = visit(shop)
+    page.select_option("#view", "all")
+    page.select_option("#supplier", "Leaf & Co")
+    with page.expect_download() as download:
+        page.click("#download")
+    with download.value.path().open(encoding="utf-8-sig", newline="") as file:
+        saved = {row["item"]: row for row in csv.DictReader(file)}
+    stored = rows(shop, "FROM recommendations WHERE supplier = 'Leaf & Co'")
+    assert {item: (float(row["order_quantity"]), row["reason"]) for item, row in saved.items()} == {
+        row["item"]: (row["order_quantity"], row["reason"]) for row in stored
+    }
+    assert saved["OIL"]["description"] == "'=1+1"
+
+
+def test_nothing_overflows_a_phone(visit, chain):
+    page = visit(chain, "#line-0", width=360)
+    expect(page.locator("#item canvas:visible")).to_have_count(3)
+    assert page.evaluate("document.documentElement.scrollWidth") <= 360
+    assert page.locator("#item").evaluate("item => item.scrollWidth") <= 360
