@@ -155,6 +155,13 @@ def test_an_empty_cell_does_not_erase_a_known_quantity(shop):
     assert inputs.declared_period(shop.con) == "month"
 
 
+def test_unfilled_future_columns_do_not_mask_the_sales_that_come_later(shop):
+    report = shop.load("sales", "item,2024-01,2024-02,2024-03,2024-04\nA,1,2,,\n")
+    assert (report.added, report.last_date) == (2, shop.day(32))
+    shop.load("sales", "item,2024-03,2024-04,2024-05\nA,3,4,5\n")
+    assert shop.total() == (5, 15) and inputs.missing_periods(shop.con).is_empty()
+
+
 def test_reading_a_file_again_with_other_options_replaces_the_mistake(shop):
     path = shop.file(STAMPED + "01/02/2024,A,1\n01/03/2024,A,2\n")
     shop.load("sales", path, read={"date_order": "dmy"})

@@ -87,6 +87,23 @@ def _last_moment(extent: Extent) -> int:
     return (extent.last or 0) + (0 if extent.has_times else 86399)
 
 
+def _within_dates(rows: pl.DataFrame, files: list[_File]) -> pl.DataFrame:
+    """Drop the wholly empty periods at a file's ends, lest they mask what another file knows."""
+    if not rows["quantity"].has_nulls():
+        return rows
+    by_number = {file.number: file for file in files}
+    first, last = (
+        pl.col("file").replace_strict(
+            {file.number: file.extent.dates[end] for file in files}, return_dtype=pl.Date
+        )
+        for end in (0, 1)
+    )
+    is_inside = pl.col("date").is_between(first, last).fill_null(False)
+    for number, count in rows.filter(~is_inside)["file"].value_counts().iter_rows():
+        by_number[number].entry.report.unchanged += count
+    return rows.filter(is_inside)
+
+
 class _Writer:
     """Files that meet nothing already stored go in together, in one pass over the items."""
 
@@ -128,7 +145,7 @@ class _Writer:
             results.append(self._con, "sales", piece.rows)
             self.tally.add(piece.rows)
         for file in files:
-            file.entry.report.added = file.extent.cells
+            file.entry.report.added = file.extent.cells - file.entry.report.unchanged
         if (rows := sum(file.extent.cells for file in files)) >= CHUNK_ROWS:
             self._con.execute("UPDATE store.sales_order SET sorted_rows = sorted_rows + ?", [rows])
 
@@ -141,7 +158,7 @@ class _Writer:
         for piece in self._stage.pieces(list(load_ids)):
             is_adjustment = self._is_adjustment(piece.rows.columns, files)
             rows = piece.rows.with_columns(load_id=load_id, is_adjustment=is_adjustment)
-            yield Piece(piece.low, piece.high, rows.drop("file"))
+            yield Piece(piece.low, piece.high, _within_dates(rows, files).drop("file"))
             self._done += rows.height
             self._progress("Storing sales", self._done, self._total)
 
