@@ -56,7 +56,7 @@ def test_settings_changed_since_the_run_are_not_a_what_if(shop, copy, restock):
 
 @pytest.mark.parametrize(
     ("typed", "offered"),
-    [("TEAA", "TEA (Green tea)"), ("green", "TEA (Green tea)"), ("zzzz", "restock sql")],
+    [("TEAA", "TEA (Green tea)"), ("gren tea", "TEA (Green tea)"), ("zzzz", "restock sql")],
 )
 def test_a_mistyped_code_gets_suggestions(shop, restock, typed, offered):
     assert offered in restock(shop, "explain", typed, status=2).stderr

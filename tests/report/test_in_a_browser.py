@@ -122,3 +122,17 @@ def test_nothing_overflows_a_phone(visit, chain):
     expect(page.locator("#item canvas:visible")).to_have_count(3)
     assert page.evaluate("document.documentElement.scrollWidth") <= 360
     assert page.locator("#item").evaluate("item => item.scrollWidth") <= 360
+
+
+def test_monthly_sales_without_stock_show_levels_and_past_promises(visit, tmp_path, restock):
+    for last in (8, 10, 12):
+        rows = [f"2023-{m:02}-01,{item},{5 + m % 3}" for m in range(1, last + 1) for item in "AB"]
+        (tmp_path / "sales.csv").write_text("\n".join(["date,item,quantity", *rows]))
+        restock(tmp_path, "run", "sales.csv")
+    restock(tmp_path, "report", "--no-backtest")
+    page = visit(tmp_path)
+    assert codes(page) == ["A", "B"]
+    expect(page.locator("#record .readout")).to_have_text("2 nights whose windows have closed.")
+    page.click("#lines .code")
+    expect(page.locator("#sales .readout")).to_contain_text("72 sold in the last 12 months")
+    expect(page.locator("#stock")).to_contain_text("A stock file")

@@ -42,7 +42,9 @@ def test_later_files_and_marks_do_not_change_the_workings(shop, copy, restock, c
     restock(copy, "load", "stock", "count.csv")
     restock(copy, "load", "sales", "more.csv")
     assert "2 files loaded" in restock(copy, "report", "--no-backtest").stderr
-    assert "2 files loaded" in (copy / "report.html").read_text("utf-8")
+    page = (copy / "report.html").read_text("utf-8")
+    assert "2 files loaded" in page
+    assert "Already marked as ordered" in page
     assert content(copy)["by_line"] == content(shop)["by_line"]
 
 

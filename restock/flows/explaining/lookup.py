@@ -60,7 +60,12 @@ def lines_of(lines: pl.DataFrame, item: pl.Expr) -> pl.DataFrame:
 def _nearest(items: pl.DataFrame, wanted: str) -> pl.DataFrame:
     """Codes spelt nearly so, then those that hold what was typed, then matching descriptions."""
     alike = difflib.get_close_matches(wanted, items["key"].to_list(), _SUGGESTED, cutoff=0.7)
-    words = [_folded("description").str.contains(word, literal=True) for word in wanted.split()]
+    described = _folded("description")
+    known = set(" ".join(items.select(described).to_series().drop_nulls()).split())
+    words = [
+        described.str.contains_any([word, *difflib.get_close_matches(word, known, cutoff=0.8)])
+        for word in wanted.split()
+    ]
     groups = [
         *(items.filter(key=key) for key in alike),
         items.filter(pl.col("key").str.contains(wanted, literal=True)),

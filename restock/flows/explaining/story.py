@@ -131,7 +131,8 @@ def _demand(line: Line, planned: Reworked, row: int) -> list[str]:
     how = ", blended with ".join(_METHODS.get(name, name) for name in line["method"].split("+"))
     return [
         f"About {_about(line['demand_mean'])} should sell, with a standard deviation of "
-        f"{_about(scope.window.std()[place] * scope.step[place])}; 8 times in 10, from {units(low)} to {units(high)}.",
+        f"{_about(scope.window.std()[place] * scope.step[place])}; "
+        f"8 times in 10, from {units(low)} to {units(high)}.",
         "It is the sum of each location's demand, allowing for how they move together."
         if line["supplies"]
         else f"Estimated from {how} (method {line['method']}).",
@@ -145,6 +146,7 @@ def _level(line: Line, planned: Reworked, row: int) -> list[str]:
     ratio = f", at a critical ratio of {line['ratio']:.1%}" if line["ratio"] else ""
     point, top = units(line["reorder_point"]), units(line["order_up_to"])
     rule = f"reorder at {point} or under, up to {top}" if line["order_up_to"] > 0 else "keep none"
+    rule = f"buy up to {top} for each cycle" if line["policy"] == "newsvendor" else rule
     return [
         f"The target is {target_words(line)}{ratio}. That takes {units(line['base'])}, which "
         f"covers the demand with a chance of {covered:.1%}{rest}.",

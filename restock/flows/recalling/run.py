@@ -5,6 +5,7 @@ from contextlib import closing, contextmanager
 from dataclasses import dataclass
 from datetime import date, datetime
 from importlib.metadata import version
+from typing import Any
 
 import polars as pl
 
@@ -14,7 +15,8 @@ from restock.settings import Config, Settings
 from restock.warehouse import database, queries, rewinding
 from restock.warehouse.queries import Connection
 
-_CHANGED_LOADS = """
+_MARKS = "SELECT count(*) FROM store.marked_orders WHERE marked_run = ?"
+_LOADS = """
     SELECT count(*) FILTER (load_id > ? AND undone_at IS NULL),
         count(*) FILTER (load_id <= ? AND undone_at > ?)
     FROM loads
@@ -32,7 +34,7 @@ class Run:
     model_version: int
     settings: Settings
     outdated: list[str]
-    """Why planning again might give other figures."""
+    """What has happened since, that a reader should know of."""
 
     def lines(self, item_id: int | None = None) -> pl.DataFrame:
         """The stored advice with its excess stock, the most important first."""
@@ -48,17 +50,25 @@ def current_run(config: Config) -> Iterator[Run]:
         if not found:
             raise InputError("There is no current plan.", f"Make one: {config.command('plan')}")
         (row,) = found
-        run_id, last_load, started = row["run_id"], row["last_load_id"], row["started_at"]
-        ((loaded, undone),) = con.execute(
-            _CHANGED_LOADS, [last_load, last_load, started]
-        ).fetchall()
-        changes = [f"{counted(loaded, 'file')} loaded"] * bool(loaded)
-        changes += [f"{counted(undone, 'load')} undone"] * bool(undone)
-        changes += ["restock changed its version"] * (row["restock_version"] != version("restock"))
-        outdated = [
-            f"Since run {run_id}: {', '.join(changes)}. This is still that run's advice, and "
-            f"figures worked out again may differ from it. For new advice: {config.command('plan')}"
-        ] * bool(changes)
-        rewinding.rewind(con, run_id, last_load)
-        settings = Settings.from_json(row["settings"])
-        yield Run(con, run_id, started, row["as_of"], row["model_version"], settings, outdated)
+        outdated = _since(con, row, config)
+        rewinding.rewind(con, row["run_id"], row["last_load_id"])
+        facts = {name: row[name] for name in ("run_id", "started_at", "as_of", "model_version")}
+        yield Run(con, **facts, settings=Settings.from_json(row["settings"]), outdated=outdated)
+
+
+def _since(con: Connection, run: dict[str, Any], config: Config) -> list[str]:
+    last_load, told = run["last_load_id"], []
+    ((loaded, undone),) = con.execute(_LOADS, [last_load, last_load, run["started_at"]]).fetchall()
+    changes = [f"{counted(loaded, 'file')} loaded"] * bool(loaded)
+    changes += [f"{counted(undone, 'load')} undone"] * bool(undone)
+    changes += ["restock changed its version"] * (run["restock_version"] != version("restock"))
+    if changes:
+        told.append(
+            f"Since run {run['run_id']}: {', '.join(changes)}. This is still that run's advice, "
+            f"and figures worked out again may differ. For new advice: {config.command('plan')}"
+        )
+    if marked := queries.value(con, _MARKS, [run["run_id"]]):
+        told.append(
+            f"Already marked as ordered, so not to be sent again: {counted(marked, 'line')}."
+        )
+    return told

@@ -66,8 +66,8 @@ const VIEWS = {
     total: report.totals.excess_lines,
     columns: ["excess", "excess_value", "on_hand", "cover", "demand_mean"],
   },
-  flagged: { title: "Flagged", has: (line) => flagsOf(line).length, columns: LEVELS },
   all: { title: "All lines", has: () => true, total: report.totals.lines, columns: LEVELS },
+  flagged: { title: "Flagged", has: (line) => flagsOf(line).length, columns: LEVELS },
 };
 
 const collator = new Intl.Collator("en", { numeric: true });
