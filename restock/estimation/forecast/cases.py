@@ -17,6 +17,7 @@ _ORIGINS = (36, 120)
 _YEARS = {"day": 3, "week": 3, "month": 4}
 _HALF_LIFE_YEARS = 1.5
 _SIZE_POWER = 0.3
+_RECENT_YEARS = 0.4
 _OWN_WINDOW = 0.7  # the share of cases at a series' own window; the rest vary its length
 
 
@@ -86,6 +87,8 @@ def _cases_at(
     swing = (usual + 0.3) * (features.noise + features.wander * usual)
     swing = np.minimum(swing, min(np.quantile(swing, 0.99), 1e5))
     weight = swing**_SIZE_POWER * 0.5 ** (left / panel.calendar.per_year / _HALF_LIFE_YEARS)
+    # With its age as a trait, what held only in earlier years need not be carried into this one.
+    features.traits[:, -1] = 2 * (1 - 0.5 ** (left / panel.calendar.per_year / _RECENT_YEARS))
     sizes = np.column_stack([features.noise, features.wander, features.leeway, doubt, reach])
     cases = Cases(
         features.traits,

@@ -57,6 +57,7 @@ def describe(panel: Panel, seasons: Seasons, window: Ints, horizon: int) -> Feat
         rivals.repeats * 2,
         np.log(window / past.bucket / 2) / 2,
         *_life(past, rivals),
+        np.zeros(len(panel)),  # how long ago this was; past cases fill it in
     ]
     bounded = np.clip(np.column_stack(traits), -4, 4)
     leeway = np.minimum(2 * np.sqrt(wander + noise / middle), 1)

@@ -150,7 +150,7 @@ class Cluster:
             yield
         except (KilledWorker, MemoryError):
             cause = "A block of items ran out of memory, or killed each Dask worker that tried it."
-            raise RestockError(cause, "Allow the workers 1 GiB of memory a thread.") from None
+            raise RestockError(cause, "Give the workers more memory, or fewer threads.") from None
         except ImportError as error:
             cause = f"A Dask worker cannot load what it needs: {error}."
             raise InputError(cause, SAME_VERSION) from None

@@ -15,10 +15,11 @@ from restock.estimation.distributions.base import Floats
 
 CELLS = 48
 _EXACT = 48  # larger totals are split in this many parcels
-_FUTURES = 600  # for each lead time; cells share them by the root of their probability
+_FUTURES = 1000  # for each lead time; cells share them by the root of their probability
 # Fractions that no small denominator comes near, so that even a few of their multiples spread well.
 _STRIDES = np.array([(1 + math.sqrt(5)) / 2, *np.sqrt([2, 7, 21, 13, 29, 6, 19, 23, 31])]) % 1
 _DELAY_STRIDE = math.sqrt(3) % 1
+_SAME_DELAY = 1 / 3  # between delays that never change, and delays that are independent
 _NORMALS = ndtri((np.arange(512) + 0.5) / 512)
 _FARTHEST = math.asinh(40)
 
@@ -69,6 +70,25 @@ def _read(curve: Floats, time: float) -> float:
 
 
 @njit(cache=True, nogil=True, error_model="numpy")
+def _landing(leads: Floats, node: int, review: float, draw: float) -> tuple[float, float]:
+    """When tonight's order lands, and how that ranks, if the next one's lead time is `node`.
+
+    The cycle ends with the next delivery, so a quick order before a slow one has a long cycle.
+    Orders that keep their sequence differ by a review at most. Rows hold time and chance.
+    """
+    quicker = 0.0
+    for other in range(node):
+        quicker += leads[other, 1]
+    if draw < _SAME_DELAY:
+        return leads[node, 0], quicker + leads[node, 1] * draw / _SAME_DELAY
+    rank, other, reached = (draw - _SAME_DELAY) / (1 - _SAME_DELAY), 0, leads[0, 1]
+    while reached < rank and other + 1 < len(leads):
+        other += 1
+        reached += leads[other, 1]
+    return min(max(leads[other, 0], leads[node, 0] - review), leads[node, 0] + review), rank
+
+
+@njit(cache=True, nogil=True, error_model="numpy")
 def _arrivals(orders: Floats, lead: float, draw: float, events: Floats) -> int:
     """Fill `events` with the time and quantity of each arrival, soonest first.
 
@@ -95,7 +115,7 @@ def _arrivals(orders: Floats, lead: float, draw: float, events: Floats) -> int:
 def _follow(
     total: float,
     shelf: Floats,
-    lead: float,
+    times: tuple[float, float],
     curve: Floats,
     events: Floats,
     index: int,
@@ -103,11 +123,12 @@ def _follow(
 ) -> bool:
     """One future. Returns whether the shelf ran short before tonight's order landed.
 
-    `shelf` holds stock, review, noise and lost sales. `path` gets the order that just avoids a
-    shortage, and the demand that could go unserved for want of it. A backlog can form again after
-    a delivery within the cycle, so the same two figures follow for the rest of the cycle.
+    `shelf` holds stock, review, noise and lost sales, and `times` the cycle's start and end.
+    `path` gets the order that just avoids a shortage, and the demand that could go unserved
+    for want of it. A backlog can form again after a delivery within
+    the cycle, so the same two figures follow for the rest of the cycle.
     """
-    stock, end, noise, lost = shelf[0], lead + shelf[1], shelf[2], shelf[3]
+    (lead, end), stock, noise, lost = times, shelf[0], shelf[2], shelf[3]
     now, before, whole = 0.0, 0.0, _read(curve, end)
     count, early, event, turn = len(events), stock < 0 < lead, 0, 0
     while now < end:
@@ -146,33 +167,31 @@ def futures(
     """Fill `out[series]` with rows of: orders, service level and units short at each, and in
     the first cell of a last row the chance of running short before the order lands."""
     series, nodes, cells = edges.shape
-    paths = np.empty((nodes * (_FUTURES + cells), 5))
-    events = np.empty((len(orders) + 1, 2))
+    paths, events = np.empty((nodes * (_FUTURES + cells), 5)), np.empty((len(orders) + 1, 2))
     for row in range(series):
         own, shelf, count = orders[starts[row] : starts[row + 1]], shelves[row], 0
-        quicker = 0.0
         for node in range(nodes):
-            lead, chance, roots = leads[row, node], 0.0, 0.0
+            lead, chance, roots = leads[row, node, 0], leads[row, node, 1], 0.0
             for cell in range(cells):
-                chance += masses[row, node, cell]
                 roots += math.sqrt(max(masses[row, node, cell], 0))
-            density = _FUTURES * math.sqrt(min(chance, 1)) / roots
             for cell in range(cells):
                 mass, top = masses[row, node, cell], edges[row, node, cell]
                 width = top - edges[row, node, cell - 1] if cell else 1.0
                 if mass <= 0:
                     continue
-                draws = 1 if top <= shelf[0] else int(density * math.sqrt(mass)) + 1
+                draws = int(_FUTURES * math.sqrt(chance * mass) / roots) * (top > shelf[0]) + 1
                 for draw in range(draws):
                     total = top - np.floor(width * (draw + 0.5) / draws)
                     path, count = paths[count], count + 1
                     path[0], path[1], path[2], path[3], path[4] = mass / draws, 0, 0, 0, 0
                     if total > shelf[0]:
-                        delay = quicker + chance * (count * _DELAY_STRIDE % 1)
-                        due = events[: _arrivals(own, lead, delay, events)]
-                        early = _follow(total, shelf, lead, curves[row], due, count, path)
+                        lands, rank = _landing(
+                            leads[row], node, shelf[1], count * _DELAY_STRIDE % 1
+                        )
+                        due = events[: _arrivals(own, lands, rank, events)]
+                        times = lands, lead + shelf[1]
+                        early = _follow(total, shelf, times, curves[row], due, count, path)
                         out[row, 3, 0] += early * path[0]
-            quicker += chance
         _tabulate(paths[:count], out[row])
 
 

@@ -63,7 +63,9 @@ def project(cycle: Cycle, stock: Floats, due: Due, wanted: NDArray[np.bool_]) ->
     paths.futures(
         np.column_stack([whole, terms.review, cycle.outlook.noise, terms.lost]),
         np.ascontiguousarray(cycle.outlook.cumulative),
-        np.column_stack([delivery.time for delivery in cycle.deliveries]),
+        np.ascontiguousarray(
+            np.transpose([(d.time, d.chance) for d in cycle.deliveries], (2, 0, 1))
+        ),
         np.ascontiguousarray(np.stack(edges, axis=1)),
         np.ascontiguousarray(np.stack(masses, axis=1)),
         np.ascontiguousarray(orders, dtype=float),

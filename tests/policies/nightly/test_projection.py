@@ -56,6 +56,7 @@ def test_sales_lost_before_the_order_lands_are_not_made_up(cycle_of):
     [
         (True, {"service_level": 0.95}, False),
         (True, {"fill_rate": 0.95}, False),
+        (True, {"service_level": 0.95}, True),
         (False, {"fill_rate": 0.95}, False),
         (False, {"service_level": 0.9}, True),
     ],
