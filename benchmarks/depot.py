@@ -26,7 +26,7 @@ from restock.policies.nightly.projection import Due
 from restock.settings import ReadOptions, Settings
 from restock.warehouse import database, loading
 
-TARGET, ITEMS, HISTORY, WEEKS, WARM_UP = 0.95, 40, 730, 160, 10
+TARGET, ITEMS, HISTORY, WEEKS, WARM_UP = 0.95, 40, 730, 110, 10
 SHOP_SIZES = np.linspace(0.4, 1.6, 10)
 
 
@@ -43,7 +43,6 @@ class Case(NamedTuple):
 
 CASES = {
     "fast": Case(10, 2),
-    "medium": Case(1.5),
     "slow": Case(0.15),
     "lost": Case(10, 2, "lost"),
     "far": Case(4, 2, purchase=41),

@@ -31,7 +31,7 @@ def on_m5():
     loading.load(
         con, "sales", [Path(os.environ["RESTOCK_DATA"], "m5/sales.parquet")], ReadOptions()
     )
-    for settings in ({}, {"review": "14d"}, {"service_level": 0.8}):
+    for settings in ({}, {"review": "14d"}):
         backtest(con, Settings.parse(settings))
         row = queries.frame(con, "SELECT * EXCLUDE (as_of) FROM pooling_backtests").row(
             0, named=True

@@ -76,7 +76,8 @@ class Pooled(Outlook):
     """The demand of each group, as a count of the group's common `step`.
 
     A member's time is the group's times its `stretch`, so that each may keep its own window.
-    A member whose step is 0 adds nothing.
+    A member whose step is 0 adds nothing. `body` is the part of each member's standard deviation
+    that shows at the quantiles that matter; the sum spreads no more than those parts added up.
     """
 
     def __init__(
@@ -86,8 +87,10 @@ class Pooled(Outlook):
         groups: Groups,
         correlation: Floats,
         stretch: Floats | float = 1.0,
+        body: Floats | float = 1.0,
     ) -> None:
         self._members, self._groups, self._stretch = members, groups, stretch
+        self._body = body
         self.correlation, self.step = correlation, groups.common_step(steps)
         self._scale = steps / groups.spread(self.step, 1)
         self.cumulative = groups.sum(members.cumulative * self._scale[:, None])
@@ -102,4 +105,5 @@ class Pooled(Outlook):
         """The mean and variance of each group's sum, given its members' law."""
         sd = law.std() * self._scale
         mean = self._groups.sum(law.mean() * self._scale)
-        return mean, self._groups.variance(sd, self.correlation)
+        widest = self._groups.sum(sd * self._body) ** 2
+        return mean, np.minimum(self._groups.variance(sd, self.correlation), widest)

@@ -7,6 +7,7 @@ is in two lines' levels. Its demand is all that passes through it.
 import numpy as np
 
 from restock.estimation.distributions.base import Floats
+from restock.estimation.distributions.mixture import Mixture
 from restock.flows.network.supplying import Dispatch
 from restock.flows.planning.block import POLICIES
 from restock.flows.planning.decision import Stocked
@@ -53,14 +54,16 @@ def _levels(stocked: Stocked, chain: Chain, number: int, below: Floats) -> Colum
     top = np.minimum(base + (depots.lots.lot - 1) * step, cap)
     demand = tier.outlets.sum(chain.plain.demand * chain.step * chain.live)
     steady = DepotProspect(chain.echelons.below[number], depots.drain, below, demand).outcome(top)
+    windows = [
+        depots.outlook.over(last + chain.shipping[tier.nodes]) for last in depots.when.last.T
+    ]
     return {
         "reorder_point": np.minimum(base, top) - step,
         "order_up_to": top,
         "base": base,
         "safety_stock": np.minimum(base, top) - mean,
         "demand_mean": mean,
-        "demand_sd": depots.outlook.over(depots.when.mean_last + chain.shipping[tier.nodes]).std()
-        * step,
+        "demand_sd": Mixture(list(depots.when.chances.T), windows).std() * step,
         "per_day": depots.cycle.rate * step / days,
         "step": step,
         "policy": np.array(list(POLICIES.values()))[depots.lots.policy],

@@ -121,5 +121,5 @@ def order(
         unmet = found.unmet if in_need else None
         more = rebalancing.moves_between(stocked, found.ordered, left, unmet)
         if len(more.quantity):
-            found = decide(Moves(*map(np.concatenate, zip(found.moves, more, strict=True))))
+            found = decide(Moves(*(np.r_[pair] for pair in zip(found.moves, more, strict=True))))
     return found

@@ -7,7 +7,7 @@ import numpy as np
 
 from restock.estimation.distributions.base import Floats
 from restock.estimation.distributions.groups import Groups, Pooled
-from restock.policies.network.curves import outlet_curves
+from restock.policies.network.curves import Outlets, body_share
 from restock.policies.network.drain import Drain, Shipments, drain
 from restock.policies.network.echelons import Stage, best_split, echelon_levels
 from restock.policies.network.pools import terms_of
@@ -62,14 +62,17 @@ class Chain:
         self.goal = np.where(np.isnan(terms.fill_rate), ratio, terms.fill_rate)
         self.lot = np.where(tree.is_depot, step, np.maximum(levels.lot * step, pack))[tree.row]
         """By node: the least that it orders at a time."""
-        self.depots, self.stage = self._survey(pack, correlation)
-        outlets = outlet_curves(self.plain, self.goal, step, self.live)
+        body = body_share(cycle.window, levels.base)
+        self.depots, self.stage = self._survey(pack, correlation, body)
+        outlets = Outlets(self.plain, self.goal, step, self.live)
+        curves = outlets.curves(body)
         drains = [depots.drain for depots in self.depots]
-        split = best_split(tree, self.stage, outlets, drains)
+        split = best_split(tree, self.stage, curves, drains)
         self.cycle = Cycle(cycle.outlook, self._raised(split))
         self.levels = set_levels(self.cycle)
-        units = self.levels.base * step * self.live
-        self.echelons = echelon_levels(tree, self.stage, outlets, drains, units, split)
+        base = self.levels.base * self.live
+        curves = outlets.through(curves, base)
+        self.echelons = echelon_levels(tree, self.stage, curves, drains, base * step, split)
 
     def _from_the_shelf(self, terms: Terms) -> Terms:
         depot = self.tree.is_depot
@@ -87,7 +90,9 @@ class Chain:
             fill_rate=np.where(raised & by_fill, goal, terms.fill_rate),
         )
 
-    def _survey(self, pack: Floats, correlation: Correlation) -> tuple[list[Depots], Stage]:
+    def _survey(
+        self, pack: Floats, correlation: Correlation, body: Floats
+    ) -> tuple[list[Depots], Stage]:
         """From the shops up, each depot's demand. An outlet's window grows with every tier."""
         tree, plain, terms = self.tree, self.plain, self.terms
         steps, cover = self.step * self.live, plain.terms.lead_time + plain.terms.review
@@ -111,7 +116,7 @@ class Chain:
                 self.shipping[nodes],
             )
             window = outlets.sum(cover) / outlets.sizes + when.mean_last
-            outlook = Pooled(plain.outlook, steps, outlets, correlation(outlets, window))
+            outlook = Pooled(plain.outlook, steps, outlets, correlation(outlets, window), body=body)
             # A lot adds a sixth of its square to the variance, or less while it is seldom ordered.
             extra = np.maximum(self.lot - stage.step, 0)
             passing = flow * tier.children.spread(when.mean_last)

@@ -7,12 +7,14 @@ import numpy as np
 from numba import njit
 from scipy.special import ndtr, ndtri
 
-from restock.estimation.distributions.base import Floats
+from restock.estimation.distributions.base import Distribution, Floats
+from restock.estimation.distributions.counts import Counts
 from restock.estimation.distributions.groups import Groups
 from restock.policies.nightly.cycle import Cycle
 
 # Standard deviations from the mean, closest together where targets lie.
 _OFFSETS = 1.5 + 1.5 * np.sinh(np.linspace(-1.8, 2.1, 22))
+_IN_BODY = np.clip(1 - (_OFFSETS - 2.5) / 5, 0, 1) * np.clip(_OFFSETS + 2.9, 0, 1)
 _KNOTS = 26
 _TIE_BREAK = 1e-3
 _NEGLIGIBLE = 1e-7
@@ -46,26 +48,60 @@ class Curves(NamedTuple):
         return _read_rows(-self.figures[figure], self.stock, -value)
 
 
-def stock_grid(mean: Floats, sd: Floats, lowest: Floats) -> Floats:
+def body_share(law: Distribution, level: Floats) -> Floats:
+    """How far above the mean a high `level` lies, as a share of what the variance alone suggests.
+
+    It is well under 1 where a rare surprise makes up most of the variance.
+    """
+    mean, chance = law.mean(), law.cdf(level)
+    suggested = Counts(mean, law.var()).whole_quantile(np.clip(chance, 0.5, 0.9999))
+    share = np.abs(level + 1 - mean) / np.maximum(suggested + 1 - mean, 1e-9)
+    return np.where((chance > 0.75) & (suggested > level), np.clip(share, 0.05, 1), 1.0)
+
+
+def stock_grid(mean: Floats, sd: Floats, lowest: Floats, body: Floats | float = 1.0) -> Floats:
     """Rising whole numbers; for a slow seller, all of the first few."""
-    points = np.column_stack([lowest, 0 * mean, np.rint(mean[:, None] + sd[:, None] * _OFFSETS)])
+    offsets = _OFFSETS * np.reshape(body, (-1, 1)) ** _IN_BODY
+    points = np.column_stack([lowest, 0 * mean, np.rint(mean[:, None] + sd[:, None] * offsets)])
     count = np.arange(points.shape[1])
     return np.maximum.accumulate(points - count, axis=1) + count
 
 
-def outlet_curves(cycle: Cycle, goal: Floats, step: Floats, live: np.ndarray) -> Curves:
+class Outlets(NamedTuple):
     """`goal` is each series' service level or fill rate. One that is not `live` needs nothing."""
-    window, terms = cycle.window, cycle.terms
-    grid = stock_grid(window.mean(), window.std(), np.where(terms.lost | ~live, 0.0, -1.0))
-    by_fill = ~np.isnan(terms.fill_rate)
-    miss, short = _tabulate(cycle, grid, live, exact=by_fill.any())
-    demand, allowed = cycle.demand[:, None], 1 - goal[:, None]
-    failing = np.where(by_fill[:, None], short / np.maximum(demand, 1e-12), miss)
-    # Shops that are all sure to sell the next unit share in proportion to their size.
-    benefit = miss * (1 + _TIE_BREAK * (1 - grid / grid[:, -1:])) / allowed
-    units = step[:, None]
-    figures = np.stack([benefit, failing / allowed, miss * demand * units, short * units])
-    return Curves(grid * units, np.minimum.accumulate(figures * live[:, None], axis=2))
+
+    cycle: Cycle
+    goal: Floats
+    step: Floats
+    live: np.ndarray
+
+    def curves(self, body: Floats) -> Curves:
+        window, terms = self.cycle.window, self.cycle.terms
+        lowest = np.where(terms.lost | ~self.live, 0.0, -1.0)
+        grid = stock_grid(window.mean(), window.std(), lowest, body)
+        exact = not np.isnan(terms.fill_rate).all()
+        figures = self._figures(grid, *_tabulate(self.cycle, grid, self.live, exact))
+        return Curves(grid * self.step[:, None], np.minimum.accumulate(figures, axis=2))
+
+    def through(self, curves: Curves, level: Floats) -> Curves:
+        """The curves with a point moved to each level, in steps, so that they are exact there."""
+        stock, figures, rows = curves.stock.copy(), curves.figures.copy(), np.arange(len(level))
+        point = (stock[:, :-1] < ((level - 0.5) * self.step)[:, None]).sum(axis=1)
+        miss, short = 1 - self.cycle.window.cdf(level), self.cycle.short(level)
+        stock[rows, point] = level * self.step
+        exact = self._figures(level[:, None], miss[:, None], short[:, None])
+        figures[:, rows, point] = exact[:, :, 0]
+        return Curves(stock, np.minimum.accumulate(figures, axis=2))
+
+    def _figures(self, grid: Floats, miss: Floats, short: Floats) -> Floats:
+        demand, allowed = self.cycle.demand[:, None], 1 - self.goal[:, None]
+        by_fill, units = ~np.isnan(self.cycle.terms.fill_rate)[:, None], self.step[:, None]
+        failing = np.where(by_fill, short / np.maximum(demand, 1e-12), miss)
+        # Shops that are all sure to sell the next unit share in proportion to their size.
+        unmet = np.maximum(1 - grid / (self.cycle.window.mean()[:, None] + 1), 0)
+        benefit = miss * (1 + _TIE_BREAK * unmet) / allowed
+        figures = [benefit, failing / allowed, miss * demand * units, short * units]
+        return np.stack(figures) * self.live[:, None]
 
 
 def shared(curves: Curves, levels: Floats, ceiling: Floats, groups: Groups) -> Curves:

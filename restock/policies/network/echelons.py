@@ -20,6 +20,8 @@ SPLITS = np.array([1, 0.85, 0.7, 0.5, 0.3, 0.15])
 _NEAR = 0.02  # of a standard deviation's holding: within this, more stays at the depot
 # Sharing evens the shops out only while most of what they ask for is sent.
 _DEEPEST = 0.3
+# Even then it cannot take stock back from one, so this much of the allowed risk is kept in hand.
+_UNEVEN = 0.06
 
 
 class Stage(NamedTuple):
@@ -71,7 +73,8 @@ def echelon_levels(
         shops, nodes = shared(curves, level, allowed, tier.children), tier.nodes
         below.append(shops)
         step, spread = stage.step[nodes], np.hypot(drain.sd, stage.sd[nodes])
-        limit = np.maximum(allowed[nodes], shops.figures[Figure.RISK, :, -1] + 0.005)
+        least = shops.figures[Figure.RISK, :, -1] + 0.005
+        limit = np.maximum(allowed[nodes] * (1 - _UNEVEN), least)
         guess = shops.stock[:, -1] + drain.mean
         level[nodes] = least_stock(shops, drain, limit, guess, step)
         if (tree.parent[nodes] >= 0).any():
@@ -104,4 +107,4 @@ def _holding_cost(
         unmet += stage.sd * children.spread(short / (stage.sd[nodes] + 1e-12))
         np.maximum.at(depth, tree.root[nodes], short / (children.sum(stage.usual) + 1e-12))
     held[: tree.lines] -= unmet[: tree.lines]
-    return np.bincount(tree.root, held * stage.holding, len(tree)), depth
+    return np.bincount(tree.root, held * stage.holding, len(tree)).astype(float), depth

@@ -66,15 +66,18 @@ def compare(
         return together, set_levels(together), outlook.step
 
     together, own, unit = pool(correlation, delay)
-    # Locations that move as one gain nothing. Whatever the pool's law would then save comes of its
-    # shape alone, and is given back as the correlation nears 1.
-    apart = np.rint(separate.stock / unit)
-    misfit = np.rint((apart - pool(np.ones(len(groups)), 0)[1].base) * correlation.clip(0) ** 2)
+    # Locations that move as one gain nothing, nor do those of which one sells nearly all. What the
+    # pool's law would then save comes of its shape alone, and is given back as they near that.
+    apart, sd = np.rint(separate.stock / unit), cycle.window.std() * step
+    as_one = groups.variance(sd, correlation) / np.maximum(groups.sum(sd) ** 2, 1e-300)
+    misfit = np.rint((apart - pool(np.ones(len(groups)), 0)[1].base) * as_one**2)
     level = np.maximum(own.base + misfit, 0)
     # With the locations' own stock, a pool at hand serves nobody worse than they do.
     level = level if delay else np.minimum(level, apart)
     pooled = Holding.at(together, own, level - misfit, unit)._replace(stock=level * unit)
-    pooled = pooled._replace(leftover=(pooled.stock - pooled.demand + pooled.unserved).clip(0))
+    unserved = pooled.unserved if delay else np.minimum(pooled.unserved, separate.unserved)
+    leftover = np.maximum(pooled.stock - pooled.demand + unserved, 0)
+    pooled = pooled._replace(unserved=unserved, leftover=leftover)
     stretch = window / np.maximum(groups.spread(window[leader], 1), 1e-9)
     everywhere = none_runs_out(each.service_level, groups, correlation)
     return Comparison(separate, pooled, correlation, everywhere, leader, stretch)

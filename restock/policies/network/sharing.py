@@ -24,8 +24,8 @@ class Claims(NamedTuple):
     curves: Curves
 
     def take(self, rows: Ints) -> "Claims":
-        plain = (column[rows] for column in (self.wanted, self.position, self.step))
-        return Claims(*plain, self.packing.take(rows), self.curves.take(rows))  # type: ignore[call-arg]
+        wanted, position, step = (x[rows] for x in (self.wanted, self.position, self.step))
+        return Claims(wanted, position, step, self.packing.take(rows), self.curves.take(rows))
 
 
 class Moves(NamedTuple):
@@ -75,7 +75,7 @@ def match(group: Ints, spare: Floats, need: Floats, urgency: Floats, pack: Float
         rows[np.searchsorted(ends, cuts[1:])] for rows, ends in ((givers, gives), (takers, takes))
     )
     quantity = Packing.of(pack[target]).down(np.diff(cuts))
-    return Moves(*(column[quantity > 0] for column in (source, target, quantity)))  # type: ignore[arg-type]
+    return Moves(source[quantity > 0], target[quantity > 0], quantity[quantity > 0])
 
 
 def _ration(claims: Claims, groups: Groups, held: Floats) -> Floats:
