@@ -33,7 +33,7 @@ def trade_customers(stocked: Stocked) -> pl.DataFrame:
         cycle_sd_days=law.sd * calendar.days,
         last_order=last.day,
         next_order=np.where(schedule.left, np.nan, next_order),
-        order_chance=schedule.at_least(0.0 * window, 1.0 * window)[:, 0],
+        order_chance=schedule.at_least(np.zeros(len(window)), window.astype(float))[:, 0],
         status=np.select([schedule.left, missed, soon], ["left", "overdue", "due"], "expected"),
     )
     dates = pl.col("last_order", "next_order").cast(pl.Int32, strict=False).cast(pl.Date)

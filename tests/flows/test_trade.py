@@ -39,7 +39,9 @@ def test_the_view_says_who_is_due_overdue_or_gone(sales):
     assert customers.select("lot", "cycle_days", "orders").unique().rows() == [(12.5, 28, 8)]
     assert customers["order_chance"].round().to_list() == [1, 0, 0, 0]
     assert line["method"] == "cyclic"
-    assert 19.5 <= line["order_up_to"] <= 45  # a lot and the walk-ins, and at most two lots more
+    # The lot that is due and the walk-ins, and less than a lot for latecomers and newcomers.
+    assert 19 < line["demand_mean"] < 19.5 + 12.5
+    assert line["order_up_to"] >= 19.5
 
 
 def test_weekly_periods_find_the_same_customers(sales):

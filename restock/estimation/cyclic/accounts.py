@@ -24,7 +24,8 @@ class Orders(NamedTuple):
     """In steps."""
 
     def take(self, rows: np.ndarray) -> "Orders":
-        return Orders(*(column[rows] for column in self))
+        rows = np.flatnonzero(rows) if rows.dtype == bool else rows
+        return Orders._make(column[rows] for column in self)
 
     def accounts(self) -> tuple[Ints, Ints]:
         """The first row of each account, and its number of rows."""

@@ -142,8 +142,9 @@ def _trade_waves(trade: Trade, width: Floats) -> np.ndarray:
     ordering = np.flatnonzero(trade.at_least[:, 0] > 0)
     for start in range(0, len(ordering), _ACCOUNTS_AT_ONCE):
         rows = ordering[start : start + _ACCOUNTS_AT_ONCE]
-        owner, at_least, lot, variance = (column[rows] for column in trade)
-        one = _lot_waves(lot / width[owner], variance / width[owner] ** 2)
+        owner, at_least = trade.owner[rows], trade.at_least[rows]
+        cell = width[owner]
+        one = _lot_waves(trade.lot[rows] / cell, trade.lot_variance[rows] / cell**2)
         chances = -np.diff(at_least, axis=1, prepend=1, append=0)
         total = np.zeros_like(one)
         for chance in chances.T[::-1]:

@@ -20,7 +20,7 @@ class Cyclic(Outlook):
     def __init__(self, rhythms: Rhythms, usual: Outlook, rest: Outlook, window: Ints) -> None:
         self._rhythms, self._usual, self._rest = rhythms, usual, rest
         self._window = window[rhythms.rows].astype(float)
-        self._others = rhythms.rest.demand.any(axis=1)
+        self._others = rhythms.rest.demand.sum(axis=1) > 0
         self._schedule = Schedule(rhythms, usual.cumulative.shape[1] - 1)
         self._walk_in = np.where(self._others[:, None], rest.cumulative, 0)
         first = np.searchsorted(rhythms.owner, np.arange(len(rhythms.rows)))
@@ -50,11 +50,10 @@ class Cyclic(Outlook):
         for cut in np.outer([0.25, 0.5, 0.75], window):
             early, late = self._trade(0 * cut, cut), self._trade(cut, window)
             share = early.mean() / (mean + 1e-12)
-            both = share * (1 - share)
-            uneven += np.maximum(
-                (1 - share) * early.var() + share * late.var() - both * variance, 0
-            )
-            even += both * mean
+            # Each part's variance beyond its share of the total's; the larger is the safe one.
+            beyond = early.var() - share**2 * variance, late.var() - (1 - share) ** 2 * variance
+            uneven += np.maximum(np.maximum(*beyond), 0)
+            even += share * (1 - share) * mean
         walk_in = read_curve(self._walk_in, window)
         scatter = mean * uneven / even + np.where(self._others, walk_in * self._rest.noise, 0)
         noise = self._usual.noise.copy()

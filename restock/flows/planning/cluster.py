@@ -35,7 +35,7 @@ def connected(address: str) -> Iterator["Cluster"]:
         from distributed import Client
 
         if tracked := _in_a_flow():
-            from prefect_dask import PrefectDaskClient as Client  # type: ignore[assignment]
+            from prefect_dask import PrefectDaskClient as Client
     except ImportError as error:
         cause = f"--scheduler needs the package {error.name}, which is not installed."
         raise InputError(cause, 'Install the extra: pip install "restock[cluster]"') from None

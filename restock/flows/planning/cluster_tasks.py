@@ -23,7 +23,7 @@ def submitter(
 ) -> Callable[..., Future] | None:
     """A way to submit `perform`; None if some worker could not report to the Prefect server."""
     run, settings = FlowRunContext.get(), SettingsContext.get()
-    if run is None or settings is None or not _can_report(on_workers):
+    if run is None or run.flow is None or settings is None or not _can_report(on_workers):
         return None
     task = Task(perform, name="plan a block", cache_policy=NO_CACHE, persist_result=False)
     # Prefect sends the running flow and task to the worker, and ours hold the open database.
