@@ -31,6 +31,11 @@ def test_proof_is_made_when_none_is_stored_and_the_database_is_untouched(tmp_pat
     assert (tmp_path / "restock.duckdb").read_bytes() == before
 
 
+def test_a_model_that_this_version_cannot_read_asks_for_a_new_plan(shop, restock, monkeypatch):
+    monkeypatch.setattr("restock.flows.recalling.run.LAYOUT", 0)
+    assert "restock plan" in restock(shop, "explain", "TEA", status=2).stderr
+
+
 def test_without_a_backtest_it_names_the_command(shop):
     assert "<code>restock backtest</code>" in (shop / "report.html").read_text("utf-8")
 

@@ -10,11 +10,13 @@ from typing import Any
 import polars as pl
 
 from restock.errors import InputError
+from restock.estimation.model import LAYOUT
 from restock.flows.summary import counted
 from restock.settings import Config, Settings
 from restock.warehouse import database, queries, rewinding
 from restock.warehouse.queries import Connection
 
+_LAYOUT = "SELECT (shape ->> 'layout')::INTEGER FROM store.models WHERE version = ?"
 _MARKS = "SELECT count(*) FROM store.marked_orders WHERE marked_run = ?"
 _LOADS = """
     SELECT count(*) FILTER (load_id > ? AND undone_at IS NULL),
@@ -50,6 +52,11 @@ def current_run(config: Config) -> Iterator[Run]:
         if not found:
             raise InputError("There is no current plan.", f"Make one: {config.command('plan')}")
         (row,) = found
+        if queries.value(con, _LAYOUT, [row["model_version"]]) != LAYOUT:
+            raise InputError(
+                "The current plan was made by a version of restock with other forecasts.",
+                f"Plan again: {config.command('plan')}",
+            )
         outdated = _since(con, row, config)
         rewinding.rewind(con, row["run_id"], row["last_load_id"])
         facts = {name: row[name] for name in ("run_id", "started_at", "as_of", "model_version")}

@@ -238,9 +238,10 @@ for (const link of document.querySelectorAll("[data-view]")) {
   link.onclick = () => followShortcut(link.dataset);
 }
 addEventListener("beforeprint", () => {
-  showLines(PRINTED);
-  if (listing.chosen.length > PRINTED) {
-    byId("lines").createCaption().textContent = `Only the first ${whole(PRINTED)} are printed.`;
+  const printed = Math.max(listing.shown, VIEWS[listing.view].columns === ORDER ? PRINTED : 0);
+  showLines(printed);
+  if (listing.chosen.length > printed) {
+    byId("lines").createCaption().textContent = `Only the first ${whole(printed)} are printed.`;
   }
 });
 addEventListener("afterprint", () => {
