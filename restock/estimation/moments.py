@@ -62,7 +62,7 @@ class Purchases(NamedTuple):
         seen = panel.seen[:, -panel.calendar.per_year :]
         period = panel.calendar.index(sales.day) - (panel.periods - seen.shape[1])
         cell = sales.series.astype(np.int64) * seen.shape[1] + np.maximum(period, 0)
-        counted = (period >= 0) & seen.ravel()[cell]
+        counted = np.flatnonzero((period >= 0) & seen.ravel()[cell])
         sales, cell = sales.take(counted), cell[counted]
         first, quantity = _merge_rows(sales)
         series, rows = sales.series[first], len(panel)

@@ -1,8 +1,10 @@
 """Whole-number demand with any mean and variance."""
 
+import math
 from typing import Any
 
 import numpy as np
+from numba import njit
 from numpy.typing import ArrayLike
 from scipy.special import betainc
 
@@ -10,6 +12,7 @@ from restock.estimation.distributions.base import Distribution, Floats
 
 # Poisson is the limit of both neighbours; this near it, the negative binomial stands in.
 _POISSON = 1e-8
+_ADDED = 150
 
 
 class Counts(Distribution):
@@ -60,5 +63,30 @@ class Counts(Distribution):
         return tail
 
     def _tail(self, whole: Floats, other: Floats) -> Floats:
-        tail = np.array(np.broadcast_to(whole < 0, other.shape), dtype=float)
-        return betainc(whole + 1, other, self._chance, out=tail, where=(whole >= 0) & (other > 0))
+        """The regularised incomplete beta function, which gives both families' tails."""
+        table = np.empty((3, *other.shape))
+        table[0], table[1], table[2] = whole, other, self._chance
+        counts, others, chances = table.reshape(3, -1)
+        tail = np.empty(len(counts))
+        _add_up(counts, others, chances, tail)
+        far = np.flatnonzero(tail < 0)
+        if len(far):
+            tail[far] = betainc(counts[far] + 1, others[far], chances[far])
+        return tail.reshape(other.shape)
+
+
+@njit(cache=True, nogil=True, error_model="numpy")
+def _add_up(counts: Floats, others: Floats, chances: Floats, tail: Floats) -> None:
+    """Term by term, which is several times quicker than SciPy for small counts; else -1."""
+    for row in range(len(tail)):
+        count, other, chance = counts[row], others[row], chances[row]
+        if count < 0 or not other > 0:
+            tail[row] = count < 0
+        elif not count <= _ADDED:
+            tail[row] = -1
+        else:
+            term = total = math.exp(other * math.log1p(-chance))
+            for value in range(int(count)):
+                term *= chance * (other + value) / (value + 1)
+                total += term
+            tail[row] = max(1 - total, 0.0)

@@ -48,6 +48,12 @@ class Blend(Outlook):
 def read_curve(curve: Floats, time: ArrayLike) -> Floats:
     """Each row of `curve` at its own time; straight between whole times and beyond the last."""
     time = np.asarray(time, dtype=float)
+    if (
+        time.ndim == 1
+        and len(time)
+        and time[0] == time.min() == time.max() == int(time[0]) < curve.shape[1]
+    ):
+        return curve[:, int(time[0])] + np.zeros(time.shape)
     rows, whole = np.arange(len(curve)), np.clip(time.astype(int), 0, curve.shape[1] - 2)
     below, above = curve[rows, whole], curve[rows, whole + 1]
     return below + (time - whole) * (above - below)
@@ -55,4 +61,6 @@ def read_curve(curve: Floats, time: ArrayLike) -> Floats:
 
 def running_total(values: Floats) -> Floats:
     """The sum of each row's first 0, 1, 2... values."""
-    return np.pad(np.cumsum(values, axis=1, dtype=float), ((0, 0), (1, 0)))
+    totals = np.zeros((len(values), values.shape[1] + 1))
+    np.cumsum(values, axis=1, dtype=float, out=totals[:, 1:])
+    return totals

@@ -47,15 +47,18 @@ class Panel:
         """`sales` are net of returns. `missing` lists series and days whose demand is unknown."""
         calendar, seen = trading.calendar, trading.traded[series.location]
         cell = sales.series.astype(np.int64) * seen.shape[1] + calendar.index(sales.day)
-        sold = np.bincount(cell, sales.quantity, seen.size).astype(float).reshape(seen.shape)
+        sold = (
+            np.bincount(cell, sales.quantity, seen.size)
+            .astype(float, copy=False)
+            .reshape(seen.shape)
+        )
         selling = sold > 0
-        launch = np.where(selling.any(axis=1), selling.argmax(axis=1), seen.shape[1])
-        seen &= np.arange(seen.shape[1]) >= launch[:, None]
-        known = seen.copy()
-        known[missing[0], calendar.index(missing[1])] = False
-        # Sales made only while running out understate demand, but are better than nothing.
-        seen = np.where((known & selling).any(axis=1)[:, None], known, known | selling)
-        sold *= seen
+        seen &= np.logical_or.accumulate(selling, axis=1)
+        if len(missing[0]):
+            seen[missing[0], calendar.index(missing[1])] = False
+            # Sales made only while running out understate demand, but are better than nothing.
+            seen |= selling & ~(seen & selling).any(axis=1, keepdims=True)
+            sold *= seen
         demand, step = _in_steps(sold)
         return cls(series, trading, demand, seen, step, gap)
 
@@ -109,12 +112,13 @@ def _divide(quantity: Floats, demand: NDArray[np.float32], step: Floats) -> None
         divisor = 0
         for period in range(periods):
             value = quantity[row, period]
-            if divisor == _FINEST and value == np.floor(value):
+            if value == 0 or (divisor == _FINEST and value == np.floor(value)):
                 continue
             other = int(min(value, 9e12) * _FINEST + 0.5)
             while other:
                 divisor, other = other, divisor % other
         if divisor:
             step[row] = divisor / _FINEST
+        per_unit = 1 / step[row]
         for period in range(periods):
-            demand[row, period] = np.rint(quantity[row, period] / step[row])
+            demand[row, period] = np.rint(quantity[row, period] * per_unit)
