@@ -84,11 +84,6 @@ def _writable(path: Path) -> Path:
         raise InputError(f"The folder {target.parent} does not exist.", "Create it, or check --db.")
     if target.exists() and not target.is_file():
         raise InputError(f"{path} is not a file.", "Give --db a file name, such as restock.duckdb.")
-    if target.name.lstrip(".").partition(".")[0].lower() == "store":
-        raise InputError(
-            f"DuckDB would confuse a database called {target.name} with a schema inside it.",
-            "Give --db another name, such as restock.duckdb.",
-        )
     if target.exists() and not os.access(target, os.W_OK):
         raise RestockError(f"{target} is read-only.", "Allow writing to it. Nothing was changed.")
     return target

@@ -23,9 +23,9 @@ def version(con: Connection) -> int:
     """The format of the open database; 0 if it has none."""
     stamped = """
         SELECT count(*) FROM duckdb_tables()
-        WHERE (database_name, schema_name, table_name) = (current_database(), 'store', 'format')
+        WHERE (database_name, schema_name, table_name) = (current_database(), '_store', 'format')
     """
-    return queries.value(con, stamped) and queries.value(con, "SELECT version FROM store.format")
+    return queries.value(con, stamped) and queries.value(con, "SELECT version FROM _store.format")
 
 
 def usable_version(con: Connection, path: Path) -> int:
@@ -51,4 +51,4 @@ def migrate(con: Connection, target: int | None = None) -> None:
             for script in sorted((SCHEMA / f"v{step}").iterdir(), key=lambda file: file.name):
                 if script.name.endswith(".sql"):
                     con.execute(script.read_text(encoding="utf-8"))
-            con.execute("UPDATE store.format SET version = ?", [step])
+            con.execute("UPDATE _store.format SET version = ?", [step])

@@ -35,25 +35,25 @@ class SalesCounts(NamedTuple):
 def codes(con: Connection, kind: str) -> pl.DataFrame:
     """id, key (folded) and code (as mostly spelt) of a kind; for items also description."""
     columns = "id, key, code, description" if kind == "item" else "id, key, code"
-    query = f"SELECT {columns} FROM store.codes WHERE kind = ? ORDER BY id"
+    query = f"SELECT {columns} FROM _store.codes WHERE kind = ? ORDER BY id"
     return queries.frame(con, query, [kind])
 
 
 def last_load_id(con: Connection) -> int | None:
     """The latest load, even if it was undone."""
-    return queries.value(con, "SELECT max(load_id) FROM store.loads")
+    return queries.value(con, "SELECT max(load_id) FROM _store.loads")
 
 
 def series(con: Connection, until: date | None = None) -> pl.DataFrame:
     """item_id, location_id of every pair with a sales row, even of zero."""
-    query = "SELECT item_id, location_id FROM store.series WHERE first_date <= ? ORDER BY ALL"
+    query = "SELECT item_id, location_id FROM _store.series WHERE first_date <= ? ORDER BY ALL"
     return queries.frame(con, query, [until or date.max])
 
 
 def traffic(con: Connection, until: date | None = None) -> pl.DataFrame:
     """location_id, date, rows (that sold something), listed (with any known quantity)."""
     query = """
-        SELECT location_id, date, rows, listed FROM store.traffic
+        SELECT location_id, date, rows, listed FROM _store.traffic
         WHERE date <= ? AND listed > 0 ORDER BY location_id, date
     """
     return queries.frame(con, query, [until or date.max])
@@ -63,7 +63,7 @@ def declared_period(con: Connection) -> str | None:
     """The longest period that the header of a wide sales file showed."""
     query = """
         SELECT arg_max(period, list_position(['day', 'week', 'month'], period))
-        FROM store.loads WHERE kind = 'sales' AND undone_at IS NULL
+        FROM _store.loads WHERE kind = 'sales' AND undone_at IS NULL
     """
     return queries.value(con, query)
 
@@ -111,7 +111,7 @@ def sales_counts(con: Connection, until: date | None = None) -> SalesCounts:
     """The numbers of stock adjustments and of returns."""
     query = """
         SELECT coalesce(sum(adjustments), 0), coalesce(sum(returns), 0)
-        FROM store.traffic WHERE date <= ?
+        FROM _store.traffic WHERE date <= ?
     """
     return SalesCounts(*con.execute(query, [until or date.max]).fetchall()[0])
 
@@ -155,7 +155,7 @@ def suppliers(con: Connection, as_of: date | None = None) -> pl.DataFrame:
 
 def _stored_details(con: Connection) -> list[str]:
     """The optional columns that hold anything. Fetching the others would double the time."""
-    query = "SELECT DISTINCT unnest(details) FROM store.loads WHERE undone_at IS NULL"
+    query = "SELECT DISTINCT unnest(details) FROM _store.loads WHERE undone_at IS NULL"
     stored = {name.replace("order_code", "order_id") for (name,) in con.execute(query).fetchall()}
     return [name for name in _DETAILS if name in stored]
 

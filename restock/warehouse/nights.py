@@ -27,7 +27,7 @@ class Night:
 
 def last_sales_date(con: Connection) -> date | None:
     """The last day for which any quantity is known."""
-    return queries.value(con, "SELECT max(date) FROM store.traffic WHERE listed > 0")
+    return queries.value(con, "SELECT max(date) FROM _store.traffic WHERE listed > 0")
 
 
 def night(con: Connection, as_of: date | None) -> Night:
@@ -36,7 +36,7 @@ def night(con: Connection, as_of: date | None) -> Night:
         return Night()
     runs = con.execute(
         """
-        SELECT coalesce(last_load_id, 0), run_id FROM store.runs
+        SELECT coalesce(last_load_id, 0), run_id FROM _store.runs
         WHERE NOT is_history AND as_of <= ? ORDER BY as_of DESC, run_id DESC LIMIT 1
         """,
         [as_of],

@@ -7,12 +7,12 @@ from restock.warehouse.queries import Connection
 
 
 def append(con: Connection, table: str, frame: pl.DataFrame) -> None:
-    """Add rows to store.<table>, matching columns by name."""
+    """Add rows to _store.<table>, matching columns by name."""
     if not frame.is_empty():
-        queries.value(con, f"INSERT INTO store.{table} BY NAME FROM appended", appended=frame)
+        queries.value(con, f"INSERT INTO _store.{table} BY NAME FROM appended", appended=frame)
 
 
 def replace(con: Connection, table: str, frame: pl.DataFrame) -> None:
-    """Make these rows the whole of store.<table>."""
-    con.execute(f"DELETE FROM store.{table}")
+    """Make these rows the whole of _store.<table>."""
+    con.execute(f"DELETE FROM _store.{table}")
     append(con, table, frame)

@@ -24,7 +24,7 @@ def prune(con: Connection, keep_runs: int | None = None) -> int:
         old = queries.frame(con, queries.sql("old_runs"), [keep])
         if not old.is_empty():
             for (table,) in con.execute(queries.sql("run_tables")).fetchall():
-                delete = f"DELETE FROM store.{table} WHERE run_id IN (SELECT run_id FROM old)"
+                delete = f"DELETE FROM _store.{table} WHERE run_id IN (SELECT run_id FROM old)"
                 queries.value(con, delete, old=old)
             _prune_loads(con, old)
         _sort_sales(con)
@@ -34,7 +34,7 @@ def prune(con: Connection, keep_runs: int | None = None) -> int:
 def _prune_loads(con: Connection, old: pl.DataFrame) -> None:
     """Forget how the inputs stood before the last load that no kept run reaches behind."""
     query = """
-        SELECT least(coalesce(max(last_load_id), 0), (SELECT min(last_load_id) FROM store.runs))
+        SELECT least(coalesce(max(last_load_id), 0), (SELECT min(last_load_id) FROM _store.runs))
         FROM old
     """
     floor = int(queries.value(con, query, old=old))
@@ -46,12 +46,12 @@ def _prune_loads(con: Connection, old: pl.DataFrame) -> None:
 
 def _sort_sales(con: Connection) -> None:
     """Nightly rows arrive by date. Once they are a fifth of the table, put them in by item."""
-    rows = queries.value(con, "SELECT count(*) FROM store.sales")
-    in_order = queries.value(con, "SELECT sorted_rows FROM store.sales_order")
+    rows = queries.value(con, "SELECT count(*) FROM _store.sales")
+    in_order = queries.value(con, "SELECT sorted_rows FROM _store.sales_order")
     if rows - in_order > max(rows / 5, _SORT_FROM):
         definition = """
             SELECT sql FROM duckdb_tables()
-            WHERE database_name = current_database() AND schema_name = 'store'
+            WHERE database_name = current_database() AND schema_name = '_store'
                 AND table_name = 'sales'
         """
         con.execute(queries.sql("sort_sales").format(create_sales=queries.value(con, definition)))

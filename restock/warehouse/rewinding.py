@@ -18,12 +18,12 @@ def rewind(con: Connection, run_id: int, last_load_id: int) -> None:
 def make_writable(con: Connection, tables: Iterable[str]) -> None:
     """After `rewind`, let these internal tables be changed. The file stays as it is."""
     for table in tables:
-        con.execute(f"CREATE TABLE memory.store.{table} AS FROM restock.store.{table}")
+        con.execute(f"CREATE TABLE memory._store.{table} AS FROM restock._store.{table}")
 
 
 def override(con: Connection, item_id: int, settings: Mapping[str, str | None]) -> None:
     """After `rewind`, write settings into an item's row, and take them out of suppliers' rows."""
     make_writable(con, ("items", "suppliers"))
     for name, text in settings.items():
-        con.execute(f"UPDATE memory.store.items SET {name} = ? WHERE item_id = ?", [text, item_id])
-        con.execute(f"UPDATE memory.store.suppliers SET {name} = NULL")
+        con.execute(f"UPDATE memory._store.items SET {name} = ? WHERE item_id = ?", [text, item_id])
+        con.execute(f"UPDATE memory._store.suppliers SET {name} = NULL")

@@ -7,7 +7,7 @@ import polars as pl
 from restock.warehouse import queries
 from restock.warehouse.queries import Connection
 
-_RECENT = "FROM store.sales WHERE date BETWEEN ? AND ? AND NOT is_adjustment"
+_RECENT = "FROM _store.sales WHERE date BETWEEN ? AND ? AND NOT is_adjustment"
 
 
 def by_date(con: Connection, since: date, until: date) -> pl.DataFrame:

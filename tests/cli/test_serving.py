@@ -101,7 +101,7 @@ def service(folder, start):
     """Started four days after the last run."""
     start("run", cwd=folder).communicate()
     with database.draft(folder / "restock.duckdb") as draft:
-        draft.con.execute("UPDATE store.runs SET started_at = started_at - INTERVAL 4 DAY")
+        draft.con.execute("UPDATE _store.runs SET started_at = started_at - INTERVAL 4 DAY")
     cron = f"0 {(datetime.now(UTC).hour + 21) % 24} * * *"  # half a day from now, in Tokyo
     with socket.create_server(("127.0.0.1", 0)) as probe:
         port = probe.getsockname()[1]

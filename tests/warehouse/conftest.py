@@ -53,7 +53,7 @@ class Shop:
 
     def run(self, as_of=None):
         """Record a planning run, as of the last sales unless it is for a past night."""
-        run_id = self.rows("SELECT coalesce(max(run_id), 0) + 1 FROM store.runs")[0][0]
+        run_id = self.rows("SELECT coalesce(max(run_id), 0) + 1 FROM _store.runs")[0][0]
         row = {
             "run_id": run_id,
             "as_of": as_of or inputs.traffic(self.con)["date"].max(),

@@ -60,7 +60,7 @@ def test_a_migration_keeps_the_data_and_a_failed_one_the_file(path, tmp_path, mo
     step.parent.mkdir()
     monkeypatch.setattr(formats, "SCHEMA", schema)
     before = path.read_bytes()
-    step.write_text("DELETE FROM store.sales; FROM nowhere")
+    step.write_text("DELETE FROM _store.sales; FROM nowhere")
     with pytest.raises(duckdb.CatalogException):
         database.reader(path)
     assert path.read_bytes() == before
@@ -71,7 +71,7 @@ def test_a_migration_keeps_the_data_and_a_failed_one_the_file(path, tmp_path, mo
 
 def newer(path):
     with database.draft(path) as draft:
-        draft.con.execute("UPDATE store.format SET version = version + 1")
+        draft.con.execute("UPDATE _store.format SET version = version + 1")
 
 
 def someone_elses(path):

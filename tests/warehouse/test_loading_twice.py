@@ -214,7 +214,7 @@ def test_a_query_fetches_only_recent_days_the_second_time(shop):
 def test_a_dry_run_reports_and_changes_nothing(shop):
     report = shop.load("sales", shop.sales(1, 3), dry_run=True)
     assert (report.added, report.load_id) == (6, None)
-    assert shop.rows("FROM loads") == shop.rows("FROM store.codes") == []
+    assert shop.rows("FROM loads") == shop.rows("FROM _store.codes") == []
 
 
 def test_every_row_is_loaded_or_rejected(shop):

@@ -192,7 +192,7 @@ def test_the_swap_keeps_permissions_and_follows_a_link(path):
     assert stat.S_IMODE(path.stat().st_mode) == 0o640
 
 
-@pytest.mark.parametrize("name", ["absent/shop.duckdb", ".", "store.duckdb"])
+@pytest.mark.parametrize("name", ["absent/shop.duckdb", "."])
 def test_an_impossible_path_is_refused(tmp_path, name):
     with pytest.raises(InputError):
         create(tmp_path / name)

@@ -25,7 +25,7 @@ def test_history_stays_bounded_and_kept_nights_stay_whole(shop):
     for number in range(1, 6):
         night(shop, number)
         retention.prune(shop.con, 2)
-        sizes.append([shop.rows(f"SELECT count(*) FROM store.{table}") for table in KEPT])
+        sizes.append([shop.rows(f"SELECT count(*) FROM _store.{table}") for table in KEPT])
     assert sizes[3] == sizes[4]
     assert shop.rows("SELECT run_id FROM runs ORDER BY 1") == [(4,), (5,)]
     assert shop.total() == (12, 22)
@@ -65,5 +65,5 @@ def test_nightly_rows_are_put_in_order_of_item(shop, monkeypatch):
     for number in (1, 2, 3):
         shop.load("sales", shop.sales(number, number))
     retention.prune(shop.con)
-    assert shop.rows("SELECT item_id FROM store.sales ORDER BY rowid") == [(0,)] * 3 + [(1,)] * 3
+    assert shop.rows("SELECT item_id FROM _store.sales ORDER BY rowid") == [(0,)] * 3 + [(1,)] * 3
     assert shop.total() == (6, 6)

@@ -44,7 +44,10 @@ def after_loading(state, cells, replace):
 def check(shop, state):
     expected = Counter(as_frame(state).rows())
     assert Counter(shop.rows("SELECT item, location, date, quantity FROM sales")) == expected
-    tables = "FROM store.series ORDER BY 1, 2", "FROM store.traffic WHERE listed > 0 ORDER BY 1, 2"
+    tables = (
+        "FROM _store.series ORDER BY 1, 2",
+        "FROM _store.traffic WHERE listed > 0 ORDER BY 1, 2",
+    )
     kept = [queries.frame(shop.con, table) for table in tables]
     with queries.transaction(shop.con, commit=False):
         summaries.rebuild(shop.con)
@@ -89,6 +92,6 @@ def test_many_items_in_many_chunks_come_back_whole_and_in_runs(shop, monkeypatch
     assert shop.rows("SELECT count(*), count_if(item[2:]::INT + 1 = quantity) FROM sales") == [
         (140_000, 140_000)
     ]
-    ids = queries.frame(shop.con, "SELECT item_id FROM store.sales ORDER BY rowid")["item_id"]
+    ids = queries.frame(shop.con, "SELECT item_id FROM _store.sales ORDER BY rowid")["item_id"]
     assert (ids.cum_max() - ids).max() <= 5_000
     assert inputs.sales_rows(shop.con, range(65_000, 66_000)).height == 2_000

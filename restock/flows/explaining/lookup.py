@@ -14,7 +14,7 @@ from restock.warehouse import queries
 _SUGGESTED = 5
 _ITEMS = """
     SELECT item_id, any_value(item) AS item, min(description) AS description
-    FROM store.recommendations WHERE run_id = ? GROUP BY item_id ORDER BY item
+    FROM _store.recommendations WHERE run_id = ? GROUP BY item_id ORDER BY item
 """
 
 

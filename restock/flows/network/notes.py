@@ -21,5 +21,5 @@ def note_network(con: Connection, lines: pl.DataFrame, notes: Notes) -> None:
     if len(moved := lines.filter(pl.col("moved_in") > 0)["item"]):
         message = f"Other shops' surplus goes to {counted(len(moved), 'line')} ({examples(moved)})"
         notes.tell("rebalance", f"{message}: see the transfers view.")
-    if len(rows := queries.frame(con, "FROM store.pooling")):
+    if len(rows := queries.frame(con, "FROM _store.pooling")):
         notes.tell("pooling", total_in_words(rows))

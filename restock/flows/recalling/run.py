@@ -16,8 +16,8 @@ from restock.settings import Config, Settings
 from restock.warehouse import database, queries, rewinding
 from restock.warehouse.queries import Connection
 
-_LAYOUT = "SELECT (shape ->> 'layout')::INTEGER FROM store.models WHERE version = ?"
-_MARKS = "SELECT count(*) FROM store.marked_orders WHERE marked_run = ?"
+_LAYOUT = "SELECT (shape ->> 'layout')::INTEGER FROM _store.models WHERE version = ?"
+_MARKS = "SELECT count(*) FROM _store.marked_orders WHERE marked_run = ?"
 _LOADS = """
     SELECT count(*) FILTER (load_id > ? AND undone_at IS NULL),
         count(*) FILTER (load_id <= ? AND undone_at > ?)

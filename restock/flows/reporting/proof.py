@@ -24,7 +24,7 @@ def proof(run: Run, night: Night, wanted: bool | None, progress: Progress) -> di
     """`wanted` None makes a backtest only if none is stored and it is quick. None is kept."""
     con, obstacle = run.con, None
     if wanted is None:
-        stored = queries.value(con, "SELECT count(*) FROM store.backtest_headline")
+        stored = queries.value(con, "SELECT count(*) FROM _store.backtest_headline")
         wanted = not stored and len(night.lines) <= _QUICK_LINES
     if wanted:
         from restock.flows.backtest import backtest
@@ -35,7 +35,7 @@ def proof(run: Run, night: Night, wanted: bool | None, progress: Progress) -> di
         except InputError as error:
             obstacle = str(error)
     scores, replays, summary = (
-        queries.frame(con, f"FROM store.{table}").to_dicts() for table in _TABLES
+        queries.frame(con, f"FROM _store.{table}").to_dicts() for table in _TABLES
     )
     methods = {row["method"] for row in scores}
     return {

@@ -19,7 +19,7 @@ _HOLIDAYS = [1224, 1225, 1226, 1231, 101]  # month and day
 def about_calendar(con: Connection, since: date | None) -> list[Doubt]:
     """Gaps that end on or after `since`, and signs that the latest sales are incomplete."""
     query = """
-        SELECT date, sum(rows)::BIGINT AS rows FROM store.traffic
+        SELECT date, sum(rows)::BIGINT AS rows FROM _store.traffic
         WHERE listed > 0 GROUP BY date ORDER BY date
     """
     totals = queries.frame(con, query)

@@ -36,7 +36,7 @@ def about_codes(con: Connection, kind: str) -> list[Doubt]:
 
 def _in_force(con: Connection, kind: str) -> pl.DataFrame | None:
     tonight = nights.Night()
-    if not queries.value(con, f"SELECT count(*) FROM store.{kind}"):
+    if not queries.value(con, f"SELECT count(*) FROM _store.{kind}"):
         return None
     if kind == "stock":
         return nights.stock(con, tonight)
@@ -44,7 +44,7 @@ def _in_force(con: Connection, kind: str) -> pl.DataFrame | None:
         return nights.order_lines(con, tonight).filter(pl.col("received_on").is_null())
     if kind == "items":
         return nights.catalogue(con, kind, tonight)
-    return queries.frame(con, "SELECT DISTINCT item_id, location_id FROM store.availability")
+    return queries.frame(con, "SELECT DISTINCT item_id, location_id FROM _store.availability")
 
 
 def _unmatched(con: Connection, kind: str, field: str, used: pl.DataFrame) -> list[Doubt]:

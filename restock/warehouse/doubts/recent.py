@@ -14,7 +14,7 @@ def load_warnings(con: Connection) -> list[Doubt]:
     """
     since = queries.value(con, queries.sql("recent_loads"))
     query = """
-        SELECT topic, list(message ORDER BY rowid DESC) FROM store.load_warnings
+        SELECT topic, list(message ORDER BY rowid DESC) FROM _store.load_warnings
         WHERE load_id > ? GROUP BY topic ORDER BY min(rowid)
     """
     found = []
@@ -26,7 +26,7 @@ def load_warnings(con: Connection) -> list[Doubt]:
                 Doubt(topic, f"Earlier files gave {len(messages) - SHOWN:,} more warnings.")
             )
     query = """
-        SELECT min(first_date) FROM store.loads
+        SELECT min(first_date) FROM _store.loads
         WHERE kind = 'sales' AND undone_at IS NULL AND load_id > ?
     """
     found += about_calendar(con, queries.value(con, query, [since]))

@@ -29,7 +29,7 @@ def refuse_protected(target: Target, config: Config, con: Connection) -> None:
         return
     if _is_database(path):
         raise InputError(f"{path} is a database, which a file would replace.", _ELSEWHERE)
-    query = "SELECT DISTINCT path FROM store.loads WHERE path IS NOT NULL AND undone_at IS NULL"
+    query = "SELECT DISTINCT path FROM _store.loads WHERE path IS NOT NULL AND undone_at IS NULL"
     if _among(path, (file for (file,) in con.execute(query).fetchall())):
         raise InputError(f"{path} was loaded as an input.", _ELSEWHERE)
     for source in config.inputs:

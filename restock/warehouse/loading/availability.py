@@ -15,7 +15,7 @@ def store(con: Connection, command: Command, entry: Entry, rows: pl.DataFrame) -
     if rows.is_empty():
         return
     dates = [report.first_date, report.last_date]
-    query = "SELECT DISTINCT item_id, location_id, date FROM store.{} WHERE date BETWEEN ? AND ?"
+    query = "SELECT DISTINCT item_id, location_id, date FROM _store.{} WHERE date BETWEEN ? AND ?"
     mentioned = queries.frame(con, query.format("availability"), dates)
     before = queries.frame(con, query.format("stockouts"), dates)
     out = rows.filter(~pl.col("in_stock")).select(_CELL).unique(maintain_order=True)

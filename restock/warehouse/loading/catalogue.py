@@ -60,7 +60,7 @@ def _refuse_circles(con: Connection, name: str, locations: pl.DataFrame) -> None
         while chain[-1] in supplied_by and chain[-1] not in chain[:-1]:
             chain.append(supplied_by[chain[-1]])
         if chain[-1] == start:
-            query = "SELECT code FROM store.codes WHERE kind = 'location' AND id = ?"
+            query = "SELECT code FROM _store.codes WHERE kind = 'location' AND id = ?"
             codes = [queries.value(con, query, [link]) for link in chain]
             raise InputError(
                 f"{name}: locations supply each other in a circle: {' from '.join(codes)}.",

@@ -69,7 +69,7 @@ class Codebook:
 
     def _numbered(self, kind: str, seen: pl.DataFrame) -> pl.DataFrame:
         if kind not in self._known:
-            query = "SELECT key, id FROM store.codes WHERE kind = ?"
+            query = "SELECT key, id FROM _store.codes WHERE kind = ?"
             self._known[kind] = queries.frame(self._con, query, [kind])
         known = self._known[kind]
         key = pl.col("spelling").str.strip_chars().str.normalize("NFC").str.to_lowercase()

@@ -1,4 +1,4 @@
-"""The record of each load, in store.loads."""
+"""The record of each load, in _store.loads."""
 
 import json
 from dataclasses import dataclass, field
@@ -63,7 +63,7 @@ def now() -> datetime:
 
 def next_id(con: Connection) -> int:
     """The id that the next load will have."""
-    return queries.value(con, "SELECT coalesce(max(load_id), 0) + 1 FROM store.loads")
+    return queries.value(con, "SELECT coalesce(max(load_id), 0) + 1 FROM _store.loads")
 
 
 def record(con: Connection, command: Command, entries: list[Entry]) -> None:
@@ -71,7 +71,7 @@ def record(con: Connection, command: Command, entries: list[Entry]) -> None:
     if not entries:
         return
     shared = vars(command) | {"loaded_at": now(), "sales_until": nights.last_sales_date(con)}
-    schema = queries.frame(con, "FROM store.loads LIMIT 0").drop("undone_at", "is_pruned").schema
+    schema = queries.frame(con, "FROM _store.loads LIMIT 0").drop("undone_at", "is_pruned").schema
     results.append(con, "loads", pl.DataFrame([_row(one) | shared for one in entries], schema))
     rejects = [
         entry.report.rejects.select("line", "reason", "text", load_id=entry.load_id)

@@ -29,10 +29,10 @@ def mark_ordered(con: Connection, lines: pl.DataFrame) -> int:
         results.append(con, "marked_orders", new)
         for run_id in new["marked_run"].unique().sort():
             # The orders may have been entered, and loaded back, before they were marked.
-            query = "SELECT last_load_id FROM store.runs WHERE run_id = ?"
+            query = "SELECT last_load_id FROM _store.runs WHERE run_id = ?"
             seen = queries.value(con, query, [run_id])
             query = (
-                "SELECT max(load_id) FROM store.loads WHERE kind = 'orders' AND undone_at IS NULL"
+                "SELECT max(load_id) FROM _store.loads WHERE kind = 'orders' AND undone_at IS NULL"
             )
             latest = queries.value(con, query)
             if seen is not None and latest is not None and latest > seen:
@@ -43,7 +43,7 @@ def mark_ordered(con: Connection, lines: pl.DataFrame) -> int:
 def close(con: Connection, entry: Entry) -> None:
     """Close the marks that a recorded load of orders or stock has made needless."""
     name, kind = entry.report.name, entry.report.kind
-    if not queries.value(con, "SELECT count(*) FROM store.marked_orders WHERE closed_by IS NULL"):
+    if not queries.value(con, "SELECT count(*) FROM _store.marked_orders WHERE closed_by IS NULL"):
         return
     if kind == "orders" and (shown := _close_shown(con, entry.load_id - 1, entry.load_id)):
         entry.report.notes.append(f"Lines marked as ordered that {name} now shows: {shown:,}.")

@@ -79,7 +79,7 @@ def _add_received(con: Connection, entry: Entry, received: pl.DataFrame) -> None
     stored, received = stored.with_columns(nth), received.with_columns(nth)
     gone = stored.join(received, on=[*_LINE, "nth"], how="anti", nulls_equal=True)
     new = received.join(stored, on=[*_LINE, "nth"], how="anti", nulls_equal=True)
-    retire = "UPDATE store.orders SET replaced_by = ? WHERE rowid IN (FROM gone)"
+    retire = "UPDATE _store.orders SET replaced_by = ? WHERE rowid IN (FROM gone)"
     queries.value(con, retire, [entry.load_id], gone=gone.select("row"))
     results.append(con, "orders", new.drop("nth").with_columns(load_id=entry.load_id))
     entry.report.added += new.height

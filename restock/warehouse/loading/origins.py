@@ -92,7 +92,7 @@ class History:
         }
         if fresh:
             update = """
-                UPDATE store.loads SET stamp = fresh.stamp
+                UPDATE _store.loads SET stamp = fresh.stamp
                 FROM fresh WHERE loads.fingerprint = fresh.fingerprint
             """
             stamps = pl.DataFrame({"fingerprint": list(fresh), "stamp": list(fresh.values())})

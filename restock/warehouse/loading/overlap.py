@@ -83,7 +83,7 @@ class Scope:
 def stored_spans(con: Connection, source: str | None) -> list[Span]:
     """The sales loads of a source that still stand."""
     query = """
-        SELECT load_id, file, first_date, last_date, location_ids FROM store.loads
+        SELECT load_id, file, first_date, last_date, location_ids FROM _store.loads
         WHERE kind = 'sales' AND source = ? AND undone_at IS NULL AND first_date IS NOT NULL
         ORDER BY load_id
     """

@@ -43,5 +43,5 @@ def _skip(con: Connection, entry: Entry, past: Past, options: dict[str, str]) ->
     entry.report.warnings.clear()
     entry.report.rejects = entry.report.rejects.clear()
     both = json.dumps(json.loads(past["read_options"]) | options, sort_keys=True)
-    update = "UPDATE store.loads SET read_options = ? WHERE load_id = ?"
+    update = "UPDATE _store.loads SET read_options = ? WHERE load_id = ?"
     con.execute(update, [both, past["load_id"]])

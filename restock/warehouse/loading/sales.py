@@ -118,7 +118,7 @@ class _Writer:
         self._files = [file for file in files if file.extent.cells]
         self._done, self._total = 0, sum(file.extent.cells for file in files)
         self._prices_seen = any(file.extent.has_prices for file in files) or queries.value(
-            con, "SELECT max(priced_lines) > 0 FROM store.series"
+            con, "SELECT max(priced_lines) > 0 FROM _store.series"
         )
         self.tally = Tally(con)
 
@@ -147,10 +147,10 @@ class _Writer:
         for file in files:
             file.entry.report.added = file.extent.cells - file.entry.report.unchanged
         if (rows := sum(file.extent.cells for file in files)) >= CHUNK_ROWS:
-            self._con.execute("UPDATE store.sales_order SET sorted_rows = sorted_rows + ?", [rows])
+            self._con.execute("UPDATE _store.sales_order SET sorted_rows = sorted_rows + ?", [rows])
 
     def _pieces(self, files: list[_File]) -> Iterator[Piece]:
-        """The files' rows with the columns of store.sales."""
+        """The files' rows with the columns of _store.sales."""
         load_ids = {file.number: file.entry.load_id for file in files}
         load_id = pl.col("file").replace_strict(load_ids, return_dtype=pl.Int32)
         if len(files) == 1:

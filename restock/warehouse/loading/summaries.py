@@ -1,4 +1,4 @@
-"""Keeping store.series and store.traffic equal to sums over the sales, without rereading them."""
+"""Keeping _store.series and _store.traffic equal to sums over the sales, without rereading them."""
 
 import polars as pl
 
@@ -47,19 +47,21 @@ class Tally:
         if self.first_dates_moved:
             rebuild(self._con)
         elif self._days:
-            stored = queries.frame(self._con, "FROM store.series")
+            stored = queries.frame(self._con, "FROM _store.series")
             results.replace(self._con, "series", _merge_series([stored, *self._series]))
             days = _merge_days(self._days)
-            take = "DELETE FROM store.traffic WHERE date BETWEEN ? AND ? RETURNING *"
+            take = "DELETE FROM _store.traffic WHERE date BETWEEN ? AND ? RETURNING *"
             stored = queries.frame(self._con, take, [days["date"].min(), days["date"].max()])
             results.append(self._con, "traffic", _merge_days([stored, days]))
 
 
 def rebuild(con: Connection) -> None:
     """Sum the sales afresh. Only this can find a series' first date once that day is gone."""
-    series = f"SELECT * EXCLUDE (largest) FROM ({_sum_series('store.sales', 'price')}) ORDER BY ALL"
-    for table, query in (("series", series), ("traffic", _sum_traffic("store.sales"))):
-        con.execute(f"DELETE FROM store.{table}; INSERT INTO store.{table} BY NAME {query}")
+    series = (
+        f"SELECT * EXCLUDE (largest) FROM ({_sum_series('_store.sales', 'price')}) ORDER BY ALL"
+    )
+    for table, query in (("series", series), ("traffic", _sum_traffic("_store.sales"))):
+        con.execute(f"DELETE FROM _store.{table}; INSERT INTO _store.{table} BY NAME {query}")
 
 
 def _sum_series(rows: str, price: str) -> str:

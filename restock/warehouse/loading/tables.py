@@ -47,7 +47,7 @@ def _read(
 ) -> pl.DataFrame:
     """The file's rows, with the names and types of their table."""
     report = entry.report
-    schema = queries.frame(con, f"FROM store.{report.kind} LIMIT 0").schema
+    schema = queries.frame(con, f"FROM _store.{report.kind} LIMIT 0").schema
     parts = []
     for batch in batches:
         placed = with_location(batch) if report.kind in ("stock", "orders") else batch

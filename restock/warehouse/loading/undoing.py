@@ -13,7 +13,9 @@ def undo(con: Connection, load_id: int | None = None) -> LoadReport:
     Its report is returned: the `added` rows are gone, and the `replaced` ones are back.
     """
     if load_id is None:
-        load_id = queries.value(con, "SELECT max(load_id) FROM store.loads WHERE undone_at IS NULL")
+        load_id = queries.value(
+            con, "SELECT max(load_id) FROM _store.loads WHERE undone_at IS NULL"
+        )
     if load_id is None:
         raise InputError("There is no load to undo.", "The loads view lists what was loaded.")
     with queries.transaction(con):
@@ -22,7 +24,7 @@ def undo(con: Connection, load_id: int | None = None) -> LoadReport:
 
 def obstacle(con: Connection, load_id: int) -> tuple[str, str] | None:
     """Why a load cannot be undone, and what to do instead."""
-    query = "SELECT undone_at IS NOT NULL, is_pruned FROM store.loads WHERE load_id = ?"
+    query = "SELECT undone_at IS NOT NULL, is_pruned FROM _store.loads WHERE load_id = ?"
     found = con.execute(query, [load_id]).fetchall()
     if not found:
         return f"There is no load {load_id}.", "The loads view lists them."
@@ -46,11 +48,11 @@ def take_back(con: Connection, load_id: int, context: str = "") -> LoadReport:
     """Undo a load inside the caller's transaction. `context` begins any error."""
     if found := obstacle(con, load_id):
         raise InputError(context + found[0], found[1])
-    con.execute("UPDATE store.loads SET undone_at = ? WHERE load_id = ?", [ledger.now(), load_id])
+    con.execute("UPDATE _store.loads SET undone_at = ? WHERE load_id = ?", [ledger.now(), load_id])
     query = """
         SELECT kind, file AS name, load_id, source, rows, added, unchanged, replaced,
             first_date, last_date
-        FROM store.loads WHERE load_id = ?
+        FROM _store.loads WHERE load_id = ?
     """
     report = LoadReport(**queries.frame(con, query, [load_id]).row(0, named=True))
     con.execute(queries.sql("undo").format(kind=report.kind, load_id=int(load_id)))

@@ -1,8 +1,8 @@
 SELECT * EXCLUDE (load_id)
-FROM store.{kind}
+FROM _store.{kind}
 WHERE load_id = (
     SELECT max(load_id)
-    FROM store.{kind} JOIN store.loads USING (load_id)
+    FROM _store.{kind} JOIN _store.loads USING (load_id)
     WHERE load_id <= $last OR for_night = $as_of::DATE
 )
 ORDER BY 1, 2

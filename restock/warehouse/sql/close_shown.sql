@@ -3,7 +3,7 @@
 -- The buyer may have changed the quantity, so news of any size closes one mark, and more if it
 -- is large enough to hold them. A mark of exactly its size goes first, then the oldest.
 WITH marks AS (
-    SELECT rowid AS row, * FROM store.marked_orders
+    SELECT rowid AS row, * FROM _store.marked_orders
     WHERE closed_by IS NULL AND marked_run = coalesce($1::INTEGER, marked_run)
 ),
 changes AS (
@@ -26,7 +26,7 @@ news AS (
     WHERE growth > 1e-9 AND NOT EXISTS ( -- an old order whose due date has merely moved
         FROM by_order AS o
         WHERE o.item_id = n.item_id AND o.location_id = n.location_id AND o.is_anonymous
-            AND o.growth = -n.growth AND o.due > (SELECT max(date) FROM store.traffic)
+            AND o.growth = -n.growth AND o.due > (SELECT max(date) FROM _store.traffic)
     )
 ),
 matched AS (
@@ -42,4 +42,4 @@ shown AS (
     WINDOW turn AS (PARTITION BY item_id, location_id ORDER BY is_exact DESC, marked_run, row)
     QUALIFY row_number() OVER turn <= orders OR sum(quantity) OVER turn - quantity / 2 < growth
 )
-UPDATE store.marked_orders SET closed_by = $2 WHERE rowid IN (FROM shown)
+UPDATE _store.marked_orders SET closed_by = $2 WHERE rowid IN (FROM shown)

@@ -2,7 +2,7 @@
 -- bar a couple of like slips, and no return may have cancelled it.
 WITH lines AS (
     SELECT item_id, location_id, largest, usual, quantity, date, load_id
-    FROM store.sales JOIN suspects USING (item_id, location_id)
+    FROM _store.sales JOIN suspects USING (item_id, location_id)
     WHERE NOT is_adjustment
 ),
 judged AS (
@@ -16,6 +16,6 @@ judged AS (
     GROUP BY ALL
 )
 SELECT code, largest, day, round(usual, CASE WHEN usual < 1 THEN 3 ELSE 0 END) AS usual
-FROM judged JOIN store.codes ON kind = 'item' AND id = item_id
+FROM judged JOIN _store.codes ON kind = 'item' AND id = item_id
 WHERE day IS NOT NULL AND standing > 0 AND ordinary = 0 AND large <= 3
 ORDER BY largest / judged.usual DESC, code, location_id

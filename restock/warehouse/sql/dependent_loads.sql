@@ -1,7 +1,7 @@
 -- Later loads that stored only their differences from a state that this one helped to make.
 SELECT list(later.load_id ORDER BY later.load_id DESC)
-FROM store.loads AS this
-JOIN store.loads AS later ON later.kind = this.kind AND later.load_id > this.load_id
+FROM _store.loads AS this
+JOIN _store.loads AS later ON later.kind = this.kind AND later.load_id > this.load_id
 WHERE this.load_id = ? AND later.undone_at IS NULL AND CASE this.kind
     WHEN 'stock' THEN false
     WHEN 'availability' THEN false

@@ -1,5 +1,5 @@
 SELECT item_id, location_id, supplier_id, quantity, ordered_on, expected_on
-FROM store.marked_orders
+FROM _store.marked_orders
 WHERE marked_run < $run
     AND coalesce(closed_by > $last, true)
     AND coalesce(ordered_on <= $cutoff::DATE, true)

@@ -1,4 +1,4 @@
-SELECT item_id, location_id, date FROM store.stockouts WHERE {conditions}
+SELECT item_id, location_id, date FROM _store.stockouts WHERE {conditions}
 UNION
-SELECT item_id, location_id, date FROM store.sales WHERE {conditions} AND quantity IS NULL
+SELECT item_id, location_id, date FROM _store.sales WHERE {conditions} AND quantity IS NULL
 ORDER BY ALL

@@ -3,6 +3,6 @@ SELECT
     least(ordered_on, ?::DATE) AS earliest_on
 FROM lines
 WHERE quantity > 0 AND NOT EXISTS (
-    FROM store.marked_orders AS m
+    FROM _store.marked_orders AS m
     WHERE m.marked_run = lines.run_id AND m.item_id = lines.item_id AND m.location_id = lines.location_id
 )

@@ -1,11 +1,11 @@
 WITH known AS (
-    SELECT load_id FROM store.loads WHERE load_id <= $last OR for_night = $as_of::DATE
+    SELECT load_id FROM _store.loads WHERE load_id <= $last OR for_night = $as_of::DATE
 ),
 lines AS (
-    FROM store.orders SEMI JOIN chosen USING (load_id, location_id)
+    FROM _store.orders SEMI JOIN chosen USING (load_id, location_id)
     WHERE received_on IS NULL
     UNION ALL
-    FROM store.orders
+    FROM _store.orders
     WHERE received_on IS NOT NULL
         AND load_id IN (FROM known)
         AND coalesce(replaced_by, 0) NOT IN (FROM known)

@@ -3,7 +3,7 @@
 -- locations, and failing that the mean of an item that sells in large lines.
 WITH items AS (
     SELECT item_id, sum(lines) AS lines, sum(log_quantity) AS log_quantity
-    FROM store.series GROUP BY item_id
+    FROM _store.series GROUP BY item_id
 ),
 sized AS (
     SELECT
@@ -14,7 +14,7 @@ sized AS (
             ELSE (SELECT quantile_disc(log_quantity / lines, 0.99) FROM items WHERE lines > 3)
         END) AS usual
     FROM candidates
-    JOIN store.series AS s USING (item_id, location_id)
+    JOIN _store.series AS s USING (item_id, location_id)
     JOIN items AS i USING (item_id)
 )
 FROM sized WHERE largest >= ? * usual * (1 - 1e-9)

@@ -2,7 +2,7 @@
 CREATE OR REPLACE TEMP TABLE cells AS
 WITH sides AS (
     SELECT item_id, location_id, date, quantity, customer_id, order_code, second, price, false AS is_new
-    FROM store.sales WHERE {scope}
+    FROM _store.sales WHERE {scope}
     UNION ALL
     SELECT item_id, location_id, date, quantity, customer_id, order_code, second, price, true
     FROM incoming

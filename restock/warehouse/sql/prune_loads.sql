@@ -1,43 +1,43 @@
-UPDATE store.loads SET is_pruned = true
+UPDATE _store.loads SET is_pruned = true
 WHERE load_id <= {floor} AND NOT is_pruned AND (kind <> 'sales' OR replaced > 0);
 
-DELETE FROM store.replaced_sales WHERE replaced_by <= {floor};
-DELETE FROM store.marked_orders WHERE closed_by <= {floor};
-DELETE FROM store.load_warnings WHERE load_id <= {floor};
+DELETE FROM _store.replaced_sales WHERE replaced_by <= {floor};
+DELETE FROM _store.marked_orders WHERE closed_by <= {floor};
+DELETE FROM _store.load_warnings WHERE load_id <= {floor};
 
-DELETE FROM store.stock WHERE load_id <= {floor} AND load_id NOT IN (FROM in_force);
-DELETE FROM store.orders
+DELETE FROM _store.stock WHERE load_id <= {floor} AND load_id NOT IN (FROM in_force);
+DELETE FROM _store.orders
 WHERE replaced_by <= {floor}
     OR received_on IS NULL AND load_id <= {floor} AND load_id NOT IN (FROM in_force);
 
-DELETE FROM store.items
-WHERE load_id < (SELECT max(load_id) FROM store.items WHERE load_id <= {floor});
-DELETE FROM store.locations
-WHERE load_id < (SELECT max(load_id) FROM store.locations WHERE load_id <= {floor});
-DELETE FROM store.suppliers
-WHERE load_id < (SELECT max(load_id) FROM store.suppliers WHERE load_id <= {floor});
+DELETE FROM _store.items
+WHERE load_id < (SELECT max(load_id) FROM _store.items WHERE load_id <= {floor});
+DELETE FROM _store.locations
+WHERE load_id < (SELECT max(load_id) FROM _store.locations WHERE load_id <= {floor});
+DELETE FROM _store.suppliers
+WHERE load_id < (SELECT max(load_id) FROM _store.suppliers WHERE load_id <= {floor});
 
-DELETE FROM store.availability WHERE rowid IN (
-    SELECT rowid FROM store.availability
+DELETE FROM _store.availability WHERE rowid IN (
+    SELECT rowid FROM _store.availability
     WHERE load_id <= {floor}
     QUALIFY in_stock OR load_id < max(load_id) OVER (PARTITION BY item_id, location_id, date)
 );
 
 -- An export that is rewritten every night rejects the same rows every night.
-DELETE FROM store.rejects WHERE rowid IN (
-    SELECT r.rowid FROM store.rejects AS r JOIN store.loads AS l USING (load_id)
+DELETE FROM _store.rejects WHERE rowid IN (
+    SELECT r.rowid FROM _store.rejects AS r JOIN _store.loads AS l USING (load_id)
     QUALIFY load_id <= {floor} AND load_id < max(load_id) OVER (PARTITION BY kind, file, reason, text)
 );
 
 -- Old votes on spelling are summed as command 0, once they outnumber the votes already summed.
 CREATE TEMP TABLE votes AS
 SELECT 0 AS command_id, kind, id, field, spelling, sum(rows)::BIGINT AS rows
-FROM store.spellings
+FROM _store.spellings
 WHERE command_id <= {floor} AND (
     SELECT count_if(command_id > 0) > count_if(command_id = 0)
-    FROM store.spellings WHERE command_id <= {floor}
+    FROM _store.spellings WHERE command_id <= {floor}
 )
 GROUP BY ALL;
-DELETE FROM store.spellings WHERE command_id <= {floor} AND EXISTS (FROM temp.votes);
-INSERT INTO store.spellings FROM temp.votes;
+DELETE FROM _store.spellings WHERE command_id <= {floor} AND EXISTS (FROM temp.votes);
+INSERT INTO _store.spellings FROM temp.votes;
 DROP TABLE temp.votes;

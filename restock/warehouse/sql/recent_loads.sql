@@ -1,4 +1,4 @@
 SELECT coalesce(max(last_load_id), 0)
-FROM store.runs
+FROM _store.runs
 WHERE NOT is_history
-    AND last_load_id < (SELECT max(load_id) FROM store.loads WHERE undone_at IS NULL)
+    AND last_load_id < (SELECT max(load_id) FROM _store.loads WHERE undone_at IS NULL)

@@ -1,6 +1,6 @@
 WITH totals AS (
     SELECT kind, id, field, spelling, sum(rows)::BIGINT AS rows
-    FROM store.spellings SEMI JOIN contested USING (kind, id)
+    FROM _store.spellings SEMI JOIN contested USING (kind, id)
     GROUP BY ALL
 ),
 winners AS (
@@ -11,7 +11,7 @@ winners AS (
     FROM contested LEFT JOIN totals USING (kind, id)
     GROUP BY ALL
 )
-UPDATE store.codes
+UPDATE _store.codes
 SET code = coalesce(winners.code, codes.code), description = winners.description
 FROM winners
 WHERE codes.kind = winners.kind AND codes.id = winners.id

@@ -2,7 +2,7 @@
 -- value, so adding a column to the export does not double the history.
 WITH stored AS (
     SELECT rowid AS row, * EXCLUDE (load_id, replaced_by)
-    FROM store.orders
+    FROM _store.orders
     WHERE received_on IS NOT NULL AND replaced_by IS NULL
 ),
 same_day AS (

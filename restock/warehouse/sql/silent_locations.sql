@@ -1,6 +1,6 @@
 WITH days AS (
     SELECT location_id, date, rows, date - lag(date) OVER (PARTITION BY location_id ORDER BY date) AS step
-    FROM store.traffic
+    FROM _store.traffic
     WHERE date >= $first AND listed > 0
 ),
 locations AS (
@@ -13,7 +13,7 @@ locations AS (
 )
 SELECT code, last
 FROM locations
-JOIN store.codes ON kind = 'location' AND id = location_id
+JOIN _store.codes ON kind = 'location' AND id = location_id
 CROSS JOIN (SELECT max(date) AS latest FROM days)
 WHERE latest - last >= longest AND daily * (latest - last) >= $expected
 ORDER BY last, code

@@ -2,9 +2,9 @@ WITH known AS (
     SELECT load_id, location_ids, is_whole,
         coalesce(kind = 'stock' AND first_date > $cutoff::DATE + 1 AND for_night IS DISTINCT FROM $as_of::DATE, false)
             AS is_future
-    FROM store.loads
+    FROM _store.loads
     WHERE kind = $kind AND undone_at IS NULL AND (load_id <= $last OR for_night = $as_of::DATE)
-        AND (NOT is_pruned OR kind = 'orders' OR load_id IN (SELECT load_id FROM store.stock))
+        AND (NOT is_pruned OR kind = 'orders' OR load_id IN (SELECT load_id FROM _store.stock))
 ),
 named AS (
     SELECT load_id, is_future, unnest(location_ids) AS location_id

@@ -1,7 +1,7 @@
-DELETE FROM store.{kind} WHERE load_id = {load_id};
-INSERT INTO store.sales SELECT * EXCLUDE (replaced_by) FROM store.replaced_sales WHERE replaced_by = {load_id};
-DELETE FROM store.replaced_sales WHERE replaced_by = {load_id};
-UPDATE store.orders SET replaced_by = NULL WHERE replaced_by = {load_id};
-UPDATE store.marked_orders SET closed_by = NULL WHERE closed_by = {load_id};
-DELETE FROM store.rejects WHERE load_id = {load_id};
-DELETE FROM store.load_warnings WHERE load_id = {load_id};
+DELETE FROM _store.{kind} WHERE load_id = {load_id};
+INSERT INTO _store.sales SELECT * EXCLUDE (replaced_by) FROM _store.replaced_sales WHERE replaced_by = {load_id};
+DELETE FROM _store.replaced_sales WHERE replaced_by = {load_id};
+UPDATE _store.orders SET replaced_by = NULL WHERE replaced_by = {load_id};
+UPDATE _store.marked_orders SET closed_by = NULL WHERE closed_by = {load_id};
+DELETE FROM _store.rejects WHERE load_id = {load_id};
+DELETE FROM _store.load_warnings WHERE load_id = {load_id};

@@ -1,5 +1,5 @@
 -- Spellings are counted by command, so they go with the last of its loads.
-DELETE FROM store.spellings
-WHERE command_id = (SELECT command_id FROM store.loads WHERE load_id = ?)
-    AND command_id NOT IN (SELECT command_id FROM store.loads WHERE undone_at IS NULL)
+DELETE FROM _store.spellings
+WHERE command_id = (SELECT command_id FROM _store.loads WHERE load_id = ?)
+    AND command_id NOT IN (SELECT command_id FROM _store.loads WHERE undone_at IS NULL)
 RETURNING kind, id

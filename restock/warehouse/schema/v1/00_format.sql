@@ -1,3 +1,3 @@
-CREATE SCHEMA store;
+CREATE SCHEMA _store;
 
-CREATE TABLE store.format AS SELECT 0 AS version;
+CREATE TABLE _store.format AS SELECT 0 AS version;

@@ -1,5 +1,5 @@
 -- kind is item, location, customer or supplier. An id is never reused.
-CREATE TABLE store.codes (
+CREATE TABLE _store.codes (
     kind VARCHAR NOT NULL,
     id INTEGER NOT NULL,
     key VARCHAR NOT NULL,
@@ -8,7 +8,7 @@ CREATE TABLE store.codes (
 );
 
 -- The votes behind codes.code and codes.description, by the command that cast them.
-CREATE TABLE store.spellings (
+CREATE TABLE _store.spellings (
     command_id INTEGER NOT NULL,
     kind VARCHAR NOT NULL,
     id INTEGER NOT NULL,

@@ -1,4 +1,4 @@
-CREATE TABLE store.loads (
+CREATE TABLE _store.loads (
     load_id INTEGER NOT NULL,
     command_id INTEGER NOT NULL, -- the first load_id of the command that loaded it
     kind VARCHAR NOT NULL,
@@ -17,7 +17,7 @@ CREATE TABLE store.loads (
     first_date DATE,
     last_date DATE,
     location_ids INTEGER[] NOT NULL,
-    details VARCHAR[] NOT NULL, -- the optional columns of store.sales that it fills
+    details VARCHAR[] NOT NULL, -- the optional columns of _store.sales that it fills
     is_whole BOOLEAN NOT NULL, -- the whole truth, as with --replace
     sales_until DATE, -- the last day of sales when it was loaded
     for_night DATE, -- the --as-of that came with it
@@ -31,14 +31,14 @@ CREATE TABLE store.loads (
     checksum VARCHAR -- of the rows as they were read
 );
 
-CREATE TABLE store.rejects (
+CREATE TABLE _store.rejects (
     load_id INTEGER NOT NULL,
     line BIGINT,
     reason VARCHAR NOT NULL,
     text VARCHAR
 );
 
-CREATE TABLE store.load_warnings (
+CREATE TABLE _store.load_warnings (
     load_id INTEGER NOT NULL,
     topic VARCHAR NOT NULL,
     message VARCHAR NOT NULL
@@ -48,7 +48,7 @@ CREATE VIEW loads AS
 SELECT
     load_id, kind, file, source, loaded_at, undone_at,
     rows, added, unchanged, replaced, rejected, first_date, last_date, columns
-FROM store.loads;
+FROM _store.loads;
 
 COMMENT ON VIEW loads IS 'One row per file, frame or query that was loaded.';
 COMMENT ON COLUMN loads.load_id IS 'The load, counted from 1.';
@@ -68,7 +68,7 @@ COMMENT ON COLUMN loads.columns IS 'The header taken for each field, as JSON.';
 
 CREATE VIEW rejects AS
 SELECT l.file, r.line, r.reason, r.text, l.kind, r.load_id
-FROM store.rejects AS r JOIN store.loads AS l USING (load_id);
+FROM _store.rejects AS r JOIN _store.loads AS l USING (load_id);
 
 COMMENT ON VIEW rejects IS 'One row per input row that could not be used.';
 COMMENT ON COLUMN rejects.file IS 'The file that holds it.';

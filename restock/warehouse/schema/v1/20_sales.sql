@@ -1,5 +1,5 @@
 -- Rows are stored in runs of neighbouring item_ids, so a block of items reads only its own part.
-CREATE TABLE store.sales (
+CREATE TABLE _store.sales (
     item_id INTEGER NOT NULL,
     location_id INTEGER NOT NULL,
     date DATE NOT NULL,
@@ -12,10 +12,10 @@ CREATE TABLE store.sales (
     load_id INTEGER NOT NULL
 );
 
-CREATE TABLE store.replaced_sales AS SELECT *, load_id AS replaced_by FROM store.sales;
+CREATE TABLE _store.replaced_sales AS SELECT *, load_id AS replaced_by FROM _store.sales;
 
--- The next two tables are sums over store.sales, kept up to date by every load.
-CREATE TABLE store.series (
+-- The next two tables are sums over _store.sales, kept up to date by every load.
+CREATE TABLE _store.series (
     item_id INTEGER NOT NULL,
     location_id INTEGER NOT NULL,
     first_date DATE NOT NULL,
@@ -25,7 +25,7 @@ CREATE TABLE store.series (
     log_price DOUBLE NOT NULL
 );
 
-CREATE TABLE store.traffic (
+CREATE TABLE _store.traffic (
     location_id INTEGER NOT NULL,
     date DATE NOT NULL,
     rows BIGINT NOT NULL,
@@ -34,10 +34,10 @@ CREATE TABLE store.traffic (
     returns BIGINT NOT NULL
 );
 
--- How many rows of store.sales lie in long runs in order of item.
-CREATE TABLE store.sales_order AS SELECT 0::BIGINT AS sorted_rows;
+-- How many rows of _store.sales lie in long runs in order of item.
+CREATE TABLE _store.sales_order AS SELECT 0::BIGINT AS sorted_rows;
 
-CREATE TABLE store.availability (
+CREATE TABLE _store.availability (
     load_id INTEGER NOT NULL,
     item_id INTEGER NOT NULL,
     location_id INTEGER, -- NULL is every location
@@ -45,9 +45,9 @@ CREATE TABLE store.availability (
     in_stock BOOLEAN NOT NULL
 );
 
-CREATE VIEW store.stockouts AS
+CREATE VIEW _store.stockouts AS
 SELECT item_id, location_id, date
-FROM store.availability
+FROM _store.availability
 GROUP BY item_id, location_id, date
 HAVING NOT arg_max(in_stock, load_id);
 
@@ -56,11 +56,11 @@ SELECT
     s.date, i.code AS item, p.code AS location, c.code AS customer, s.quantity,
     TIME '00:00:00' + to_seconds(s.second) AS time,
     s.order_code, s.price, s.is_adjustment, l.source, s.load_id
-FROM store.sales AS s
-JOIN (SELECT id, code FROM store.codes WHERE kind = 'item') AS i ON i.id = s.item_id
-JOIN (SELECT id, code FROM store.codes WHERE kind = 'location') AS p ON p.id = s.location_id
-LEFT JOIN (SELECT id, code FROM store.codes WHERE kind = 'customer') AS c ON c.id = s.customer_id
-JOIN store.loads AS l ON l.load_id = s.load_id
+FROM _store.sales AS s
+JOIN (SELECT id, code FROM _store.codes WHERE kind = 'item') AS i ON i.id = s.item_id
+JOIN (SELECT id, code FROM _store.codes WHERE kind = 'location') AS p ON p.id = s.location_id
+LEFT JOIN (SELECT id, code FROM _store.codes WHERE kind = 'customer') AS c ON c.id = s.customer_id
+JOIN _store.loads AS l ON l.load_id = s.load_id
 WHERE s.quantity IS NOT NULL;
 
 COMMENT ON VIEW sales IS 'One row per sales line in force.';

@@ -1,5 +1,5 @@
--- Every kept snapshot. store.loads says which locations each one speaks for.
-CREATE TABLE store.stock (
+-- Every kept snapshot. _store.loads says which locations each one speaks for.
+CREATE TABLE _store.stock (
     load_id INTEGER NOT NULL,
     item_id INTEGER NOT NULL,
     location_id INTEGER NOT NULL,
@@ -9,7 +9,7 @@ CREATE TABLE store.stock (
 );
 
 -- Open lines are snapshots, like stock. A received line stands until a later load replaces it.
-CREATE TABLE store.orders (
+CREATE TABLE _store.orders (
     load_id INTEGER NOT NULL,
     item_id INTEGER NOT NULL,
     location_id INTEGER NOT NULL,
@@ -23,7 +23,7 @@ CREATE TABLE store.orders (
 );
 
 -- No column is called run_id, because an open order must outlive the pruning of its run.
-CREATE TABLE store.marked_orders (
+CREATE TABLE _store.marked_orders (
     marked_run INTEGER NOT NULL,
     item_id INTEGER NOT NULL,
     location_id INTEGER NOT NULL,

@@ -1,5 +1,5 @@
 -- Each load that changes one of these tables stores the whole of its new state.
-CREATE TABLE store.items (
+CREATE TABLE _store.items (
     load_id INTEGER NOT NULL,
     item_id INTEGER NOT NULL,
     location_id INTEGER, -- NULL is every location
@@ -27,14 +27,14 @@ CREATE TABLE store.items (
     policy VARCHAR
 );
 
-CREATE TABLE store.locations (
+CREATE TABLE _store.locations (
     load_id INTEGER NOT NULL,
     location_id INTEGER NOT NULL,
     supplied_by_id INTEGER,
     lead_time VARCHAR
 );
 
-CREATE TABLE store.suppliers (
+CREATE TABLE _store.suppliers (
     load_id INTEGER NOT NULL,
     supplier_id INTEGER NOT NULL,
     min_order_value DOUBLE,

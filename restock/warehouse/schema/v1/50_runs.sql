@@ -1,4 +1,4 @@
-CREATE TABLE store.runs (
+CREATE TABLE _store.runs (
     run_id INTEGER NOT NULL,
     started_at TIMESTAMP NOT NULL,
     seconds DOUBLE NOT NULL,
@@ -16,7 +16,7 @@ CREATE TABLE store.runs (
     restock_version VARCHAR NOT NULL
 );
 
-CREATE TABLE store.notes (
+CREATE TABLE _store.notes (
     run_id INTEGER NOT NULL,
     position INTEGER NOT NULL,
     kind VARCHAR NOT NULL,
@@ -24,16 +24,16 @@ CREATE TABLE store.notes (
     message VARCHAR NOT NULL
 );
 
-CREATE VIEW store.current_run AS
-SELECT max(run_id) AS run_id FROM store.runs WHERE NOT is_history;
+CREATE VIEW _store.current_run AS
+SELECT max(run_id) AS run_id FROM _store.runs WHERE NOT is_history;
 
 CREATE VIEW runs AS
 SELECT
     run_id, started_at, seconds, as_of, period,
-    coalesce(run_id = (FROM store.current_run), false) AS is_current,
+    coalesce(run_id = (FROM _store.current_run), false) AS is_current,
     is_history, model_version, last_load_id, series, order_lines, order_value,
     settings, timings, restock_version
-FROM store.runs;
+FROM _store.runs;
 
 COMMENT ON VIEW runs IS 'One row per planning run.';
 COMMENT ON COLUMN runs.run_id IS 'The run, counted from 1.';
@@ -53,7 +53,7 @@ COMMENT ON COLUMN runs.timings IS 'Seconds spent on each step, as JSON.';
 COMMENT ON COLUMN runs.restock_version IS 'The version of restock that ran.';
 
 CREATE VIEW notes AS
-SELECT run_id, kind, topic, message FROM store.notes ORDER BY run_id, position;
+SELECT run_id, kind, topic, message FROM _store.notes ORDER BY run_id, position;
 
 COMMENT ON VIEW notes IS 'What each run assumed, and its doubts about the data.';
 COMMENT ON COLUMN notes.run_id IS 'The run.';

@@ -1,4 +1,4 @@
-CREATE TABLE store.recommendations (
+CREATE TABLE _store.recommendations (
     run_id INTEGER NOT NULL,
     as_of DATE NOT NULL,
     item_id INTEGER NOT NULL,
@@ -38,10 +38,10 @@ SELECT
     reorder_point, order_up_to, safety_stock, on_hand, backorders, on_order,
     demand_mean, demand_sd, lead_time_days, review_days, service_level, fill_rate, stockout_risk,
     method, policy, flags, reason, as_of, run_id
-FROM store.recommendations;
+FROM _store.recommendations;
 
 CREATE VIEW recommendations AS
-FROM recommendation_history WHERE run_id = (FROM store.current_run);
+FROM recommendation_history WHERE run_id = (FROM _store.current_run);
 
 COMMENT ON VIEW recommendations IS 'The current advice: one row per item and location.';
 COMMENT ON VIEW recommendation_history IS 'The advice of every kept run.';

@@ -1,5 +1,5 @@
 -- These two tables hold the current run alone.
-CREATE TABLE store.forecasts (
+CREATE TABLE _store.forecasts (
     item_id INTEGER NOT NULL,
     location_id INTEGER NOT NULL,
     date DATE NOT NULL,
@@ -9,7 +9,7 @@ CREATE TABLE store.forecasts (
     p90 FLOAT NOT NULL
 );
 
-CREATE TABLE store.customer_moments (
+CREATE TABLE _store.customer_moments (
     item_id INTEGER NOT NULL,
     location_id INTEGER NOT NULL,
     customers INTEGER,
@@ -24,9 +24,9 @@ CREATE VIEW forecasts AS
 SELECT
     i.code AS item, p.code AS location, f.date, round(f.mean::DOUBLE, 6) AS mean,
     round(f.p10::DOUBLE, 4) AS p10, round(f.p50::DOUBLE, 4) AS p50, round(f.p90::DOUBLE, 4) AS p90
-FROM store.forecasts AS f
-JOIN (SELECT id, code FROM store.codes WHERE kind = 'item') AS i ON i.id = f.item_id
-JOIN (SELECT id, code FROM store.codes WHERE kind = 'location') AS p ON p.id = f.location_id;
+FROM _store.forecasts AS f
+JOIN (SELECT id, code FROM _store.codes WHERE kind = 'item') AS i ON i.id = f.item_id
+JOIN (SELECT id, code FROM _store.codes WHERE kind = 'location') AS p ON p.id = f.location_id;
 
 COMMENT ON VIEW forecasts IS 'Demand in each coming period, by the current run.';
 COMMENT ON COLUMN forecasts.item IS 'The item.';
@@ -41,9 +41,9 @@ CREATE VIEW customer_moments AS
 SELECT
     i.code AS item, p.code AS location,
     m.customers, m.purchases, m.periods, m.purchase_mean, m.purchase_sd, m.rule
-FROM store.customer_moments AS m
-JOIN (SELECT id, code FROM store.codes WHERE kind = 'item') AS i ON i.id = m.item_id
-JOIN (SELECT id, code FROM store.codes WHERE kind = 'location') AS p ON p.id = m.location_id;
+FROM _store.customer_moments AS m
+JOIN (SELECT id, code FROM _store.codes WHERE kind = 'item') AS i ON i.id = m.item_id
+JOIN (SELECT id, code FROM _store.codes WHERE kind = 'location') AS p ON p.id = m.location_id;
 
 COMMENT ON VIEW customer_moments IS 'Purchases of the last year, net of returns, by the current run.';
 COMMENT ON COLUMN customer_moments.item IS 'The item.';

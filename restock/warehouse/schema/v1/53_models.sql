@@ -1,4 +1,4 @@
-CREATE TABLE store.models (
+CREATE TABLE _store.models (
     version INTEGER NOT NULL,
     trained_at TIMESTAMP NOT NULL,
     as_of DATE NOT NULL,
@@ -15,10 +15,10 @@ CREATE VIEW models AS
 SELECT
     version, trained_at, as_of, accepted,
     version IS NOT DISTINCT FROM (
-        SELECT max(version) FROM store.models WHERE accepted AND NOT is_history
+        SELECT max(version) FROM _store.models WHERE accepted AND NOT is_history
     ) AS is_current,
     relative_cost, cause, choice
-FROM store.models;
+FROM _store.models;
 
 COMMENT ON VIEW models IS 'One row per retraining.';
 COMMENT ON COLUMN models.version IS 'The version, counted from 1.';
@@ -31,7 +31,7 @@ COMMENT ON COLUMN models.cause IS 'Why it was fitted.';
 COMMENT ON COLUMN models.choice IS 'The weight of each method for each class of series, as JSON.';
 
 -- Promises wait here until their window closes, which may be long after their run is pruned.
-CREATE TABLE store.promises (
+CREATE TABLE _store.promises (
     as_of DATE NOT NULL,
     item_id INTEGER NOT NULL,
     location_id INTEGER NOT NULL,
@@ -41,7 +41,7 @@ CREATE TABLE store.promises (
     chance DOUBLE NOT NULL
 );
 
-CREATE TABLE store.service_record (
+CREATE TABLE _store.service_record (
     as_of DATE NOT NULL,
     scored_on DATE NOT NULL,
     days DOUBLE NOT NULL,
@@ -51,7 +51,7 @@ CREATE TABLE store.service_record (
 );
 
 CREATE VIEW service_record AS
-SELECT as_of, scored_on, windows, promised, achieved FROM store.service_record;
+SELECT as_of, scored_on, windows, promised, achieved FROM _store.service_record;
 
 COMMENT ON VIEW service_record IS 'How past nights'' levels fared, once their windows had closed.';
 COMMENT ON COLUMN service_record.as_of IS 'The night that made the promises.';

@@ -1,5 +1,5 @@
 -- These tables hold the latest backtest alone.
-CREATE TABLE store.backtests (
+CREATE TABLE _store.backtests (
     method VARCHAR NOT NULL,
     class VARCHAR NOT NULL,
     windows INTEGER NOT NULL,
@@ -14,7 +14,7 @@ CREATE TABLE store.backtests (
     as_of DATE NOT NULL
 );
 
-CREATE TABLE store.policy_replays (
+CREATE TABLE _store.policy_replays (
     method VARCHAR NOT NULL,
     rule VARCHAR NOT NULL,
     cycles INTEGER NOT NULL,
@@ -27,9 +27,9 @@ CREATE TABLE store.policy_replays (
     as_of DATE NOT NULL
 );
 
-CREATE TABLE store.backtest_headline (as_of DATE NOT NULL, headline VARCHAR NOT NULL, scope VARCHAR NOT NULL);
+CREATE TABLE _store.backtest_headline (as_of DATE NOT NULL, headline VARCHAR NOT NULL, scope VARCHAR NOT NULL);
 
-CREATE VIEW backtests AS FROM store.backtests;
+CREATE VIEW backtests AS FROM _store.backtests;
 
 COMMENT ON VIEW backtests IS 'Past levels against the demand that followed, by method and class.';
 COMMENT ON COLUMN backtests.method IS 'The method of estimation.';
@@ -45,7 +45,7 @@ COMMENT ON COLUMN backtests.stock IS 'The mean units on hand during a cycle.';
 COMMENT ON COLUMN backtests.cost IS 'Mean per window: a unit over costs 1 - target, a unit short target.';
 COMMENT ON COLUMN backtests.as_of IS 'The last period of sales that the backtest used.';
 
-CREATE VIEW policy_replays AS FROM store.policy_replays;
+CREATE VIEW policy_replays AS FROM _store.policy_replays;
 
 COMMENT ON VIEW policy_replays IS 'Whole policies replayed, with stock carried from period to period.';
 COMMENT ON COLUMN policy_replays.method IS 'The method of estimation.';

@@ -1,4 +1,4 @@
-CREATE TABLE store.lead_times (
+CREATE TABLE _store.lead_times (
     run_id INTEGER NOT NULL,
     supplier VARCHAR,
     deliveries INTEGER NOT NULL,
@@ -10,8 +10,8 @@ CREATE TABLE store.lead_times (
 
 CREATE VIEW lead_times AS
 SELECT supplier, deliveries, open_lines, mean_days, median_days, p90_days, run_id
-FROM store.lead_times
-WHERE run_id = (FROM store.current_run);
+FROM _store.lead_times
+WHERE run_id = (FROM _store.current_run);
 
 COMMENT ON VIEW lead_times IS 'The lead time learnt for each supplier that has delivered.';
 COMMENT ON COLUMN lead_times.supplier IS 'The supplier; NULL for orders that name none.';

@@ -1,4 +1,4 @@
-CREATE TABLE store.planned_orders (
+CREATE TABLE _store.planned_orders (
     run_id INTEGER NOT NULL,
     item VARCHAR NOT NULL,
     location VARCHAR NOT NULL,
@@ -10,8 +10,8 @@ CREATE TABLE store.planned_orders (
 
 CREATE VIEW planned_orders AS
 SELECT item, location, supplier, order_on, quantity, value, run_id
-FROM store.planned_orders
-WHERE run_id = (FROM store.current_run);
+FROM _store.planned_orders
+WHERE run_id = (FROM _store.current_run);
 
 COMMENT ON VIEW planned_orders IS 'Purchases from tonight on, should demand follow its forecast.';
 COMMENT ON COLUMN planned_orders.item IS 'The item.';

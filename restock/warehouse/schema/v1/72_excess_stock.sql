@@ -1,4 +1,4 @@
-CREATE TABLE store.excess_stock (
+CREATE TABLE _store.excess_stock (
     run_id INTEGER NOT NULL,
     item VARCHAR NOT NULL,
     location VARCHAR NOT NULL,
@@ -12,8 +12,8 @@ CREATE TABLE store.excess_stock (
 
 CREATE VIEW excess_stock AS
 SELECT item, location, kind, on_hand, excess, value, cover, last_sold, run_id
-FROM store.excess_stock
-WHERE run_id = (FROM store.current_run);
+FROM _store.excess_stock
+WHERE run_id = (FROM _store.current_run);
 
 COMMENT ON VIEW excess_stock IS 'Stock that will not be needed for a long time, or at all.';
 COMMENT ON COLUMN excess_stock.item IS 'The item.';

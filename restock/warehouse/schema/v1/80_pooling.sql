@@ -1,5 +1,5 @@
 -- This table holds the current run alone.
-CREATE TABLE store.pooling (
+CREATE TABLE _store.pooling (
     item VARCHAR NOT NULL,
     locations INTEGER NOT NULL,
     separate_stock DOUBLE NOT NULL,
@@ -25,7 +25,7 @@ SELECT
     separate_unserved, pooled_unserved,
     separate_stock * unit_cost AS separate_value, pooled_stock * unit_cost AS pooled_value,
     separate_cost, pooled_cost, worth_centralising
-FROM store.pooling;
+FROM _store.pooling;
 
 COMMENT ON VIEW pooling IS 'A stock at each location against one pool, at the same target: one row per item sold at two or more locations.';
 COMMENT ON COLUMN pooling.item IS 'The item.';

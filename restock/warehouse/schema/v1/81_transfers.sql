@@ -1,5 +1,5 @@
 -- This table holds the current run alone.
-CREATE TABLE store.transfers (
+CREATE TABLE _store.transfers (
     item VARCHAR NOT NULL,
     from_location VARCHAR NOT NULL,
     to_location VARCHAR NOT NULL,
@@ -11,7 +11,7 @@ CREATE TABLE store.transfers (
 
 CREATE VIEW transfers AS
 SELECT item, from_location, to_location, quantity, quantity * unit_cost AS value, kind, expected_on
-FROM store.transfers;
+FROM _store.transfers;
 
 COMMENT ON VIEW transfers IS 'Tonight''s moves between locations. None takes more than its origin has on hand.';
 COMMENT ON COLUMN transfers.item IS 'The item.';

@@ -1,5 +1,5 @@
 -- This table holds the current run alone.
-CREATE TABLE store.placement (
+CREATE TABLE _store.placement (
     item VARCHAR NOT NULL,
     location VARCHAR NOT NULL,
     supplied_by VARCHAR,
@@ -10,7 +10,7 @@ CREATE TABLE store.placement (
     unit_cost DOUBLE
 );
 
-CREATE VIEW placement AS FROM store.placement;
+CREATE VIEW placement AS FROM _store.placement;
 
 COMMENT ON VIEW placement IS 'Where safety stock sits, and suggestions: one row per item at a depot or a location that it supplies.';
 COMMENT ON COLUMN placement.item IS 'The item.';

@@ -1,5 +1,5 @@
 -- This table holds the latest backtest alone.
-CREATE TABLE store.pooling_backtests (
+CREATE TABLE _store.pooling_backtests (
     windows INTEGER NOT NULL,
     pooled_promised DOUBLE NOT NULL,
     pooled_achieved DOUBLE NOT NULL,
@@ -12,7 +12,7 @@ CREATE TABLE store.pooling_backtests (
     as_of DATE NOT NULL
 );
 
-CREATE VIEW pooling_backtests AS FROM store.pooling_backtests;
+CREATE VIEW pooling_backtests AS FROM _store.pooling_backtests;
 
 COMMENT ON VIEW pooling_backtests IS 'The figures of pooling on past nights, against the demand that followed: one row, or none.';
 COMMENT ON COLUMN pooling_backtests.windows IS 'The windows scored: items at several locations times origins.';

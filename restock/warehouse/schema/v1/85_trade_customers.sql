@@ -1,5 +1,5 @@
 -- This table holds the current run alone.
-CREATE TABLE store.trade_customers (
+CREATE TABLE _store.trade_customers (
     item_id INTEGER NOT NULL,
     location_id INTEGER NOT NULL,
     customer_id INTEGER NOT NULL,
@@ -19,10 +19,10 @@ SELECT
     i.code AS item, p.code AS location, c.code AS customer, t.status, t.last_order, t.next_order,
     round(t.order_chance, 4) AS order_chance, round(t.lot, 4) AS lot, round(t.lot_sd, 4) AS lot_sd,
     round(t.cycle_days, 2) AS cycle_days, round(t.cycle_sd_days, 2) AS cycle_sd_days, t.orders
-FROM store.trade_customers AS t
-JOIN (SELECT id, code FROM store.codes WHERE kind = 'item') AS i ON i.id = t.item_id
-JOIN (SELECT id, code FROM store.codes WHERE kind = 'location') AS p ON p.id = t.location_id
-JOIN (SELECT id, code FROM store.codes WHERE kind = 'customer') AS c ON c.id = t.customer_id;
+FROM _store.trade_customers AS t
+JOIN (SELECT id, code FROM _store.codes WHERE kind = 'item') AS i ON i.id = t.item_id
+JOIN (SELECT id, code FROM _store.codes WHERE kind = 'location') AS p ON p.id = t.location_id
+JOIN (SELECT id, code FROM _store.codes WHERE kind = 'customer') AS c ON c.id = t.customer_id;
 
 COMMENT ON VIEW trade_customers IS 'Customers who reorder an item on a rhythm, by the current run.';
 COMMENT ON COLUMN trade_customers.item IS 'The item.';
