@@ -35,7 +35,8 @@ def _quantiles(mean: Floats, variance: Floats) -> Floats:
     below, count = chance, 0
     while len(rows):
         going = below < QUANTILES[-1]
-        rows, size, ratio, chance, below = (x[going] for x in (rows, size, ratio, chance, below))
+        rows, below = rows[going], below[going]
+        size, ratio, chance = size[going], ratio[going], chance[going]
         for column, level in zip(found, QUANTILES, strict=True):
             column[rows[below < level]] = count + 1
         chance = chance * ratio * (size + count) / (count + 1)

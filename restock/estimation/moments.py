@@ -50,7 +50,7 @@ class Purchases(NamedTuple):
     """Each series' purchases over the last year, with sizes in steps."""
 
     periods: Floats
-    count: Floats
+    number: Floats
     count_variance: Floats
     size: Floats
     size_variance: Floats
@@ -85,7 +85,7 @@ class Purchases(NamedTuple):
     @property
     def sample(self) -> Floats:
         """Whichever is scarcer, purchases or periods."""
-        return np.minimum(self.count, self.periods)
+        return np.minimum(self.number, self.periods)
 
     def typical(self) -> Typical:
         enough = self.sample >= SMALLEST_SAMPLE
@@ -102,7 +102,7 @@ def moments(panel: Panel, purchases: Purchases, typical: Typical, horizon: int) 
     A window of W, after n periods, has mean W·k·m and squared scale (k·s² + v·m²)·(W + W²/n).
     """
     periods = np.maximum(purchases.periods, 1)
-    k, m = purchases.count / periods, purchases.size
+    k, m = purchases.number / periods, purchases.size
     scarce = purchases.sample < SMALLEST_SAMPLE
     s2 = np.maximum(purchases.size_variance, scarce * typical.size_spread * m**2)
     v = np.maximum(purchases.count_variance, scarce * typical.count_spread * k)

@@ -181,7 +181,7 @@ def _choose(trials: list[_Trial], item: Ints) -> Choice:
     return choice
 
 
-def _error(parts: Floats) -> Floats:
+def _error(parts: np.ndarray) -> Floats:
     """The standard error of each row's sum, from those of its parts that are not zero."""
     count = np.count_nonzero(parts, axis=1)
     scatter = np.maximum((parts**2).sum(axis=1) - parts.sum(axis=1) ** 2 / np.maximum(count, 1), 0)

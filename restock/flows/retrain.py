@@ -75,9 +75,8 @@ def model_for(con: Connection, night: Night, progress: Progress) -> tuple[int, M
     timeline, row = night.timeline, _in_use(con, night)
     tried = _tried(con, night)
     latest = tried.row(-1, named=True) if len(tried) else None
-    drifted = not timeline.is_history and promises.has_drifted(
-        con, night, latest and latest["as_of"]
-    )
+    tried_on = latest["as_of"] if latest else None
+    drifted = not timeline.is_history and promises.has_drifted(con, night, tried_on)
     cause = None
     if row is None or latest is None:
         cause = "no stored model fits these settings" if len(tried) else "first run"

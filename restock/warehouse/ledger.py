@@ -51,7 +51,9 @@ def add_model(con: Connection, row: dict[str, object]) -> None:
             AND version NOT IN (SELECT coalesce(model_version, 0) FROM _store.runs)
             AND version NOT IN (SELECT version FROM models WHERE is_current)
     """)
-    results.append(con, "models", pl.DataFrame([row], schema_overrides={"relative_cost": float}))
+    results.append(
+        con, "models", pl.DataFrame([row], schema_overrides={"relative_cost": pl.Float64})
+    )
 
 
 def add_promises(con: Connection, as_of: date, promises: pl.DataFrame) -> None:

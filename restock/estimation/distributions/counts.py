@@ -53,7 +53,9 @@ class Counts(Distribution):
         # Weighting by size gives the same family, with one trial fewer or one success more.
         extra = self._extra * (self._size + 1) / np.maximum(self._size + self._extra, 1e-300)
         weighted = self._above(whole - 1, np.where(self._steady, -1, 1), extra)
-        return np.maximum(self._mean * weighted - x * self._above(whole, 0, self._extra), 0)
+        return np.maximum(
+            self._mean * weighted - np.asarray(x) * self._above(whole, 0, self._extra), 0
+        )
 
     def _above(self, whole: Floats, shift: ArrayLike, extra: Floats) -> Floats:
         other = self._size + shift - np.where(self._steady, whole, 0)

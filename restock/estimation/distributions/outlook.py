@@ -59,7 +59,7 @@ def read_curve(curve: Floats, time: ArrayLike) -> Floats:
     return below + (time - whole) * (above - below)
 
 
-def running_total(values: Floats) -> Floats:
+def running_total(values: np.ndarray) -> Floats:
     """The sum of each row's first 0, 1, 2... values."""
     totals = np.zeros((len(values), values.shape[1] + 1))
     np.cumsum(values, axis=1, dtype=float, out=totals[:, 1:])

@@ -161,7 +161,9 @@ def _holidays(sold: Floats, usual: Floats, date: Ints) -> Floats:
     expected = usual * (around[0] + 1e-9) / (around[1] + 1e-9)
     surprise = 2 * (np.sqrt(sold) - np.sqrt(expected))
     traded = usual > 0
-    typical = np.nanmedian(np.where(traded | ~traded.any(1)[:, None], np.abs(surprise), np.nan), 1)
+    typical = np.nanmedian(
+        np.where(traded | ~traded.any(1, keepdims=True), np.abs(surprise), np.nan), 1
+    )
     mean_size = np.abs(surprise).sum(axis=1) / np.maximum(traded.sum(axis=1), 1)
     scale = np.maximum(np.maximum(typical / 0.6745, mean_size / 0.8), 1e-6)[:, None]
     cells = np.eye(DATES)[date]

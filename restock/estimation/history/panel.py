@@ -80,8 +80,8 @@ class Panel:
 
     def take(self, rows: np.ndarray) -> "Panel":
         series = Series(*(column[rows] for column in self.series))
-        tables = (self.demand, self.seen, self.step)
-        return Panel(series, self.trading, *(table[rows] for table in tables), gap=self.gap)
+        demand, seen, step = self.demand[rows], self.seen[rows], self.step[rows]
+        return replace(self, series=series, demand=demand, seen=seen, step=step)
 
     def until(self, periods: int) -> "Panel":
         """The first periods alone, in the steps that they alone show."""

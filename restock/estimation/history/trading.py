@@ -74,7 +74,7 @@ def _shut_weekdays(active: Flags, day: Ints) -> Flags:
 def _chance_of_none(rows: Floats, cycle: int) -> Floats:
     """By a negative binomial around the recent traffic of the same weekday."""
     weeks = np.pad(rows, ((0, 0), (0, -rows.shape[1] % cycle))).reshape(len(rows), -1, cycle)
-    alive = weeks.any(axis=2)
+    alive = weeks.sum(axis=2) > 0
     usual, total, weight = np.zeros(weeks.shape), np.zeros(weeks[:, 0].shape), np.zeros(len(rows))
     for week in range(weeks.shape[1]):
         usual[:, week] = total / np.maximum(weight, 1)[:, None]

@@ -64,9 +64,8 @@ class Replay:
         known = np.isfinite(demand)
         if not known.any():
             return None
-        rows, lands, promised, placed, demand = (
-            x[known] for x in (rows, lands, promised, placed, demand)
-        )
+        rows, lands, demand = rows[known], lands[known], demand[known]
+        promised, placed = promised[known], placed[known]
         cells = rows[:, None], lands[:, None] + np.arange(past.spacing)
         held, short = self._held[cells], self._short[cells].sum(axis=1)
         holding, shortage, fee = (

@@ -23,6 +23,7 @@ from restock.flows.planning.decision import (
 )
 from restock.flows.trade import trade_customers
 from restock.policies.nightly.levels import critical_ratio
+from restock.policies.ordering.packs import Packing
 
 _FACTS = [
     *KEY,
@@ -98,7 +99,7 @@ def _past(stocked: Stocked) -> dict[str, np.ndarray]:
     sold = selling.any(axis=1)
     return {
         "last_sold": np.where(sold, last, np.nan),
-        "scarce": sold & (purchases.sample < SMALLEST_SAMPLE) & (purchases.count > 0),
+        "scarce": sold & (purchases.sample < SMALLEST_SAMPLE) & (purchases.number > 0),
     }
 
 
@@ -106,7 +107,7 @@ def _promise(stocked: Stocked) -> dict[str, np.ndarray]:
     """The chance that the level covers the window, in whole periods so that it can be checked."""
     terms, end = stocked.cycle.terms, stocked.block.window
     start = np.minimum(np.rint(terms.lead_time) * terms.perishable, end - 1)
-    chance = stocked.estimate.outlook.between(start, end * 1.0).cdf(stocked.levels.base)
+    chance = stocked.estimate.outlook.between(start, end.astype(float)).cdf(stocked.levels.base)
     return {"promise_start": start.astype(int), "promise_end": end, "promise": chance}
 
 
@@ -115,17 +116,8 @@ def _orders(
 ) -> dict[str, np.ndarray]:
     """NaN stands wherever there is no stock figure to order from."""
     step, outcome = stocked.step, stocked.at_level()
-    names = (
-        "order_quantity",
-        "need",
-        "refill",
-        "position",
-        "stockout_risk",
-        "pack",
-        "least",
-        "most",
-    )
-    columns = dict.fromkeys(names, np.full(len(step), np.nan))
+    names = ("order_quantity", "need", "refill", "position", "stockout_risk", *Packing._fields)
+    columns: dict[str, np.ndarray] = dict.fromkeys(names, np.full(len(step), np.nan))
     columns |= {"service_level": outcome.service_level, "fill_rate": outcome.fill_rate}
     if job.cycles:
         columns["ahead"] = _by_review(stocked, job.cycles)
@@ -186,11 +178,11 @@ def _moments(stocked: Stocked) -> pl.DataFrame:
     return stocked.block.lines.select(
         *KEY,
         customers=pl.Series(purchases.customers).replace(0, None),
-        purchases=purchases.count.astype(int),
+        purchases=purchases.number.astype(int),
         periods=purchases.periods.astype(int),
-        purchase_mean=np.where(purchases.count > 0, purchases.size * step, np.nan).round(9),
+        purchase_mean=np.where(purchases.number > 0, purchases.size * step, np.nan).round(9),
         purchase_sd=np.where(
-            purchases.count > 1, np.sqrt(purchases.size_variance) * step, np.nan
+            purchases.number > 1, np.sqrt(purchases.size_variance) * step, np.nan
         ).round(9),
         rule=np.where(np.isinf(degrees_of_freedom(purchases.sample)), "normal", "student"),
     ).fill_nan(None)

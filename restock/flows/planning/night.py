@@ -138,8 +138,8 @@ def _with_shared_order_costs(
     if not lines["shares_order_cost"].any():
         return lines
     since = max(timeline.span[0], timeline.until - timedelta(_RECENT_DAYS))
-    sold = volumes.by_series(con, since, timeline.until)
-    sold = lines.join(sold, on=KEY, how="left", maintain_order="left")["quantity"]
+    recent = volumes.by_series(con, since, timeline.until)
+    sold = lines.join(recent, on=KEY, how="left", maintain_order="left")["quantity"]
     shares = (lines["shares_order_cost"] & (lines["policy"] != "newsvendor")).to_numpy()
     shared = share_order_cost(
         np.where(shares, lines["purchase_order"], -1),

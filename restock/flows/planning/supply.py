@@ -52,8 +52,8 @@ def with_lead_times(
     )
     index = lines.with_columns(law=number)["law"]
     table = np.zeros((2, len(laws), max(nodes.NODES, *map(len, laws))))
-    for law, row in laws.items():
-        table[:, row, : len(law)] = np.transpose(law)
+    for pairs, row in laws.items():
+        table[:, row, : len(pairs)] = np.transpose(pairs)
     law = table[:, index.fill_null(0).to_numpy()]
     learnt = record.law(as_ids(lines["supplier_id"]), as_ids(lines["item_id"]))
     from_record = index.is_null().to_numpy() & learnt.learnt

@@ -97,8 +97,8 @@ def read_timeline(con: Connection, settings: Settings, notes: Notes) -> Timeline
     rows = _rows(
         inputs.traffic(con, day_date(last)), calendar, periods, len(inputs.codes(con, "location"))
     )
-    dates = (day_date(day) for day in (as_of, last, last + 1))
-    return Timeline(find_trading(calendar, rows), *dates, is_history=day_number(last_sale) > last)
+    trading, until = find_trading(calendar, rows), day_date(last)
+    return Timeline(trading, day_date(as_of), until, until + timedelta(1), last_sale > until)
 
 
 def _spacing(days: Ints) -> str:
