@@ -15,9 +15,9 @@ def long_run(policy: Policy, demand: Table, lead_time: int, start: int) -> Occup
     point, size = whole_levels(policy)
     between = over(demand, policy.review)
     if not demand.mean():
-        position = Table([start + order_size(policy.kind, point, size, start)], [1])
+        position = Table([start + order_size(policy._kind, point, size, start)], [1])
         return Occupancy(position, position, 0)
-    if policy.kind == UP_TO:
+    if policy._kind == UP_TO:
         renewal.check_width(size - point, "policy")
         sold = np.arange(size - point)
         position = Table(size - sold, renewal.visits(between.pmf(sold)))
@@ -39,7 +39,7 @@ def in_period(policy: Policy, demand: Table, lead_time: int, start: int, period:
     for now in range(period):
         position, orders = less(position, demand) if now else position, 0.0
         if now % policy.review == 0:
-            lots = np.array([order_size(policy.kind, point, size, x) for x in position.values])
+            lots = np.array([order_size(policy._kind, point, size, x) for x in position.values])
             orders = float(position.probabilities @ (lots > 0))
             position = Table(position.values + lots, position.probabilities)
         if now == period - 1 - lead_time:

@@ -35,12 +35,12 @@ class _Chain(NamedTuple):
 
 
 def long_run(policy: Policy, demand: Table, lead_time: int, start: int) -> Occupancy:
-    if policy.kind == UP_TO and not lead_time and whole_levels(policy)[0] >= 0:
+    if policy._kind == UP_TO and not lead_time and whole_levels(policy)[0] >= 0:
         # Each order refills at once, so the rule cannot tell a backlog from an empty shelf.
         position, net, orders = backorders.long_run(policy, demand, 0, start)
         return Occupancy(position, Table(np.maximum(net.values, 0), net.probabilities), orders)
-    top = int(policy.ceiling())
-    if policy.kind == CONSTANT:
+    top = int(policy._ceiling())
+    if policy._kind == CONSTANT:
         top = _highest_pile(policy, demand) + whole_levels(policy)[1] * (
             lead_time // policy.review + 2
         )
@@ -51,8 +51,8 @@ def long_run(policy: Policy, demand: Table, lead_time: int, start: int) -> Occup
 
 def in_period(policy: Policy, demand: Table, lead_time: int, start: int, period: int) -> Occupancy:
     """Period 1 opens with `start` on hand and nothing on order."""
-    top = max(int(policy.ceiling()), start)
-    if policy.kind == CONSTANT:
+    top = max(int(policy._ceiling()), start)
+    if policy._kind == CONSTANT:
         top += whole_levels(policy)[1] * math.ceil(period / policy.review)
     chain = _build(policy, demand, lead_time, top)
     law = np.eye(1, chain.order.size, start)[0]
@@ -81,7 +81,7 @@ def _build(policy: Policy, demand: Table, lead_time: int, top: int) -> _Chain:
     """A block of states for each review phase and list of open orders, one state a stock level."""
     _check_size(policy, demand, lead_time, top)
     point, size = whole_levels(policy)
-    orders = [int(order_size(policy.kind, point, size, x)) for x in range(top + 1)]
+    orders = [int(order_size(policy._kind, point, size, x)) for x in range(top + 1)]
     blocks = [(0, (0,) * max(lead_time - 1, 0))]
     offsets, states, rows = {blocks[0]: 0}, top + 1, []
     for phase, due in blocks:
@@ -121,13 +121,13 @@ def _check_size(policy: Policy, demand: Table, lead_time: int, top: int) -> None
     """Count the states without listing them, so that a refusal comes at once."""
     point, size = whole_levels(policy)
     slots = math.ceil(max(lead_time - 1, 0) / policy.review)
-    if policy.kind == CONSTANT:
+    if policy._kind == CONSTANT:
         states = (lead_time + policy.review) * (top + 1)
     else:
-        least, states = size if policy.kind == LOTS else size - point, 0
+        least, states = size if policy._kind == LOTS else size - point, 0
         for open_orders in range(min(slots, top // least) + 1):
             spare = top - open_orders * least
-            if policy.kind == LOTS:
+            if policy._kind == LOTS:
                 ways = math.comb(top // least, open_orders) * (spare + 1)
             else:
                 ways = math.comb(spare + open_orders + 1, open_orders + 1)

@@ -35,8 +35,8 @@ def play(
     overtaking: bool,
 ) -> tuple[Path, Floats]:
     """The path, and the lead time that each order really had. `delays` is by period of ordering."""
-    points, sizes = (np.array(levels, ndmin=1) for levels in policy.levels())
-    rule = (policy.kind, policy.review, points, sizes)
+    points, sizes = (np.array(levels, ndmin=1) for levels in policy._levels())
+    rule = (policy._kind, policy.review, points, sizes)
     orders, position, available, net, waits = _play(*rule, demand, delays, start, lost, overtaking)
     return Path(demand, orders, position, available, net), waits[orders > 0]
 

@@ -32,19 +32,19 @@ def order_size(kind: int, point: float, size: float, position: float) -> float:
 class Policy(Result):
     """What all rules share."""
 
-    kind: ClassVar[int]
+    _kind: ClassVar[int]
     review: int
 
-    def levels(self) -> tuple[Floats, Floats]:
+    def _levels(self) -> tuple[Floats, Floats]:
         """The reorder point, and the level or quantity that sets an order's size."""
         given = [np.asarray(getattr(self, field.name), dtype=float) for field in fields(self)[:-1]]
         point, size = np.broadcast_arrays(given[0], given[-1])
         return point, size
 
-    def ceiling(self) -> Floats:
+    def _ceiling(self) -> Floats:
         """The highest position that an order leads to; 0 for a rule that has none."""
-        point, size = self.levels()
-        return size if self.kind == UP_TO else (point + size) * (self.kind == LOTS)
+        point, size = self._levels()
+        return size if self._kind == UP_TO else (point + size) * (self._kind == LOTS)
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "review", checks.count(self.review, "review", least=1))
@@ -61,7 +61,7 @@ class BaseStock(Policy):
 
     level: Level
     review: int = 1
-    kind = UP_TO
+    _kind = UP_TO
 
 
 @dataclass(frozen=True, repr=False)
@@ -71,11 +71,11 @@ class MinMax(Policy):
     reorder_point: Level
     order_up_to: Level
     review: int = 1
-    kind = UP_TO
+    _kind = UP_TO
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        point, top = self.levels()
+        point, top = self._levels()
         checks.require(point, point <= top, "reorder_point", "no higher than order_up_to")
 
 
@@ -86,7 +86,7 @@ class FixedQuantity(Policy):
     reorder_point: Level
     quantity: Level
     review: int = 1
-    kind = LOTS
+    _kind = LOTS
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -99,7 +99,7 @@ class ConstantOrder(Policy):
 
     quantity: Level
     review: int = 1
-    kind = CONSTANT
+    _kind = CONSTANT
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -117,10 +117,10 @@ def as_policy(given: Any) -> Policy:
 
 def whole_levels(policy: Policy) -> tuple[int, int]:
     """The levels of a rule that exact evaluation can take. An order is at least one unit."""
-    point, size = policy.levels()
+    point, size = policy._levels()
     if point.ndim or point % 1 or size % 1:
         raise InputError(
             f"policy {policy} has levels that vary by period or are not whole numbers.",
             "Use simulate.",
         )
-    return int(min(point, size - 1) if policy.kind == UP_TO else point), int(size)
+    return int(min(point, size - 1) if policy._kind == UP_TO else point), int(size)

@@ -141,7 +141,7 @@ def run_policy(
         law, counted = as_demand(demand, "demand"), counted or _PERIODS
         season = np.size(law.mean() + law.var())
         if skipped is None:  # whole cycles, so that the counted path opens the user's lists
-            cycle = int(np.lcm.reduce([season, policy.ceiling().size, policy.review]))
+            cycle = int(np.lcm.reduce([season, policy._ceiling().size, policy.review]))
             skipped = counted // 10 // cycle * cycle if initial_stock is None else 0
         wanted = _drawn(law, season, skipped + counted, random)
         repeatable = has_long_run(policy, np.mean(law.mean()), lost)

@@ -30,14 +30,14 @@ def is_lost(unmet: Unmet) -> bool:
 def opening_stock(policy: Policy, given: float | None, lost: bool) -> float:
     """Net stock before the first period. It is negative only where customers wait."""
     if given is None:
-        ceiling = float(policy.ceiling().flat[0])
+        ceiling = float(policy._ceiling().flat[0])
         return max(ceiling, 0) if lost else ceiling
     check = checks.non_negative if lost else checks.finite
     return checks.single(check(given, "initial_stock"), "initial_stock")
 
 
 def has_long_run(policy: Policy, mean_demand: float, lost: bool) -> bool:
-    if policy.kind != CONSTANT:
+    if policy._kind != CONSTANT:
         return True
-    supply = policy.levels()[1].mean() / policy.review
+    supply = policy._levels()[1].mean() / policy.review
     return lost and (supply < mean_demand * (1 - 1e-9) or supply == 0)

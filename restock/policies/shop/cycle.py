@@ -14,11 +14,11 @@ CELLS = 4000
 
 def opening_law(policy: Policy, demand: Distribution) -> tuple[Table, float]:
     """The law of stock after delivery, and the chance of an order, starting from a full shop."""
-    point, top = policy.levels()
-    if policy.kind != UP_TO or policy.review > 1 or point.ndim:
+    point, top = policy._levels()
+    if policy._kind != UP_TO or policy.review > 1 or point.ndim:
         whole_levels(policy)
         counts = as_counts(demand, "demand", "Use a MinMax rule, or simulate_shop.")
-        state = lost_sales.long_run(policy, counts, 0, max(int(policy.ceiling()), 0))
+        state = lost_sales.long_run(policy, counts, 0, max(int(policy._ceiling()), 0))
         return state.available, state.orders
     if demand.shortage(0) == 0:
         return Table([max(float(top), 0)], [1]), 0

@@ -95,7 +95,7 @@ def test_continuous_rules_meet_their_conditions():
     assert classic.order_up_to == pytest.approx(10 * (1 - 5 / 12))
     assert classic.order_up_to - classic.reorder_point == pytest.approx(np.sqrt(8 / 0.6))
     best = shop_policy(law, **PRICES)
-    point, top = best.policy.levels()
+    point, top = best.policy.reorder_point, best.policy.order_up_to
     for down, up in [(0.05, 0), (-0.05, 0), (0, 0.05), (0, -0.05)]:
         assert evaluate_shop(MinMax(point + down, top + up), law, **PRICES).profit < best.profit
 
