@@ -76,6 +76,7 @@ def prefect_api(db: Path, *, lasting: bool = False, port: int | None = None) -> 
                 )
             yield url
         return
+    _bypass_proxies()
     folder = service_folder(db)
     address = folder / "address"
     with suppress(FileNotFoundError):
@@ -101,6 +102,12 @@ def _folder(db: Path) -> Path:
     return db.resolve().with_suffix(".prefect")
 
 
+def _bypass_proxies() -> None:
+    """Prefect's client would send even loopback requests to the environment's proxy."""
+    exempt = os.environ.get("no_proxy") or os.environ.get("NO_PROXY")
+    os.environ["no_proxy"] = f"{exempt},{LOOPBACK}" if exempt else LOOPBACK
+
+
 @contextmanager
 def _own_server(folder: Path, port: int, with_interface: bool) -> Iterator[str]:
     url = f"http://{LOOPBACK}:{port}/api"
@@ -120,8 +127,6 @@ def _own_server(folder: Path, port: int, with_interface: bool) -> Iterator[str]:
             stderr=log,
             start_new_session=True,
         )
-    exempt = os.environ.get("no_proxy") or os.environ.get("NO_PROXY")
-    os.environ["no_proxy"] = f"{exempt},{LOOPBACK}" if exempt else LOOPBACK
     try:
         _await_start(server, port, folder / "server.log")
         with _pointed_at(url), _delivering_queues():
