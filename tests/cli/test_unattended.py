@@ -1,6 +1,8 @@
 """Under cron, trouble reaches a receiver and `restock status`."""
 
+import os
 import sys
+from datetime import UTC, date, datetime, timedelta
 
 import pytest
 
@@ -44,6 +46,14 @@ def test_stale_sales_are_told(restock, shop, configure, receiver, write_sales):
     restock("status", "--stale-after", "2w")
 
 
+@pytest.mark.skipif(os.name != "posix", reason="sets the time zone through TZ")
+def test_an_undated_count_is_of_the_local_day_it_was_written(restock, shop, start):
+    written = datetime(2024, 3, 9, 17, tzinfo=UTC).timestamp()
+    os.utime(shop / "stock.csv", (written, written))
+    restock("load", "stock", "stock.csv")
+    assert "nothing after 2024-03-10" in start("status", env={"TZ": "JST-9"}).communicate()[0]
+
+
 def test_a_jump_in_order_value_is_told(restock, shop, configure, receiver, write_sales):
     (shop / "items.csv").write_text("item,unit_cost\nTEA,2\nJAM,2\nOIL,2\n")
     header, *lines = (shop / "sales.csv").read_text().splitlines()
@@ -54,6 +64,24 @@ def test_a_jump_in_order_value_is_told(restock, shop, configure, receiver, write
     configure(f'webhook = "{receiver.url}/hook"\non = "order-value"')
     restock("run", "--unattended", "--review", "6m")
     assert "1 warning" in receiver.posts.get_nowait()[1]["text"]
+
+
+def test_drift_is_told(restock, shop, configure, receiver):
+    """Demand triples just after a plan, so none of that plan's levels is enough."""
+    rows = [
+        f"{date.today() - timedelta(back)},I{item},{30 if back <= 5 else 9 + (back + item) % 3}"
+        for back in range(70, 0, -1)
+        for item in range(20)
+    ]
+    (shop / "stock.csv").write_text("item,on_hand\nI0,5\n")
+    configure(f'webhook = "{receiver.url}/hook"\non = "drift"')
+    for known in (rows[: -5 * 20], rows):
+        assert receiver.posts.empty()
+        (shop / "sales.csv").write_text("\n".join(["Day,SKU,Qty", *known, ""]))
+        restock("run", "--unattended", "--lead-time", "2d", "--review", "2d")
+    text = receiver.posts.get_nowait()[1]["text"]
+    assert "1 warning" in text
+    assert "Recent levels covered 0.0%" in text
 
 
 def test_a_broken_receiver_neither_fails_the_run_nor_shows_its_address(

@@ -128,7 +128,7 @@ def _freshness(db: Path) -> list[Freshness]:
             row["kind"],
             row["source"],
             row["loaded_at"].replace(tzinfo=UTC),
-            row["last_date"] or (row["modified_at"] or row["loaded_at"]).date(),
+            row["last_date"] or _local_day(row["modified_at"] or row["loaded_at"]),
         )
         for row in sorted(rows, key=lambda row: KINDS.index(row["kind"]))
     ]
@@ -136,6 +136,11 @@ def _freshness(db: Path) -> list[Freshness]:
 
 def _failure_file(db: Path) -> Path:
     return Path(f"{db.resolve()}.failed")
+
+
+def _local_day(stored: datetime) -> date:
+    """The tables hold UTC, and ages are counted from today's local date."""
+    return stored.replace(tzinfo=UTC).astimezone().date()
 
 
 def _local(moment: datetime) -> str:
