@@ -9,6 +9,7 @@ from restock.settings import values
 from restock.settings.document import as_list, parsed_table
 
 EVENTS = ("failure", "stale", "drift", "order-value", "warning", "success")
+MOST_RETRIES = 50  # Prefect refuses a task with more.
 
 
 @dataclass(frozen=True)
@@ -38,9 +39,7 @@ class Schedule:
             "backtest": values.parse_text,
             "port": _parse_port,
             "settle_seconds": _parse_seconds,
-            "retry_seconds": lambda waits, name: tuple(
-                _parse_seconds(wait, name) for wait in as_list(waits)
-            ),
+            "retry_seconds": _parse_waits,
             "stale_after": values.parse_duration,
         }
         return cls(**parsed_table(raw, parsers, where))
@@ -82,6 +81,13 @@ def _parse_seconds(raw: object, name: str) -> float:
         cause = f'{name}: "{raw}" is not a number of seconds up to a day.'
         raise InputError(cause, "Write it like 30, without quotes.")
     return float(raw)
+
+
+def _parse_waits(raw: object, name: str) -> tuple[float, ...]:
+    waits = tuple(_parse_seconds(wait, name) for wait in as_list(raw))
+    if len(waits) > MOST_RETRIES:
+        raise InputError(f"{name} lists {len(waits)} waits.", f"Give at most {MOST_RETRIES}.")
+    return waits
 
 
 def _parse_port(raw: object, name: str) -> int:

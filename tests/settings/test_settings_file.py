@@ -40,6 +40,7 @@ def test_any_editors_file_reads_the_same(read, encoding, line_end):
         ('review = "7d"\nReview = "8d"', "twice"),
         ("service_level = 1.2", "service_level in .*restock.toml"),
         ('[inputs]\nsales = { url = "sqlite:///a.db" }', "url and a query"),
+        pytest.param(f"schedule.retry_seconds = {[1] * 51}", "at most 50", id="many retries"),
         ("inputs = 3", "must be a table"),
         ('encoding = "klingon"', "not a known text encoding"),
     ],
