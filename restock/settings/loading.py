@@ -53,7 +53,6 @@ class LoadOptions:
 
     source: str | None = None
     replace: bool = False
-    dry_run: bool = False
 
     def over(self, weaker: Self) -> Self:
         """These options, completed by weaker ones."""

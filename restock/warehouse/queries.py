@@ -37,7 +37,7 @@ def value(
 
 
 @contextmanager
-def transaction(con: Connection, *, commit: bool = True) -> Iterator[None]:
+def transaction(con: Connection) -> Iterator[None]:
     """Make all of the changes inside, or none."""
     con.begin()
     try:
@@ -46,10 +46,7 @@ def transaction(con: Connection, *, commit: bool = True) -> Iterator[None]:
         with suppress(duckdb.Error):
             con.rollback()
         raise
-    if commit:
-        con.commit()
-    else:
-        con.rollback()
+    con.commit()
 
 
 @contextmanager

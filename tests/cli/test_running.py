@@ -110,6 +110,12 @@ def test_a_dry_run_reports_and_leaves_no_database(restock, shop):
     assert not (shop / "restock.duckdb").exists()
 
 
+def test_a_dry_run_leaves_a_database_as_it_was(restock, loaded):
+    before = loaded.read_bytes()
+    assert "3 rows" in restock("load", "stock", "stock.csv", "--dry-run").stderr
+    assert loaded.read_bytes() == before
+
+
 def test_undo_takes_back_the_latest_load(restock, rows, loaded):
     assert "210 rows removed" in restock("undo").stdout
     assert rows("FROM sales") == []

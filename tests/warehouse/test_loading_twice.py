@@ -211,12 +211,6 @@ def test_a_query_fetches_only_recent_days_the_second_time(shop):
     assert shop.total() == (62, 62)
 
 
-def test_a_dry_run_reports_and_changes_nothing(shop):
-    report = shop.load("sales", shop.sales(1, 3), dry_run=True)
-    assert (report.added, report.load_id) == (6, None)
-    assert shop.rows("FROM loads") == shop.rows("FROM _store.codes") == []
-
-
 def test_every_row_is_loaded_or_rejected(shop):
     text = shop.sales(1, 10).write_csv() + "2024-01-11,A,many\n"
     report = shop.load("sales", shop.file(text, "till.csv"))

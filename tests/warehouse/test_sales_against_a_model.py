@@ -49,10 +49,11 @@ def check(shop, state):
         "FROM _store.traffic WHERE listed > 0 ORDER BY 1, 2",
     )
     kept = [queries.frame(shop.con, table) for table in tables]
-    with queries.transaction(shop.con, commit=False):
-        summaries.rebuild(shop.con)
-        for table, summary in zip(tables, kept, strict=True):
-            assert_frame_equal(queries.frame(shop.con, table), summary)
+    shop.con.begin()
+    summaries.rebuild(shop.con)
+    for table, summary in zip(tables, kept, strict=True):
+        assert_frame_equal(queries.frame(shop.con, table), summary)
+    shop.con.rollback()
 
 
 @pytest.mark.parametrize("seed", range(3))

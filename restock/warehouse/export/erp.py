@@ -5,7 +5,7 @@ from collections.abc import Mapping
 
 import polars as pl
 
-DEFAULT_LOCATION = "main"
+from restock.warehouse.loading.codes import MAIN_LOCATION
 
 _POINT, _LEVEL = pl.col("reorder_point"), pl.col("order_up_to").clip(0)
 
@@ -27,7 +27,7 @@ def odoo(lines: pl.DataFrame, warehouses: Mapping[str, str]) -> pl.DataFrame:
         qty_multiple=pl.col("pack_size").fill_null(pl.when(whole).then(1).otherwise(0)),
     )
     # Without the column, Odoo takes the stock location of the company's first warehouse.
-    return rules.drop("location_id") if (rules["location_id"] == DEFAULT_LOCATION).all() else rules
+    return rules.drop("location_id") if (rules["location_id"] == MAIN_LOCATION).all() else rules
 
 
 def erpnext(lines: pl.DataFrame, warehouses: Mapping[str, str]) -> pl.DataFrame:

@@ -43,7 +43,7 @@ def load(
     read, options = read or ReadOptions(), options or LoadOptions()
     progress = progress or (lambda step, done, total: None)
     channel = (options.source or DEFAULT_SOURCE).strip().lower() if kind == "sales" else None
-    with queries.transaction(con, commit=not options.dry_run):
+    with queries.transaction(con):
         read_options = describe_options(read, kind)
         history = History(con, kind, channel, read_options)
         origins = [history.identify(source, recent) for source in sources]
@@ -60,9 +60,6 @@ def load(
                 entries = tables.store(con, command, files, codebook)
             _add_standing_doubts(con, kind, entries)
             reports += [entry.report for entry in entries]
-    for report in reports:
-        if options.dry_run and not report.skipped:
-            report.load_id = None
     return reports
 
 

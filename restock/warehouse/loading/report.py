@@ -12,7 +12,7 @@ class LoadReport:
 
     `rows` counts the file's data rows. `added` were stored, `unchanged` said nothing new, and
     `replaced` rows of earlier loads gave way. A skipped file carries the id, rows and dates of
-    the load that first brought it. A dry run has no id.
+    the load that first brought it.
     """
 
     kind: str

@@ -43,7 +43,6 @@ KINDS = {
     "suppliers": Kind(("supplier",), ("min_order_value", "order_days", *ROW_SETTINGS)),
 }
 
-CODES = ("item", "location", "customer", "order", "supplier", "supplied_by", "category")
 DATES = ("date", "ordered_on", "expected_on", "received_on")
 FLAGS = ("in_stock", "perishable", "active")
 MONEY = ("price", "unit_cost", "salvage", "min_order_value", "line_total")
