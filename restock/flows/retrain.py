@@ -1,7 +1,6 @@
 """Fit and store the shared model, and decide when that is due."""
 
 import json
-from collections.abc import Callable
 from dataclasses import asdict, dataclass
 from datetime import UTC, datetime
 from typing import Any, NamedTuple
@@ -20,9 +19,8 @@ from restock.flows.planning.timeline import day_number
 from restock.policies.nightly.levels import critical_ratio
 from restock.settings import Settings
 from restock.warehouse import ledger
+from restock.warehouse.loading.command import Progress
 from restock.warehouse.queries import Connection
-
-Progress = Callable[[str, int, int], None]
 
 STALE_DAYS = 28
 _CATEGORIES = 200

@@ -65,13 +65,18 @@ def drift(heads: Floats, window: Window) -> Floats:
     return 0.5 * np.tanh(heads[:, DRIFT] * window.leeway)
 
 
+def _unknown(window: Window) -> Floats:
+    """The noise of the sample that the rate rests on, which no fitting can make smaller."""
+    return (window.noise * window.doubt)[:, None]
+
+
 def spread(heads: Floats, window: Window) -> Spread:
     unit = np.minimum(window.noise * 1.3, 1)
-    extra = np.maximum(window.noise - unit, 0) + window.noise * (0.1 + window.doubt / 2)
+    extra = np.maximum(window.noise - unit, 0) + window.noise * 0.1
     wander = window.wander * np.exp(heads[:, GROWTH] * window.stretch)
     return Spread(
         unit[:, None],
-        extra[:, None] * np.exp(heads[:, NOISE]),
+        extra[:, None] * np.exp(heads[:, NOISE]) + _unknown(window),
         wander[:, None] * np.exp(heads[:, WANDER]),
     )
 
@@ -98,7 +103,7 @@ def likelihood(
     slopes = np.empty_like(heads)
     slopes[:, GATE] = gate * (totals - blend[:, None]) * (by_mean / (blend + least))[:, None]
     slopes[:, LEVEL] = (by_size + by_wander) * leeway[:, None]
-    slopes[:, NOISE] = by_odds - by_wander
+    slopes[:, NOISE] = (by_odds - by_wander) * (1 - _unknown(window) / noise)
     slopes[:, WANDER] = by_wander
     slopes[:, SURPRISE] = blame[:, 1] - expit(heads[:, SURPRISE])
     slopes[:, DRIFT] = by_mean * stretch * (0.5 - 2 * power**2) * leeway

@@ -10,8 +10,7 @@ from duckdb import DuckDBPyConnection
 
 from restock.flows.summary import Summary
 from restock.settings import Config
-
-Progress = Callable[[str, int, int], None]
+from restock.warehouse.loading.command import Progress
 
 
 @dataclass

@@ -11,7 +11,7 @@ from restock.estimation.history.panel import Panel, Series
 from restock.estimation.history.record import History
 from restock.estimation.history.sales import Sales, net_returns
 from restock.flows.planning.catalogue import KEY
-from restock.flows.planning.timeline import Timeline
+from restock.flows.planning.timeline import Timeline, day_number
 from restock.policies.nightly.projection import Due
 from restock.policies.nightly.terms import Policy, Terms
 
@@ -49,7 +49,7 @@ class Block:
         rows = self._numbered(self.sales)
         names = ("series", "day", "second", "customer_id", "order_id", "quantity")
         sales = Sales(*(rows[name].to_numpy() for name in names))
-        sales = net_returns(sales, series.item, self.return_days)
+        sales = self._in_whole_periods(net_returns(sales, series.item, self.return_days))
         everywhere = self.missing.filter(pl.col("location_id").is_null()).drop("location_id")
         everywhere = everywhere.join(lines.select(KEY), on="item_id")
         gaps = self._numbered(pl.concat([self.missing, everywhere], how="diagonal"))
@@ -79,6 +79,15 @@ class Block:
         series = due["series"].to_numpy().astype(np.int64)
         rest = (due[name].to_numpy() for name in ("times", "chances", "in_sequence"))
         return Due(series, due["quantity"].to_numpy() / step[series], *rest)
+
+    def _in_whole_periods(self, sales: Sales) -> Sales:
+        """An incomplete last period is left out, but a launch in it counts as just before."""
+        last = day_number(self.timeline.span[1])
+        early = sales.day <= last
+        if early.all():
+            return sales
+        launched = ~np.isin(sales.series, sales.series[early])
+        return sales._replace(day=np.minimum(sales.day, last)).take(early | launched)
 
     def _numbered(self, rows: pl.DataFrame) -> pl.DataFrame:
         """The rows that belong to a line, with its position as `series`."""

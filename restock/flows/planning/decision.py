@@ -43,8 +43,8 @@ class Stocked:
     @property
     def capped(self) -> Levels:
         """The levels that can be typed into an ERP: `cap` holds for them too."""
-        top = np.minimum(self.levels.order_up_to, np.floor(self.cap / self.step + DUST))
-        point = np.minimum(self.levels.reorder_point, top - 1)
+        top = np.minimum(self.levels.order_up_to, self.cap / self.step)
+        point = np.minimum(self.levels.reorder_point, np.ceil(top - DUST) - 1)
         return self.levels._replace(reorder_point=point, order_up_to=top)
 
     def packing(self, position: Floats) -> Packing:

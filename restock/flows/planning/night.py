@@ -57,7 +57,7 @@ class Night:
         items, (since, until) = lines["item_id"].unique(), self.timeline.span
         return Block(
             lines,
-            inputs.sales_rows(con, items, since, until),
+            inputs.sales_rows(con, items, since, self.timeline.until),
             inputs.missing_periods(con, items, until).filter(pl.col("date") >= since),
             self.due.filter(pl.col("item_id").is_in(items.implode())),
             self.timeline,
@@ -113,12 +113,17 @@ def _from_the_count(timeline: Timeline, stock: pl.DataFrame | None, notes: Notes
     if stock is None or not len(dates := stock["date"].drop_nulls().sort()):
         return timeline
     counted_on, period = dates[-1], timeline.calendar.days
-    if counted_on < timeline.as_of - timedelta(_STALE_STOCK_DAYS):
-        message = f"The stock was counted on {counted_on}, but sales go on to {timeline.until}"
-        notes.warn(
-            "stale_stock", f"{message}. What sold since is not taken off: load a newer count."
-        )
-    if counted_on <= timeline.start or timeline.is_history:
+    oldest = stock.group_by("location_id").agg(pl.col("date").max())["date"].drop_nulls().sort()[0]
+    sold_until = min(timeline.until, timeline.start - timedelta(1))
+    if oldest < sold_until - timedelta(_STALE_STOCK_DAYS):
+        where = "" if oldest == counted_on else " of one location"
+        message = f"The stock{where} was counted on {oldest}, but sales go on to {sold_until}"
+        notes.warn("stale_stock", f"{message}. What sold since is not taken off: count it again.")
+    if timeline.is_history or counted_on == timeline.start:
+        return timeline
+    # Within an incomplete last period, the count tells how far its sales have come.
+    unfinished = timeline.as_of < counted_on <= timeline.until and timeline.gap > 0
+    if counted_on < timeline.start and not (unfinished and counted_on > timeline.span[1]):
         return timeline
     message = f"The window starts from the stock count of {counted_on}"
     if (counted_on - timeline.start).days > max(7, period):

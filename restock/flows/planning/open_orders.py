@@ -23,7 +23,7 @@ def open_orders(
     laws = ("lead_days", "lead_chances", "lead_time_days")
     due = (
         orders.filter(pl.col("received_on").is_null(), pl.col("quantity") > 0)
-        .join(lines.select(*KEY, "item", *laws, usual="supplier_id"), on=KEY)
+        .join(lines.select(*KEY, "item", "review", *laws, usual="supplier_id"), on=KEY)
         .sort(*KEY, "expected_on", "ordered_on", "quantity")
     )
     age, due_in = start - as_days(due["ordered_on"]), as_days(due["expected_on"]) - start
@@ -36,11 +36,15 @@ def open_orders(
         default=due["lead_time_days"].to_numpy(),
     )
     lands = start + np.maximum(np.ceil(np.nan_to_num(wait.days) - 1 - 1e-9), 0).astype(int)
-    times = calendar.index(lands) - calendar.index(start)
+    lead = due["lead_days"].to_numpy()
+    # An order serves the whole period that holds its date, unless the plan is finer than periods.
+    spans = np.column_stack([lead, due["review"].to_numpy()]) / calendar.days
+    coarse = np.isclose(spans, np.rint(spans)).all(axis=1) & (calendar.position(start) % 1 == 0)
+    whole = calendar.index(lands) - calendar.index(start)
+    times = np.where(coarse[:, None], whole, (lands - start) / calendar.days)
     chances = wait.probability * np.where(wait.arrives > 0.99, 1, wait.arrives)[:, None]
 
     # Without a date from the supplier, an order takes as long as tonight's would have.
-    lead = due["lead_days"].to_numpy()
     left = np.where(lead >= age[:, None], due["lead_chances"].to_numpy(), 0)
     undated = (due["marked"].to_numpy() | np.isnan(due_in)) & left.any(axis=1)
     width = max(lead.shape[1], times.shape[1])
@@ -55,7 +59,7 @@ def open_orders(
     due = due.with_columns(
         quantity=pl.col("quantity") * ~hopeless,
         written_off=pl.col("quantity") * hopeless,
-        times=times,
+        times=times.round(9),
         chances=chances,
         overdue=overdue,
         in_sequence=undated | ~overdue & ~(due_in > lead.max(axis=1)),

@@ -121,7 +121,9 @@ def _stock() -> pl.Expr:
         part("backorders", "owed"),
         part("on_order", "due"),
     )
-    return pl.when(_FRESH).then(pl.lit("; leftovers will not keep")).otherwise(held)
+    usable = pl.format("; {} will be there for it", _number(pl.col("position")))
+    usable = pl.when(pl.col("position") > 0).then(usable).otherwise(pl.lit(""))
+    return pl.when(_FRESH).then(pl.format("{}; leftovers will not keep", usable)).otherwise(held)
 
 
 def _number(value: pl.Expr) -> pl.Expr:

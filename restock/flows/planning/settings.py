@@ -111,7 +111,8 @@ def _with_target(lines: pl.DataFrame, settings: Settings, notes: Notes) -> pl.Da
     """Sets service_level or fill_rate; with neither, `overage` and `underage` decide."""
     fresh, cost = pl.col("policy") == "newsvendor", pl.col("unit_cost")
     waste, margin = cost - pl.col("salvage").fill_null(0), pl.col("price") - cost
-    by_margin = fresh & (waste > 0) & margin.is_not_null()
+    spoils = (fresh & (waste > 0)).fill_null(False)
+    by_margin = spoils & margin.is_not_null()
     priced = pl.col("holding").is_not_null() & pl.col("shortage").is_not_null()
     rules = []
     for level in _LEVELS:
@@ -140,7 +141,7 @@ def _with_target(lines: pl.DataFrame, settings: Settings, notes: Notes) -> pl.Da
     return lines.with_columns(
         service_level=pl.when(goal.is_in(["service_level", "default"])).then("share"),
         fill_rate=pl.when(goal == "fill_rate").then("share"),
-        overage=pl.when(by_margin).then(waste).otherwise(pl.col("holding") * spoilt),
+        overage=pl.when(spoils).then(waste).otherwise(pl.col("holding") * spoilt),
         underage=pl.when(by_margin)
         .then(margin + pl.col("shortage").fill_null(0))
         .otherwise("shortage"),

@@ -82,30 +82,38 @@ def read_timeline(con: Connection, settings: Settings, notes: Notes) -> Timeline
     calendar = _calendar(period, spacing, days, last)
     periods = int(calendar.index(last)) + 1
     as_of, end = calendar.start([periods - 1, periods])
-    if spacing != "day":
-        last = end - 1
-    elif settings.as_of and last == as_of:
+    if settings.as_of and last == as_of:
         last = max(last, min(end - 1, day_number(last_sale)))
-    if last < end - 1 or (spacing != "day" and _is_cut_short(con, calendar, periods)):
+    if PERIOD_DAYS[spacing] >= calendar.days and spacing != "day":
+        last = end - 1
+    elif spacing == "week":
+        last = min(last + 6, end - 1)
+    # A week or month may be dated before it is over; then the window starts today.
+    running = spacing != "day" and as_of < day_number(date.today()) < end - 1
+    if last < end - 1 or (spacing != "day" and _is_cut_short(con, calendar, periods, running)):
         periods -= 1
         message = f"The {period} of {day_date(as_of)} looks incomplete, and was left out of demand."
         (notes.tell if last < end - 1 else notes.warn)("incomplete_period", message)
     if periods < 1:
         raise InputError(f"The sales do not cover one whole {period}.", "Try --period day.")
-    if settings.as_of and day_number(last_sale) < as_of - 7:
-        notes.warn("stale_sales", f"The sales end on {last_sale}, well before --as-of.")
+    if day_number(last_sale) < as_of - 2:
+        message = f"The sales end on {last_sale}, before --as-of"
+        notes.warn("stale_sales", f"{message}: the time between may count as having no demand.")
     rows = _rows(
         inputs.traffic(con, day_date(last)), calendar, periods, len(inputs.codes(con, "location"))
     )
     trading, until = find_trading(calendar, rows), day_date(last)
-    return Timeline(trading, day_date(as_of), until, until + timedelta(1), last_sale > until)
+    start = date.today() if running and not settings.as_of else until + timedelta(1)
+    return Timeline(trading, day_date(as_of), until, start, last_sale > until)
 
 
 def _spacing(days: Ints) -> str:
     gaps = np.diff(days)
-    if len(gaps) < 2:
+    if not len(gaps):
         return "day"
-    if gaps.min() >= 28 and min(np.ptp(month_day(days + shift) % 31) for shift in (0, 1)) == 0:
+    same_date = min(np.ptp(month_day(days + shift) % 31) for shift in (0, 1)) == 0
+    month_by_month = (np.diff(Calendar("month", 0).index(days)) == 1).all()
+    if gaps.min() >= 25 and (month_by_month or (same_date and len(gaps) > 1)):
         return "month"
     regular = np.median(gaps) == 7 or len(gaps) >= 4
     return "week" if regular and (gaps % 7 == 0).mean() >= 0.9 else "day"
@@ -121,13 +129,11 @@ def _calendar(period: str, spacing: str, days: Ints, last: int) -> Calendar:
     return Calendar(period, int(rough.start(first + (late and first + 1 < rough.index(last)))))
 
 
-def _is_cut_short(con: Connection, calendar: Calendar, periods: int) -> bool:
-    """A week or month that is still running, or in which the typical item sold far too little."""
+def _is_cut_short(con: Connection, calendar: Calendar, periods: int, running: bool) -> bool:
+    """Whether the last week or month sold too little to be a whole one."""
     start, end = (day_date(day) for day in calendar.start([periods - 1, periods]))
-    if start <= date.today() < end - timedelta(1):
-        return periods > 1
     if periods < 6:
-        return False
+        return running and periods > 1
     since = day_date(calendar.start(max(periods - calendar.per_year - 2, 0)))
     sold = volumes.by_date(con, since, end - timedelta(1))
     share = pl.col("quantity") / pl.col("quantity").mean().over("item_id")
@@ -136,6 +142,10 @@ def _is_cut_short(con: Connection, calendar: Calendar, periods: int) -> bool:
     totals = np.bincount(period, sold["quantity"].to_numpy(), periods)
     last_year = totals[-calendar.per_year - 1] if periods > calendar.per_year else np.inf
     recent = totals[-9:-1]
+    if running:
+        # A week named for its last day seems to have just begun, yet has sold a whole week's worth.
+        elapsed = (date.today() - start) / (end - start)
+        return bool(elapsed > 0.5 or totals[-1] < recent.mean() * (1 + elapsed) / 2)
     surprising = totals[-1] < recent.mean() - 4 * recent.std(ddof=1)
     enough = np.count_nonzero(period == periods - 2) >= 3
     return bool(enough and surprising and totals[-1] < _CUT_SHORT * min(recent.min(), last_year))

@@ -25,6 +25,11 @@ class Due(NamedTuple):
     in_sequence: NDArray[np.bool_]
     """Whether it lands no later than tonight's order, however quick that is."""
 
+    def so_far(self) -> Floats:
+        """Each order's quantity, with those of its series' earlier orders."""
+        running = np.r_[0, self.quantity.cumsum()]
+        return running[1:] - running[np.searchsorted(self.series, self.series)]
+
     def total(self, series: int, weight: Floats | float = 1.0) -> Floats:
         return np.bincount(self.series, self.quantity * weight, series).astype(float)
 
@@ -53,8 +58,7 @@ def project(cycle: Cycle, stock: Floats, due: Due, wanted: NDArray[np.bool_]) ->
     terms = cycle.terms
     whole = np.floor(stock + DUST)
     starts = np.searchsorted(due.series, np.arange(len(stock) + 1))
-    running = np.r_[0, due.quantity.cumsum()]
-    after = running[1:] - running[starts[due.series]] + stock[due.series]
+    after = due.so_far() + stock[due.series]
     steps = np.floor(after + DUST) - np.floor(after - due.quantity + DUST)
     orders = np.column_stack([steps, due.in_sequence, due.times, due.chances.cumsum(axis=1) + 1e-9])
     edges = [paths.cell_edges(d.window.mean(), d.window.std()) for d in cycle.deliveries]

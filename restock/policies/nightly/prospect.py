@@ -36,29 +36,31 @@ def at_position(cycle: Cycle, levels: Levels, position: Floats) -> Outcome:
 
 
 class Prospect:
-    """`stock` is on hand less backorders, and never negative under lost sales."""
+    """`stock` is on hand less backorders."""
 
     def __init__(self, cycle: Cycle, levels: Levels, stock: Floats, due: Due) -> None:
         self.cycle, self.levels = cycle, levels
         terms, series = cycle.terms, len(stock)
         soonest = np.where(terms.lead_chances > 0, terms.lead_times, np.inf).min(axis=1)
         in_time = due.in_sequence[:, None] | (due.times <= soonest[due.series, None])
-        timely = (due.chances * in_time).sum(axis=1) > 1 - 1e-3
-        self._timely = due.total(series, ~timely) == 0
-        self.position = np.where(
-            terms.perishable, _fresh(cycle, stock, due), stock + due.total(series)
-        )
+        punctual = (due.chances * in_time).sum(axis=1)
+        self._timely = due.total(series, punctual < 1 - 1e-3) == 0
+        kept = stock + due.total(series)
+        self.position = np.where(terms.perishable, _fresh(cycle, stock, due), kept)
+        # Continuous review has no cycle to follow, so it simply leaves out what will come late.
+        self._usable = self.position - due.total(series, punctual < 0.5) * (terms.review == 0)
         followed = ~terms.perishable & (terms.review > 0)
         self.projected = followed & (~self._timely | terms.lost & (terms.lead_time > 0))
         followed &= self.projected | (due.total(series) > 0)
+        stock, due, owed = _after_debts(stock, due, terms.lost)
         self._projection = project(cycle, stock, due, followed) if followed.any() else None
-        self._spare = np.maximum(self.position - np.floor(self.position + DUST), 0)
-        self.early_risk = 1 - cycle.before.cdf(np.floor(self.position + DUST))
+        self._spare = np.maximum(kept + owed - np.floor(kept + owed + DUST), 0) - owed
+        self.early_risk = 1 - cycle.before.cdf(np.floor(self._usable + DUST))
         if self._projection:
             self.early_risk = np.where(followed, self._projection.early_risk, self.early_risk)
 
     def outcome(self, order: Floats) -> Outcome:
-        plain = at_position(self.cycle, self.levels, self.position + order)
+        plain = at_position(self.cycle, self.levels, self._usable + order)
         if not self._projection:
             return plain
         short, service = self._followed(order + self._spare)
@@ -73,10 +75,10 @@ class Prospect:
     def refill(self) -> tuple[Floats, NDArray[np.bool_]]:
         """What to order if an order is placed, and whether the policy places one."""
         levels = self.levels
-        gap = np.maximum(levels.base - self.position, 0)
+        gap = np.maximum(levels.base - self._usable, 0)
         need = np.where(self.projected, self._least_order(gap), gap)
         # Lost sales lower the need and late orders raise it; the levels apply to what is left.
-        position = np.where((need > 0) | (gap > 0), levels.base - need, self.position)
+        position = np.where((need > 0) | (gap > 0), levels.base - need, self._usable)
         due = np.floor(position + DUST) <= levels.reorder_point
         lots = np.maximum(
             np.floor((levels.reorder_point - np.floor(position + DUST)) / levels.lot) + 1, 1
@@ -114,10 +116,20 @@ class Prospect:
         return np.where(self._timely, np.minimum(need, gap), need)
 
 
+def _after_debts(stock: Floats, due: Due, lost: NDArray[np.bool_]) -> tuple[Floats, Due, Floats]:
+    """Units already promised are not lost sales: the first goods to come are theirs.
+
+    Returns the stock and open orders that remain, and what tonight's order must still repay.
+    """
+    debt = np.where(lost, np.maximum(-stock, 0), 0)
+    left = np.clip(due.so_far() - debt[due.series], 0, due.quantity)
+    return stock + debt, due._replace(quantity=left), np.maximum(debt - due.total(len(stock)), 0)
+
+
 def _fresh(cycle: Cycle, stock: Floats, due: Due) -> Floats:
     """A perishable's goods that can serve the cycle: nothing keeps from an earlier one."""
     lead, review = cycle.terms.lead_time, cycle.terms.review
-    start = lead[due.series, None] - DUST
+    start = (lead - review / 2)[due.series, None]
     inside = (due.times >= start) & (due.times < start + review[due.series, None])
     landing = due.total(len(stock), (due.chances * inside).sum(axis=1))
     return np.where(lead > 0, np.minimum(stock, 0), stock) + landing

@@ -48,3 +48,16 @@ def test_an_order_cost_sets_the_levels_an_economic_lot_apart(shop, steady):
 def test_a_shortage_cost_with_nothing_to_weigh_it_against_is_refused(shop, steady):
     with pytest.raises(InputError, match="needs a holding cost"):
         shop(steady).plan(shortage_cost=2)
+
+
+def test_units_owed_are_bought_under_lost_sales_too(shop, steady):
+    stock = {"item": NAMES, "on_hand": [0] * 3, "backorders": [0, 100, 100]}
+    orders = {"item": ["C"], "quantity": [60], "expected_on": ["2022-03-09"]}
+    plain, owing, partly = shop(steady, stock=stock, orders=orders).plan()["order_quantity"]
+    assert (owing - plain, partly - plain) == (100, 40)
+
+
+def test_a_perishable_left_over_loses_its_cost_even_without_a_price(shop, steady):
+    items = {"item": ["A"], "perishable": [True], "unit_cost": [2]}
+    advice = shop(steady, items=items).plan(shortage_cost=0.2, review="1d", method="textbook")
+    assert advice["order_quantity"][0] == 9

@@ -1,9 +1,11 @@
 from datetime import date
 
 import numpy as np
+import polars as pl
 import pytest
 
 from restock.errors import InputError
+from restock.flows.planning import timeline
 
 
 @pytest.mark.parametrize(
@@ -69,3 +71,57 @@ def test_an_open_order_counts_by_its_date(shop, sales_of):
         "long lost": 90,
     }
     assert "too long overdue" in store.warnings()["overdue"]
+
+
+def test_a_plan_finer_than_months_counts_open_orders_by_the_day(shop, sales_of):
+    names = ["early", "late"]
+    sales = sales_of(np.full((2, 18), 304), "1mo", date(2023, 1, 1), names)
+    dates = [date(2024, 7, 2), date(2024, 7, 31)]
+    orders = {"item": names, "quantity": [600, 600], "expected_on": dates}
+    store = shop(sales, stock={"item": names, "on_hand": [0, 0]}, orders=orders)
+    early, late = store.plan(lead_time="3d", review="7d", method="textbook")["order_quantity"]
+    assert early == 0 < late
+
+
+def test_continuous_review_does_not_count_on_an_order_due_in_months(shop, sales_of):
+    orders = {"item": ["I00000"], "quantity": [500], "expected_on": [date(2022, 9, 1)]}
+    store = shop(
+        sales_of(np.full(60, 10)), stock={"item": ["I00000"], "on_hand": [0]}, orders=orders
+    )
+    advice = store.plan(review="0d", method="textbook")
+    assert (advice["order_quantity"][0], advice["stockout_risk"][0]) == (80, 1)
+
+
+def test_months_dated_by_their_first_working_day_are_months(shop):
+    dates = [date(2023, month, 1 + month % 3) for month in range(1, 13)]
+    advice = shop({"date": dates, "item": ["A"] * 12, "quantity": [300] * 12}).plan(lead_time="1m")
+    assert advice["demand_mean"][0] == pytest.approx(600, rel=0.05)
+
+
+def test_a_running_month_starts_the_window_today_and_keeps_its_launches(
+    shop, sales_of, monkeypatch
+):
+    class MidMonth(date):
+        @classmethod
+        def today(cls):
+            return date(2023, 12, 20)
+
+    monkeypatch.setattr(timeline, "date", MidMonth)
+    demand = np.array([[300] * 11 + [190], [0] * 11 + [90]])
+    store = shop(sales_of(demand, "1mo", date(2023, 1, 1)))
+    advice = store.plan(lead_time="1m", method="textbook")
+    assert advice["demand_mean"].to_list() == [600, 180]
+    assert advice["expected_on"][0] == date(2024, 1, 20)
+
+
+def test_a_cancellation_in_the_incomplete_week_still_cancels(shop, sales_of):
+    sales = sales_of(np.r_[np.full(69, 10), 5010, -5000])
+    assert shop(sales).plan(period="week", method="textbook")["order_up_to"][0] == 140
+
+
+def test_one_locations_old_count_is_doubted(shop, sales_of):
+    sales = sales_of(np.full((1, 70), 10)).join(pl.DataFrame({"location": ["X", "Y"]}), how="cross")
+    counts = {"item": ["I00000"] * 2, "location": ["X", "Y"], "on_hand": [300, 300]}
+    store = shop(sales, stock=counts | {"date": [date(2022, 1, 20), date(2022, 3, 13)]})
+    store.plan(method="textbook")
+    assert "2022-01-20" in store.warnings()["stale_stock"]
