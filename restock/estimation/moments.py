@@ -72,7 +72,9 @@ class Purchases(NamedTuple):
         mean = np.bincount(series, size, rows) / np.maximum(count, 1)
         scatter = np.einsum("ij,ij->i", counts, counts) - count**2 / np.maximum(periods, 1)
         named = sales.take(sales.customer >= 0)
-        accounts = np.unique((named.series.astype(np.int64) << 32) + named.customer)
+        # Sorting is many times quicker than np.unique, which hashes.
+        accounts = np.sort((named.series.astype(np.int64) << 32) + named.customer)
+        accounts = accounts[np.diff(accounts, prepend=-1) != 0]
         return cls(
             periods,
             count,

@@ -13,7 +13,7 @@ from restock.estimation.history.classes import in_buckets
 from restock.estimation.history.panel import Panel
 
 _CASES = 80_000
-_ORIGINS = (36, 120)
+_ORIGINS = (36, 100)
 _YEARS = {"day": 3, "week": 3, "month": 4}
 _HALF_LIFE_YEARS = 1.5
 _SIZE_POWER = 0.3

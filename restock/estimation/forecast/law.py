@@ -7,7 +7,7 @@ m·(unit + noise) + wander·m². The unit is 1, or less for demand that is stead
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import digamma, expit, gammaln, softmax
+from scipy.special import digamma, expit, gammaln
 
 from restock.estimation.distributions.base import Floats
 from restock.estimation.forecast.rivals import SHARES
@@ -47,7 +47,8 @@ class Spread(NamedTuple):
 
 
 def shares(heads: Floats) -> Floats:
-    return softmax(heads[:, GATE], axis=1)
+    odds = np.exp(heads[:, GATE])
+    return odds / odds.sum(axis=1, keepdims=True)
 
 
 def floor(heads: Floats, window: Window) -> Floats:

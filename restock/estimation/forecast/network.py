@@ -51,7 +51,7 @@ def train(cases: Cases | None, effort: float = 1) -> Network:
     network = Network(inner, outer)
     prior = np.r_[_BIAS_PRIOR, np.full(len(outer) - 1, _OUTER_PRIOR)][:, None]
     steps = int(effort * np.clip(len(cases.demand) / 10, _STEPS / 4, _STEPS))
-    shape = (steps, min(_BATCH, 4 * len(cases.demand)))
+    shape = (steps, min(_BATCH, max(len(cases.demand) // 4, 32)))
     batches = random.choice(len(cases.demand), shape, p=cases.weight / cases.weight.sum())
     momenta = [np.zeros((2, *weights.shape)) for weights in (inner, outer)]
     for step, rows in enumerate(batches, 1):

@@ -23,11 +23,10 @@ class Outcome(IntEnum):
 
 
 class Settled(NamedTuple):
-    """By line: its quantity, and its purchase order's `Outcome` and value beforehand."""
+    """By line: its quantity, and its purchase order's `Outcome`."""
 
     quantity: Array
     outcome: Array
-    value_before: Array
 
 
 def meet_minimums(lines: Lines, quantity: Array, *, headroom: Array, per_day: Array) -> Settled:
@@ -52,7 +51,7 @@ def meet_minimums(lines: Lines, quantity: Array, *, headroom: Array, per_day: Ar
         Outcome.OUT_OF_REACH,
     )
     held = np.isin(outcome, [Outcome.HELD_BACK, Outcome.OUT_OF_REACH])
-    return Settled(np.where(held, 0.0, topped), outcome, value)
+    return Settled(np.where(held, 0.0, topped), outcome)
 
 
 def _top_up(lines: Lines, rows: Array, quantity: Array, headroom: Array, per_day: Array) -> Array:

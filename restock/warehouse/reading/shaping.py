@@ -51,7 +51,8 @@ def _named(chunk: pl.DataFrame, layout: Layout, labels: list[int]) -> pl.DataFra
         value = pl.col(str(column))
         if schema[str(column)] != pl.String:
             return value
-        return value.str.strip_chars().replace("", None)
+        text = value.str.strip_chars()
+        return pl.when(text != "").then(text)
 
     schema = chunk.schema
     named = {name: cell(column) for name, column in sorted(layout.columns.items(), key=_position)}
