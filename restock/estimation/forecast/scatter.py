@@ -20,7 +20,7 @@ def noise(past: Exposed, size: Floats) -> Floats:
     pairs = ((spread > 0) @ decay).astype(float)
     # Before any evidence, a period's demand is taken to be Poisson, and good to 30% at best.
     guess = np.maximum(0.1 * size, 1)
-    doubt = 2 / (1 + pairs / 8)
+    doubt = 2 / (1 + (pairs / 8) ** 2)
     return np.maximum((own * pairs + doubt * guess) / (pairs + doubt), 1e-3)
 
 

@@ -38,7 +38,9 @@ def connected(address: str) -> Iterator["Cluster"]:
             from prefect_dask import PrefectDaskClient as Client
     except ImportError as error:
         cause = f"--scheduler needs the package {error.name}, which is not installed."
-        raise InputError(cause, 'Install the extra: pip install "restock[cluster]"') from None
+        raise InputError(
+            cause, 'Install the extra in your clone: pip install ".[cluster]"'
+        ) from None
     with _quiet():
         try:
             client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
