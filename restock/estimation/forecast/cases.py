@@ -13,7 +13,9 @@ from restock.estimation.history.classes import in_buckets
 from restock.estimation.history.panel import Panel
 
 _CASES = 80_000
-_ORIGINS = (36, 100)
+_FEWEST_ORIGINS = 36
+# Enough for every week or month: a peak that no case covers is a peak that is not learnt.
+_MOST_ORIGINS = {"day": 100, "week": 156, "month": 48}
 _YEARS = {"day": 3, "week": 3, "month": 4}
 _HALF_LIFE_YEARS = 1.5
 _SIZE_POWER = 0.3
@@ -45,7 +47,8 @@ def past_cases(panel: Panel, activity: Activity, window: Ints) -> Cases | None:
     """Windows from many past origins, each described from its own past alone."""
     now, random = panel.periods, np.random.default_rng(0)
     span = min(now - 1, _YEARS[panel.calendar.period] * panel.calendar.per_year)
-    count = min(int(np.clip(_CASES / max(len(panel), 1), *_ORIGINS)), span)
+    most = min(_MOST_ORIGINS[panel.calendar.period], span)
+    count = min(max(_CASES // max(len(panel), 1), _FEWEST_ORIGINS), most)
     if count < 1:
         return None
     # Uneven spacing keeps the origins from all falling on one weekday.
