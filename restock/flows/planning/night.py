@@ -28,7 +28,7 @@ SAMPLE_SERIES = 4000
 
 _BLOCK_CELLS = 3_000_000
 _BLOCK_SERIES = 10_000
-_FEWEST_BLOCKS = 4  # so that a small job, too, has something for each core or worker
+_FEWEST_BLOCKS = 2  # a small job gains from a second core, and only loses by more calls
 _RECENT_DAYS = 182
 _STALE_STOCK_DAYS = 3
 
