@@ -14,7 +14,7 @@ from restock.policies.nightly.projection import Due
 from restock.policies.nightly.prospect import Prospect
 from restock.policies.nightly.terms import Policy, Terms
 
-MEAN, SHOPS, WARM_UP, PERIODS = 5, 2000, 40, 1000
+MEAN, SHOPS, WARM_UP, PERIODS = 5, 2000, 40, 250
 VARIANCES = {"Poisson": 5, "geometric": 30}
 OPTIMA = {
     "Poisson": {
