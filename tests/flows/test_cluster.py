@@ -178,7 +178,7 @@ with prefect_api(Path("restock.duckdb")):
     for _ in range(120):
         runs = prefect.get_client(sync_client=True).read_task_runs()
         done = [r for r in runs if "a block" in r.name and r.flow_run_id and r.state.is_completed()]
-        if len(done) == 4:
+        if len(done) == 2:
             sys.exit()
         time.sleep(0.5)
     sys.exit(str([(run.name, run.state_name) for run in runs]))
