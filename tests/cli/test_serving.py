@@ -103,9 +103,7 @@ def service(folder, start):
     with database.draft(folder / "restock.duckdb") as draft:
         draft.con.execute("UPDATE _store.runs SET started_at = started_at - INTERVAL 4 DAY")
     cron = f"0 {(datetime.now(UTC).hour + 21) % 24} * * *"  # half a day from now, in Tokyo
-    with socket.create_server(("127.0.0.1", 0)) as probe:
-        port = probe.getsockname()[1]
-    arguments = ("--cron", cron, "--timezone", "Asia/Tokyo", "--port", port)
+    arguments = ("--cron", cron, "--timezone", "Asia/Tokyo")
     process = start("serve", *arguments, cwd=folder, start_new_session=True)
     try:
         yield Service(process)
@@ -223,11 +221,20 @@ def test_ctrl_c_stops_everything_that_was_started(service):
 def test_with_no_server_running_prefect_starts_and_stops_one_quietly(folder, start):
     process = start("run", "--prefect", cwd=folder)
     output, errors = process.communicate()
-    assert (process.returncode, "TEA" in output) == (0, True)
+    assert (process.returncode, "TEA" in output) == (0, True), errors
     assert "Error" not in errors
     with closing(sqlite3.connect(folder / "restock.prefect" / "prefect.db")) as history:
         latest = "SELECT state_name, deployment_id FROM flow_run ORDER BY start_time DESC LIMIT 1"
         assert history.execute(latest).fetchall() == [("Completed", None)]
+
+
+def test_a_port_that_is_taken_is_refused(shop, start):
+    (shop / "restock.toml").write_text('inputs.sales = "sales.csv"')
+    with socket.create_server(("127.0.0.1", 0)) as taken:
+        port = taken.getsockname()[1]
+        process = start("serve", "--port", port)
+        errors = process.communicate()[1]
+    assert (process.returncode, f"Port {port} cannot be used" in errors) == (2, True), errors
 
 
 def is_alive(process):

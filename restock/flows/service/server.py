@@ -1,10 +1,8 @@
 """Find the Prefect server to use, or start one on loopback and stop it afterwards."""
 
 import os
-import socket
 import subprocess
 import sys
-import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -17,6 +15,7 @@ from restock.errors import BusyError, InputError, RestockError
 API_URL = "PREFECT_API_URL"
 LOOPBACK = "127.0.0.1"
 USUAL_PORT = 4200
+ANY_PORT = 0
 START_SECONDS = 300
 STOP_SECONDS = 20
 
@@ -87,7 +86,7 @@ def prefect_api(db: Path, *, lasting: bool = False, port: int | None = None) -> 
         return
     with sole_use(folder / "server.lock", f"Another restock runs a Prefect server for {db}."):
         address.unlink(missing_ok=True)
-        with _own_server(folder, _free_port(port, lasting), lasting) as url:
+        with _own_server(folder, port, lasting) as url:
             if lasting:
                 address.write_text(url)
             yield url
@@ -109,26 +108,30 @@ def _bypass_proxies() -> None:
 
 
 @contextmanager
-def _own_server(folder: Path, port: int, with_interface: bool) -> Iterator[str]:
-    url = f"http://{LOOPBACK}:{port}/api"
+def _own_server(folder: Path, port: int | None, lasting: bool) -> Iterator[str]:
     settings = {
-        "PREFECT_SERVER_UI_ENABLED": str(with_interface),
-        "PREFECT_SERVER_UI_API_URL": url,
+        "PREFECT_SERVER_UI_ENABLED": str(lasting),
         "PREFECT_SERVER_UI_STATIC_DIRECTORY": str(folder / "interface"),
         "PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL": "WARNING",
     }
+    ports = [port] if port else [USUAL_PORT, ANY_PORT] if lasting else [ANY_PORT]
+    program = [sys.executable, "-P", "-m", f"{__package__}.server_process"]
     # Its own session keeps Ctrl-C from stopping the server before its clients have signed off.
     with (folder / "server.log").open("wb") as log:
         server = subprocess.Popen(
-            [sys.executable, "-P", "-m", f"{__package__}.server_process", LOOPBACK, str(port)],
+            [*program, LOOPBACK, *map(str, ports)],
             env=os.environ | settings,
             stdin=subprocess.PIPE,
-            stdout=log,
+            stdout=subprocess.PIPE,
             stderr=log,
             start_new_session=True,
         )
     try:
-        _await_start(server, port, folder / "server.log")
+        assert server.stdout
+        url = server.stdout.readline().decode().strip()
+        if not url and port:
+            raise InputError(f"Port {port} cannot be used.", "Choose another with --port.")
+        _await_start(url, folder / "server.log")
         with _pointed_at(url), _delivering_queues():
             yield url
     finally:
@@ -139,13 +142,14 @@ def _own_server(folder: Path, port: int, with_interface: bool) -> Iterator[str]:
             server.wait()
 
 
-def _await_start(server: subprocess.Popen[bytes], port: int, log: Path) -> None:
-    deadline = time.monotonic() + START_SECONDS
-    while server.poll() is None and time.monotonic() < deadline:
-        with suppress(OSError), socket.create_connection((LOOPBACK, port), timeout=1):
-            return
-        time.sleep(0.2)
-    raise RestockError("The Prefect server did not start.", f"Its log is {log}.")
+def _await_start(url: str, log: Path) -> None:
+    """The request waits at the open port until the server answers, or fails as it dies."""
+    import httpx
+
+    try:
+        httpx.get(f"{url}/health", timeout=START_SECONDS, trust_env=False)
+    except httpx.HTTPError:
+        raise RestockError("The Prefect server did not start.", f"Its log is {log}.") from None
 
 
 @contextmanager
@@ -188,10 +192,3 @@ def _is_locked(lock_file: Path) -> bool:
             return False
     except Timeout:
         return True
-
-
-def _free_port(wanted: int | None, prefer_usual: bool) -> int:
-    for port in [wanted] if wanted else [USUAL_PORT] * prefer_usual + [0]:
-        with suppress(OSError), socket.create_server((LOOPBACK, port)) as probe:
-            return probe.getsockname()[1]
-    raise InputError(f"Port {wanted} cannot be used.", "Choose another with --port.")
