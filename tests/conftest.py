@@ -34,9 +34,6 @@ def postgres_url():
     """A real PostgreSQL server on loopback. The URL carries a password, which it demands."""
     programs = postgres_programs()
     pytest.importorskip("psycopg")
-    with socket.socket() as probe:
-        probe.bind(("127.0.0.1", 0))
-        port = probe.getsockname()[1]
 
     with tempfile.TemporaryDirectory(prefix="restock-postgres-") as folder:
         # The server refuses to run as root.
@@ -52,6 +49,9 @@ def postgres_url():
             subprocess.run(command, user=user, cwd=folder, check=True, capture_output=True)
 
         run("initdb", "-U", "restock", "-A", "scram-sha-256", f"--pwfile={secret}", "-N", "-EUTF8")
+        # Chosen last, so that no other test has time to take it.
+        with socket.create_server(("127.0.0.1", 0)) as probe:
+            port = probe.getsockname()[1]
         with (data / "postgresql.conf").open("a") as settings:
             settings.write(
                 f"port = {port}\nlisten_addresses = '127.0.0.1'\n"
