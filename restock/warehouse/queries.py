@@ -51,11 +51,14 @@ def transaction(con: Connection) -> Iterator[None]:
 
 @contextmanager
 def _visible(con: Connection, tables: Mapping[str, pl.DataFrame]) -> Iterator[None]:
-    for name, table in tables.items():
-        con.register(name, _Stream(table))
+    streams = {name: _Stream(table) for name, table in tables.items()}
     try:
+        for name, stream in streams.items():
+            con.register(name, stream)
         yield
     finally:
+        for stream in streams.values():
+            stream.release()
         # After a failed statement this fails too, and must not hide the first error.
         with suppress(duckdb.Error):
             for name in tables:
@@ -69,6 +72,10 @@ class _Stream:
         # DuckDB cannot scan a column without a type; null text casts to anything.
         untyped = [name for name, dtype in table.schema.items() if dtype == pl.Null]
         self._table = table.cast(dict.fromkeys(untyped, pl.String)) if untyped else table
+
+    def release(self) -> None:
+        """DuckDB holds what was registered until its transaction ends, even if unregistered."""
+        self._table = self._table.clear()
 
     def __arrow_c_stream__(self, requested_schema: object = None) -> object:
         return self._table.__arrow_c_stream__(requested_schema)

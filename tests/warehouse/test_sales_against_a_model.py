@@ -9,7 +9,7 @@ from polars.testing import assert_frame_equal
 
 from restock.errors import InputError
 from restock.warehouse import inputs, loading, queries
-from restock.warehouse.loading import staging, summaries
+from restock.warehouse.loading import buckets, staging, summaries
 
 
 def random_file(shop, chance, truth):
@@ -59,9 +59,10 @@ def check(shop, state):
 @pytest.mark.parametrize("seed", range(3))
 def test_sales_follow_the_rules_through_loads_and_undos(shop, seed, monkeypatch):
     if seed == 0:  # Make small files take the path of huge ones.
-        monkeypatch.setattr(staging, "CHUNK_ROWS", 1)
-        monkeypatch.setattr(staging, "PIECE_ROWS", 16)
-        monkeypatch.setattr(staging, "MEMORY_BYTES", 0)
+        monkeypatch.setattr(staging, "BATCH_ROWS", 1)
+        monkeypatch.setattr(buckets, "CHUNK_ROWS", 1)
+        monkeypatch.setattr(buckets, "PIECE_ROWS", 16)
+        monkeypatch.setattr(buckets, "MEMORY_BYTES", 0)
     chance, truth, states = random.Random(seed), {}, [{}]
     for _ in range(10):
         if len(states) > 1 and chance.random() < 0.25:
@@ -81,9 +82,10 @@ def test_sales_follow_the_rules_through_loads_and_undos(shop, seed, monkeypatch)
 
 
 def test_many_items_in_many_chunks_come_back_whole_and_in_runs(shop, monkeypatch):
-    monkeypatch.setattr(staging, "CHUNK_ROWS", 1)
-    monkeypatch.setattr(staging, "PIECE_ROWS", 80_000)
-    monkeypatch.setattr(staging, "MEMORY_BYTES", 2_000_000)
+    monkeypatch.setattr(staging, "BATCH_ROWS", 1)
+    monkeypatch.setattr(buckets, "CHUNK_ROWS", 1)
+    monkeypatch.setattr(buckets, "PIECE_ROWS", 80_000)
+    monkeypatch.setattr(buckets, "MEMORY_BYTES", 2_000_000)
     items = pl.int_range(70_000, eager=True).shuffle(0)
     days = [
         pl.DataFrame({"item": "i" + items.cast(str), "quantity": items + 1, "date": shop.day(day)})

@@ -1,7 +1,10 @@
 """Turning codes into ids, and keeping count of how each is spelt."""
 
+from collections import defaultdict
+
 import numpy as np
 import polars as pl
+from numpy.typing import NDArray
 
 from restock.warehouse import queries, results
 from restock.warehouse.queries import Connection
@@ -17,12 +20,39 @@ _KINDS = {
 _VOTE = ["kind", "id", "field", "spelling"]
 
 
+class _Spellings:
+    """The id of each category met, and how many rows had it, by the category's own number."""
+
+    def __init__(self, empty: pl.Series) -> None:
+        self._empty = empty  # Polars numbers the categories anew once no series holds them.
+        self.ids, self._rows = np.zeros(0, np.int32), np.zeros(0, np.int64)
+
+    def count(self, rows: NDArray[np.intp]) -> NDArray[np.intp]:
+        """Add to the counts. Returns the categories that are met for the first time."""
+        if (more := len(rows) - len(self._rows)) > 0:
+            self.ids, self._rows = np.pad(self.ids, (0, more)), np.pad(self._rows, (0, more))
+        so_far = self._rows[: len(rows)]
+        new = np.flatnonzero((rows > 0) & (so_far == 0))
+        so_far += rows
+        return new
+
+    def spelt(self, slots: NDArray[np.intp]) -> pl.DataFrame:
+        categories = pl.Series(slots, dtype=pl.UInt32).cat.to(self._empty.dtype)
+        return pl.DataFrame({"spelling": categories.cast(pl.String)})
+
+    def votes(self) -> pl.DataFrame:
+        slots = np.flatnonzero(self._rows)
+        return self.spelt(slots).with_columns(id=self.ids[slots], rows=self._rows[slots])
+
+
 class Codebook:
     """The ids of one command. Nothing is stored until `save`."""
 
     def __init__(self, con: Connection, command_id: int) -> None:
         self._con, self._command_id = con, command_id
         self._known: dict[str, pl.DataFrame] = {}
+        self._categories: dict[str, pl.Categories] = defaultdict(pl.Categories.random)
+        self._met: dict[tuple[str, pl.Categories], _Spellings] = {}
         self._new: list[pl.DataFrame] = []
         self._votes: list[pl.DataFrame] = []
 
@@ -40,31 +70,30 @@ class Codebook:
 
     def save(self) -> None:
         """Store the new codes, and respell any whose votes have changed."""
+        for (kind, _), met in self._met.items():
+            self._vote(kind, "code", met.votes())
         if self._new:
             results.append(self._con, "codes", pl.concat(self._new))
         if self._votes:
             votes = self._tally().with_columns(command_id=self._command_id)
             results.append(self._con, "spellings", votes)
             respell(self._con, queries.frame(self._con, queries.sql("contested"), votes=votes))
-        self._new, self._votes = [], []
+        self._met, self._new, self._votes = {}, [], []
 
     def _ids(self, kind: str, column: pl.Series) -> pl.Series:
         """Text is handled once per spelling; the rows see only a lookup in an array."""
         if column.null_count() == column.len():
             return pl.repeat(None, column.len(), dtype=pl.Int32, eager=True)
         if column.dtype != pl.Categorical:
-            column = column.cast(pl.String).cast(pl.Categorical(pl.Categories.random()))
-        spellings = column.unique().drop_nulls()
-        slots = spellings.to_physical().to_numpy()
+            column = column.cast(pl.String).cast(pl.Categorical(self._categories[kind]))
+        assert isinstance(column.dtype, pl.Categorical)
+        met = self._met.setdefault((kind, column.dtype.categories), _Spellings(column.clear()))
         slot_of_row = column.to_physical().fill_null(0).to_numpy()
         counts = np.bincount(slot_of_row)
         counts[0] -= column.null_count()
-        seen = pl.DataFrame({"spelling": spellings.cast(pl.String), "rows": counts[slots]})
-        seen = self._numbered(kind, seen)
-        self._vote(kind, "code", seen)
-        id_of_slot = np.zeros(counts.size, np.int32)
-        id_of_slot[slots] = seen["id"].to_numpy()
-        ids = pl.Series(id_of_slot[slot_of_row])
+        if len(new := met.count(counts)):
+            met.ids[new] = self._numbered(kind, met.spelt(new))["id"].to_numpy()
+        ids = pl.Series(met.ids[slot_of_row])
         return ids.set(column.is_null(), None) if column.has_nulls() else ids
 
     def _numbered(self, kind: str, seen: pl.DataFrame) -> pl.DataFrame:

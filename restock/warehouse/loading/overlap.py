@@ -12,8 +12,10 @@ import polars as pl
 
 from restock.errors import InputError
 from restock.warehouse import queries, results
+from restock.warehouse.loading.buckets import Piece
+from restock.warehouse.loading.extents import Extent
 from restock.warehouse.loading.ledger import Entry
-from restock.warehouse.loading.staging import Extent, Piece, completed
+from restock.warehouse.loading.staging import completed
 from restock.warehouse.loading.summaries import Tally
 from restock.warehouse.queries import Connection
 

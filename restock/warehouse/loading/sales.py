@@ -9,10 +9,12 @@ import polars as pl
 
 from restock.warehouse import queries, results
 from restock.warehouse.loading import ledger, outliers, overlap, rereading
+from restock.warehouse.loading.buckets import Piece
 from restock.warehouse.loading.codes import Codebook
+from restock.warehouse.loading.extents import Extent
 from restock.warehouse.loading.ledger import Command, Entry
 from restock.warehouse.loading.origins import History
-from restock.warehouse.loading.staging import CHUNK_ROWS, Extent, Piece, Stage
+from restock.warehouse.loading.staging import BATCH_ROWS, Stage
 from restock.warehouse.loading.summaries import Tally
 from restock.warehouse.queries import Connection
 
@@ -61,12 +63,14 @@ def _scratch(con: Connection) -> Path | None:
 
 
 def _read(stage: Stage, readings: Iterable[tuple[Entry, Iterator[pl.DataFrame]]]) -> list[_File]:
-    entries = []
-    for number, (entry, batches) in enumerate(readings):
-        entries.append(entry)
-        for batch in batches:
-            stage.add(number, batch)
-    stage.flush()
+    entries: list[Entry] = []
+
+    def numbered() -> Iterator[tuple[int, pl.DataFrame]]:
+        for number, (entry, batches) in enumerate(readings):
+            entries.append(entry)
+            yield from ((number, batch) for batch in batches)
+
+    stage.fill(numbered())
     files = [_File(n, entry, stage.extents.get(n, Extent())) for n, entry in enumerate(entries)]
     for file in files:
         entry, extent = file.entry, file.extent
@@ -146,7 +150,7 @@ class _Writer:
             self.tally.add(piece.rows)
         for file in files:
             file.entry.report.added = file.extent.cells - file.entry.report.unchanged
-        if (rows := sum(file.extent.cells for file in files)) >= CHUNK_ROWS:
+        if (rows := sum(file.extent.cells for file in files)) >= BATCH_ROWS:
             self._con.execute("UPDATE _store.sales_order SET sorted_rows = sorted_rows + ?", [rows])
 
     def _pieces(self, files: list[_File]) -> Iterator[Piece]:
