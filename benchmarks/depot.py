@@ -17,11 +17,11 @@ import polars as pl
 from numba import njit
 from scipy import stats
 
-from restock.flows.network.supplied import order
-from restock.flows.network.supplying import link, reach
+from restock.flows.network.depots import link, reach
+from restock.flows.network.orders import order
 from restock.flows.planning.decision import estimator_for, set_stock_levels
-from restock.flows.planning.night import survey
 from restock.flows.retrain import model_for
+from restock.flows.surveying.night import survey
 from restock.policies.nightly.projection import Due
 from restock.settings import ReadOptions, Settings
 from restock.warehouse import database, loading

@@ -19,11 +19,11 @@ import polars as pl
 from scipy.special import ndtri
 from statsforecast.models import AutoETS
 
-from restock.flows.planning.catalogue import KEY
 from restock.flows.planning.decision import estimator_for, set_stock_levels
-from restock.flows.planning.night import survey
-from restock.flows.planning.timeline import day_date
 from restock.flows.retrain import fit
+from restock.flows.surveying.catalogue import KEY
+from restock.flows.surveying.night import survey
+from restock.flows.surveying.timeline import day_date
 from restock.settings import ReadOptions, Settings
 from restock.warehouse import database, loading, reading
 

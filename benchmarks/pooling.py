@@ -13,12 +13,12 @@ import polars as pl
 from threadpoolctl import threadpool_limits
 
 from restock.flows.backtest import backtest
+from restock.flows.network.depots import reach
+from restock.flows.network.orders import supply
 from restock.flows.network.pooling import pooling_rows, sold_together
-from restock.flows.network.supplied import supply
-from restock.flows.network.supplying import reach
 from restock.flows.planning.decision import estimator_for, place_orders, set_stock_levels
-from restock.flows.planning.night import survey
 from restock.flows.retrain import fit
+from restock.flows.surveying.night import survey
 from restock.settings import ReadOptions, Settings
 from restock.warehouse import database, loading, queries
 

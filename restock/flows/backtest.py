@@ -10,11 +10,11 @@ from restock.flows.backtesting import scores
 from restock.flows.backtesting.origins import Past, look_back, origins
 from restock.flows.backtesting.replay import Replay
 from restock.flows.network.backtest import pooled_windows, store_pooled
-from restock.flows.planning.night import survey
-from restock.flows.planning.notes import days
-from restock.flows.planning.timeline import day_date
+from restock.flows.notes import days
 from restock.flows.retrain import Progress
 from restock.flows.summary import counted
+from restock.flows.surveying.night import survey
+from restock.flows.surveying.timeline import day_date
 from restock.settings import Settings
 from restock.warehouse import results
 from restock.warehouse.queries import Connection

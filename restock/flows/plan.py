@@ -8,20 +8,21 @@ from importlib.metadata import version
 import polars as pl
 
 from restock.estimation.model import Model
+from restock.flows import promises
 from restock.flows.network.notes import note_network
-from restock.flows.planning import outlays, promises
-from restock.flows.planning.advice import Job
-from restock.flows.planning.night import Night, survey
-from restock.flows.planning.reasons import with_reasons
-from restock.flows.planning.settling import settle, spans_lines
-from restock.flows.planning.storing import (
+from restock.flows.ordering import outlays
+from restock.flows.ordering.reasons import with_reasons
+from restock.flows.ordering.settling import settle, spans_lines
+from restock.flows.ordering.storing import (
     note_shortfalls,
     order_totals,
     store_advice,
     store_current,
 )
+from restock.flows.planning.advice import Job
 from restock.flows.planning.workers import plan_blocks
 from restock.flows.retrain import Progress, model_for
+from restock.flows.surveying.night import Night, survey
 from restock.settings import Settings
 from restock.warehouse import inputs, ledger, results
 from restock.warehouse.queries import Connection

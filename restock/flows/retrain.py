@@ -11,11 +11,11 @@ from threadpoolctl import threadpool_limits
 
 from restock.estimation import training
 from restock.estimation.model import LAYOUT, Model
-from restock.flows.planning import promises
-from restock.flows.planning.block import Block
-from restock.flows.planning.night import Night, survey
-from restock.flows.planning.settings import SERVICE_LEVEL
-from restock.flows.planning.timeline import day_number
+from restock.flows import promises
+from restock.flows.surveying.block import Block
+from restock.flows.surveying.night import Night, survey
+from restock.flows.surveying.settings import SERVICE_LEVEL
+from restock.flows.surveying.timeline import day_number
 from restock.policies.nightly.levels import critical_ratio
 from restock.settings import Settings
 from restock.warehouse import ledger

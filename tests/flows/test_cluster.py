@@ -18,9 +18,9 @@ from restock.errors import InputError, RestockError
 from restock.flows.plan import plan
 from restock.flows.planning import cluster, parcels, workers
 from restock.flows.planning.advice import Job
-from restock.flows.planning.night import survey
 from restock.flows.retrain import stored_model
 from restock.flows.service.faults import can_pass
+from restock.flows.surveying.night import survey
 from restock.settings import Settings
 from restock.warehouse import database, loading, queries
 

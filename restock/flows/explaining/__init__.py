@@ -6,12 +6,12 @@ import polars as pl
 
 from restock.flows.explaining import lookup
 from restock.flows.explaining.story import Explanation, Story, tell
-from restock.flows.planning.catalogue import KEY
-from restock.flows.planning.night import survey
 from restock.flows.recalling.rework import Reworked, beside_stored, rework
 from restock.flows.recalling.run import Run, current_run
 from restock.flows.retrain import stored_model
 from restock.flows.summary import counted
+from restock.flows.surveying.catalogue import KEY
+from restock.flows.surveying.night import survey
 from restock.settings import Config, Settings
 from restock.settings.planning import TARGETS
 from restock.warehouse import rewinding

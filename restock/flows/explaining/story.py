@@ -6,8 +6,7 @@ import numpy as np
 import polars as pl
 
 from restock.estimation.history.classes import CLASSES, in_buckets
-from restock.flows.planning.notes import days
-from restock.flows.planning.timeline import day_date
+from restock.flows.notes import days
 from restock.flows.recalling.rework import SETTLED, Reworked
 from restock.flows.recalling.scopes import scope_of
 from restock.flows.recalling.workings import (
@@ -19,6 +18,7 @@ from restock.flows.recalling.workings import (
     workings,
 )
 from restock.flows.summary import Table, counted
+from restock.flows.surveying.timeline import day_date
 
 _RECENT = 8
 _METHODS = {

@@ -8,9 +8,9 @@ import numpy as np
 
 from restock.estimation.distributions.base import Floats
 from restock.estimation.distributions.mixture import Mixture
-from restock.flows.network.supplying import Dispatch
-from restock.flows.planning.block import POLICIES
+from restock.flows.network.depots import Dispatch
 from restock.flows.planning.decision import Stocked
+from restock.flows.surveying.block import POLICIES
 from restock.policies.network.chain import Chain, Depots
 from restock.policies.network.ordering import DepotProspect
 

@@ -6,7 +6,7 @@ import polars as pl
 from restock.estimation.distributions.base import Floats
 from restock.estimation.distributions.groups import Groups
 from restock.estimation.history.calendar import YEAR
-from restock.flows.planning.block import Block
+from restock.flows.surveying.block import Block
 from restock.policies.network.chain import Chain
 from restock.policies.network.emergency import mixed_plan
 from restock.policies.network.periods import nested_periods

@@ -8,10 +8,10 @@ from restock.estimation.distributions.base import Floats
 from restock.estimation.distributions.groups import Groups
 from restock.estimation.forecast.seasons import Seasons
 from restock.estimation.history.calendar import YEAR
+from restock.flows.notes import examples
 from restock.flows.planning.decision import Stocked
-from restock.flows.planning.notes import examples
-from restock.flows.planning.settings import HOLDING
 from restock.flows.summary import counted
+from restock.flows.surveying.settings import HOLDING
 from restock.policies.network.pools import Comparison, Holding, compare
 
 # An item is worth centralising when a pool removes these shares of its stock and safety stock.

@@ -11,11 +11,11 @@ import polars as pl
 from restock.errors import InputError
 from restock.estimation.model import Model
 from restock.flows.network.pooling import pooling_rows, sold_together, total_in_words
+from restock.flows.notes import days, examples
 from restock.flows.planning.decision import estimator_for, set_stock_levels
-from restock.flows.planning.night import Night, survey
-from restock.flows.planning.notes import days, examples
 from restock.flows.retrain import Progress, Shape, fit, stored_model
 from restock.flows.summary import Summary, Table
+from restock.flows.surveying.night import Night, survey
 from restock.settings import Config
 from restock.settings.values import suggestion
 from restock.warehouse import database, ledger

@@ -1,1 +1,1 @@
-"""The parts of a planning run: survey the warehouse, plan block by block, settle, store."""
+"""Second stage of a plan: each block's demand, levels and orders, on any worker."""

@@ -10,18 +10,18 @@ from restock.estimation.distributions.base import Floats
 from restock.estimation.model import Model
 from restock.estimation.moments import SMALLEST_SAMPLE
 from restock.estimation.sampling import degrees_of_freedom
+from restock.flows.network.depots import reach
+from restock.flows.network.orders import supply
 from restock.flows.network.pooling import pooling_rows, sold_together
-from restock.flows.network.supplied import supply
-from restock.flows.network.supplying import reach
-from restock.flows.planning.block import POLICIES, Block
-from restock.flows.planning.catalogue import KEY
 from restock.flows.planning.decision import (
     Ordered,
     Stocked,
     estimator_for,
     set_stock_levels,
 )
-from restock.flows.trade import trade_customers
+from restock.flows.planning.trade_customers import trade_customers
+from restock.flows.surveying.block import POLICIES, Block
+from restock.flows.surveying.catalogue import KEY
 from restock.policies.nightly.levels import critical_ratio
 from restock.policies.ordering.packs import Packing
 

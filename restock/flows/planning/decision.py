@@ -9,7 +9,7 @@ from restock.estimation.distributions.base import Floats
 from restock.estimation.history.classes import dormant
 from restock.estimation.history.record import History
 from restock.estimation.model import Estimate, Estimator, Model
-from restock.flows.planning.block import Block
+from restock.flows.surveying.block import Block
 from restock.policies.nightly.cycle import Cycle
 from restock.policies.nightly.levels import Levels, set_levels
 from restock.policies.nightly.projection import DUST, Due

@@ -12,7 +12,7 @@ import polars as pl
 from threadpoolctl import threadpool_limits
 
 from restock.flows.planning.advice import Advice, Job, plan_block
-from restock.flows.planning.block import Block
+from restock.flows.surveying.block import Block
 
 _MOST_THREADS = 8
 

@@ -8,14 +8,14 @@ import polars as pl
 
 from restock.estimation.distributions.base import Floats
 from restock.estimation.model import Model
-from restock.flows.network.supplied import supply
-from restock.flows.network.supplying import reach
+from restock.flows.network.depots import reach
+from restock.flows.network.orders import supply
 from restock.flows.planning.advice import Job, plan_block
-from restock.flows.planning.block import Block
-from restock.flows.planning.catalogue import KEY
 from restock.flows.planning.decision import Ordered, Stocked, estimator_for, set_stock_levels
-from restock.flows.planning.night import Night
 from restock.flows.recalling.scopes import Scope, scopes
+from restock.flows.surveying.block import Block
+from restock.flows.surveying.catalogue import KEY
+from restock.flows.surveying.night import Night
 from restock.policies.nightly.terms import Policy
 from restock.policies.ordering.packs import Packing
 

@@ -11,7 +11,7 @@ from restock.estimation.distributions.outlook import Outlook
 from restock.estimation.history.calendar import Ints
 from restock.estimation.history.record import History
 from restock.estimation.history.trading import Flags
-from restock.flows.network.supplied import Supplied
+from restock.flows.network.orders import Supplied
 
 
 @dataclass(frozen=True)

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
-from restock.flows.planning.notes import days
+from restock.flows.notes import days
 
 Line = dict[str, Any]
 

@@ -6,13 +6,13 @@ from typing import Any
 
 import polars as pl
 
-from restock.flows.planning.block import Block
-from restock.flows.planning.night import Night
 from restock.flows.recalling.rework import Reworked, beside_stored
 from restock.flows.recalling.workings import window_words, workings
 from restock.flows.reporting.demand_chart import demand_charts
 from restock.flows.reporting.sales_chart import sales_charts
 from restock.flows.reporting.stock_chart import stock_charts
+from restock.flows.surveying.block import Block
+from restock.flows.surveying.night import Night
 from restock.warehouse.queries import Connection
 
 Details = dict[tuple[int, ...], dict[str, Any]]

@@ -5,8 +5,6 @@ from typing import Any
 import polars as pl
 from threadpoolctl import threadpool_limits
 
-from restock.flows.planning.catalogue import KEY
-from restock.flows.planning.night import Night, survey
 from restock.flows.recalling.rework import levels_again, rework
 from restock.flows.recalling.run import Run
 from restock.flows.reporting import overview, sales_chart, service_price
@@ -15,6 +13,8 @@ from restock.flows.reporting.proof import proof
 from restock.flows.reporting.side_tables import side_tables
 from restock.flows.retrain import Progress, stored_model
 from restock.flows.summary import condensed, counted
+from restock.flows.surveying.catalogue import KEY
+from restock.flows.surveying.night import Night, survey
 from restock.report import LINE_COLUMNS, Content
 from restock.warehouse import queries
 

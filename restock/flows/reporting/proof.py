@@ -4,9 +4,9 @@ from dataclasses import replace
 from typing import Any
 
 from restock.errors import InputError
-from restock.flows.planning.night import Night
 from restock.flows.recalling.run import Run
 from restock.flows.retrain import Progress
+from restock.flows.surveying.night import Night
 from restock.warehouse import queries, rewinding
 
 # Each past night surveys the whole catalogue, so beyond this a backtest is no longer quick.

@@ -10,9 +10,9 @@ from restock.estimation.distributions.base import Distribution, Floats
 from restock.estimation.distributions.outlook import Outlook
 from restock.estimation.history.classes import in_buckets
 from restock.estimation.history.record import History
-from restock.flows.planning.night import Night
 from restock.flows.recalling.scopes import Scope
 from restock.flows.reporting.rounding import brief
+from restock.flows.surveying.night import Night
 
 _SHOWN = {"day": 91, "week": 104, "month": 60}
 

@@ -9,9 +9,9 @@ import polars as pl
 
 from restock.estimation.distributions.base import Floats
 from restock.estimation.forecast.seasons import Seasons
-from restock.flows.network.supplying import link
-from restock.flows.planning.catalogue import KEY
+from restock.flows.network.depots import link
 from restock.flows.planning.decision import Stocked
+from restock.flows.surveying.catalogue import KEY
 from restock.policies.nightly.cycle import Cycle
 from restock.policies.nightly.levels import set_levels
 

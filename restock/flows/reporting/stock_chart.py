@@ -9,9 +9,9 @@ import polars as pl
 from restock.estimation.distributions.base import Floats
 from restock.estimation.history.calendar import Ints
 from restock.flows.planning.decision import Stocked
-from restock.flows.planning.timeline import day_number
 from restock.flows.recalling.scopes import Scope
 from restock.flows.reporting.rounding import brief
+from restock.flows.surveying.timeline import day_number
 
 _QUIET, _BUSY = 0.1, 0.9
 _KNOTS = 4  # quantiles are costly: between this many times, they follow the mean

@@ -7,7 +7,7 @@ import pytest
 from restock.errors import InputError
 from restock.flows.backtest import backtest
 from restock.flows.backtesting.origins import look_back, origins
-from restock.flows.planning.night import survey
+from restock.flows.surveying.night import survey
 from restock.settings import Settings
 
 

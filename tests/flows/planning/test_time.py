@@ -5,7 +5,7 @@ import polars as pl
 import pytest
 
 from restock.errors import InputError
-from restock.flows.planning import timeline
+from restock.flows.surveying import timeline
 
 
 @pytest.mark.parametrize(

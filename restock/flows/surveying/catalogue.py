@@ -5,7 +5,7 @@ from datetime import date
 
 import polars as pl
 
-from restock.flows.planning.notes import Notes, examples
+from restock.flows.notes import Notes, examples
 from restock.flows.summary import counted
 from restock.settings import ROW_SETTINGS
 from restock.warehouse import inputs

@@ -16,7 +16,7 @@ from restock.estimation.history.calendar import (
     weekday,
 )
 from restock.estimation.history.trading import Trading, find_trading
-from restock.flows.planning.notes import Notes
+from restock.flows.notes import Notes
 from restock.settings import Settings
 from restock.warehouse import inputs, nights, volumes
 from restock.warehouse.queries import Connection

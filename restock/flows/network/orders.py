@@ -9,10 +9,10 @@ from restock.estimation.distributions.base import Floats
 from restock.estimation.forecast.seasons import Seasons
 from restock.flows.network import rebalancing
 from restock.flows.network.depot_lines import Columns, with_depots
+from restock.flows.network.depots import Dispatch, dispatch, link
 from restock.flows.network.placement import placement_rows
-from restock.flows.network.supplying import Dispatch, dispatch, link
 from restock.flows.planning.decision import Ordered, Stocked, place_orders
-from restock.flows.planning.timeline import day_number
+from restock.flows.surveying.timeline import day_number
 from restock.policies.network.chain import Chain
 from restock.policies.network.sharing import Moves
 from restock.policies.nightly.projection import Due

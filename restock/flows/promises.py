@@ -5,8 +5,8 @@ from datetime import date, timedelta
 import numpy as np
 import polars as pl
 
-from restock.flows.planning.catalogue import KEY
-from restock.flows.planning.night import Night
+from restock.flows.surveying.catalogue import KEY
+from restock.flows.surveying.night import Night
 from restock.warehouse import ledger, results
 from restock.warehouse.queries import Connection
 

@@ -10,9 +10,9 @@ from restock.estimation.correlation import error_correlation
 from restock.estimation.distributions.base import Floats
 from restock.estimation.distributions.groups import Groups
 from restock.estimation.forecast.seasons import Seasons
-from restock.flows.network.routes import supply_tree
-from restock.flows.planning.block import Block
 from restock.flows.planning.decision import Ordered, Stocked, place_orders
+from restock.flows.surveying.block import Block
+from restock.flows.surveying.routes import supply_tree
 from restock.policies.network import ordering
 from restock.policies.network.chain import Chain
 from restock.policies.network.ordering import DepotProspect

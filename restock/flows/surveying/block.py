@@ -10,8 +10,8 @@ from restock.estimation.history.calendar import Ints
 from restock.estimation.history.panel import Panel, Series
 from restock.estimation.history.record import History
 from restock.estimation.history.sales import Sales, net_returns
-from restock.flows.planning.catalogue import KEY
-from restock.flows.planning.timeline import Timeline, day_number
+from restock.flows.surveying.catalogue import KEY
+from restock.flows.surveying.timeline import Timeline, day_number
 from restock.policies.nightly.projection import Due
 from restock.policies.nightly.terms import Policy, Terms
 

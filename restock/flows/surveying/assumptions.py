@@ -6,9 +6,9 @@ import numpy as np
 import polars as pl
 
 from restock.estimation.history.calendar import weekday
-from restock.flows.planning.notes import Notes, days
-from restock.flows.planning.timeline import Timeline
+from restock.flows.notes import Notes, days
 from restock.flows.summary import counted
+from restock.flows.surveying.timeline import Timeline
 from restock.settings.values import WEEKDAYS
 from restock.warehouse import inputs
 from restock.warehouse.queries import Connection

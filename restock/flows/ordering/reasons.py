@@ -2,7 +2,7 @@
 
 import polars as pl
 
-from restock.flows.planning.timeline import Timeline, day_number
+from restock.flows.surveying.timeline import Timeline, day_number
 
 _IDLE_DAYS = 180
 _CHANGES = {

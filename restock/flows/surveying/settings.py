@@ -7,9 +7,9 @@ import polars as pl
 
 from restock.errors import InputError
 from restock.estimation.history.calendar import YEAR, Calendar
-from restock.flows.planning.assumptions import describe_settings
-from restock.flows.planning.notes import Notes, examples
+from restock.flows.notes import Notes, examples
 from restock.flows.summary import counted
+from restock.flows.surveying.assumptions import describe_settings
 from restock.settings import ROW_SETTINGS, Cost, Settings
 
 SERVICE_LEVEL = 0.95

@@ -3,12 +3,12 @@
 import numpy as np
 import polars as pl
 
-from restock.flows.planning import outlays
-from restock.flows.planning.catalogue import KEY
-from restock.flows.planning.night import Night
-from restock.flows.planning.notes import examples
-from restock.flows.planning.timeline import day_number
+from restock.flows.notes import examples
+from restock.flows.ordering import outlays
 from restock.flows.summary import counted
+from restock.flows.surveying.catalogue import KEY
+from restock.flows.surveying.night import Night
+from restock.flows.surveying.timeline import day_number
 from restock.warehouse import inputs, ledger, results
 from restock.warehouse.queries import Connection
 

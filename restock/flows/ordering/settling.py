@@ -4,7 +4,7 @@ import numpy as np
 import polars as pl
 
 from restock.errors import InputError
-from restock.flows.planning.notes import Notes, examples
+from restock.flows.notes import Notes, examples
 from restock.flows.summary import counted
 from restock.policies.ordering.budget import within_budget
 from restock.policies.ordering.joint import joining

@@ -3,8 +3,8 @@
 import numpy as np
 import polars as pl
 
-from restock.flows.planning.night import Night
-from restock.flows.planning.timeline import day_number
+from restock.flows.surveying.night import Night
+from restock.flows.surveying.timeline import day_number
 from restock.policies.ordering.ahead import planned_orders
 from restock.policies.ordering.excess import surplus
 from restock.policies.ordering.packs import Packing

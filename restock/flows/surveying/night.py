@@ -8,15 +8,15 @@ import numpy as np
 import polars as pl
 
 from restock.estimation.lead_times.record import LeadTimes
-from restock.flows.network.routes import Routes, through_depots, with_shipping_reviews
-from restock.flows.planning import catalogue, supply
-from restock.flows.planning.assumptions import describe_history
-from restock.flows.planning.block import Block
-from restock.flows.planning.catalogue import KEY
-from restock.flows.planning.notes import Notes
-from restock.flows.planning.open_orders import open_orders, with_open_orders
-from restock.flows.planning.settings import resolve
-from restock.flows.planning.timeline import Timeline, read_timeline
+from restock.flows.notes import Notes
+from restock.flows.surveying import catalogue, lead_times
+from restock.flows.surveying.assumptions import describe_history
+from restock.flows.surveying.block import Block
+from restock.flows.surveying.catalogue import KEY
+from restock.flows.surveying.open_orders import open_orders, with_open_orders
+from restock.flows.surveying.routes import Routes, through_depots, with_shipping_reviews
+from restock.flows.surveying.settings import resolve
+from restock.flows.surveying.timeline import Timeline, read_timeline
 from restock.policies.ordering.joint import share_order_cost
 from restock.settings import ROW_SETTINGS, Settings
 from restock.warehouse import inputs, volumes
@@ -90,14 +90,14 @@ def survey(con: Connection, settings: Settings) -> Night:
     stock, orders = inputs.stock(con, past), inputs.orders(con, past)
     timeline = _from_the_count(timeline, stock, notes)
     routes = Routes.read(con, past, notes)
-    record = supply.learn(orders.filter(~routes.is_transfer), timeline)
+    record = lead_times.learn(orders.filter(~routes.is_transfer), timeline)
     lines = catalogue.read_lines(con, timeline.until, past, stock, routes.with_depots)
     lines = routes.with_inherited(lines)
-    lines = catalogue.with_suppliers(con, past, supply.with_usual_suppliers(lines, record))
+    lines = catalogue.with_suppliers(con, past, lead_times.with_usual_suppliers(lines, record))
     lines = resolve(routes.with_sources(lines, settings, notes), settings, timeline.calendar, notes)
     lines = with_shipping_reviews(lines, timeline.calendar.days)
-    lines = supply.with_lead_times(lines, settings, record, notes)
-    lines = supply.with_order_days(lines, timeline)
+    lines = lead_times.with_lead_times(lines, settings, record, notes)
+    lines = lead_times.with_order_days(lines, timeline)
     lines = _with_shared_order_costs(con, catalogue.with_stock(lines, stock, notes), timeline)
     orders = routes.with_arrivals(orders, lines, timeline.start, notes)
     due = open_orders(orders, lines, record, timeline, notes)

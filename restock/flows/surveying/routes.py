@@ -7,10 +7,10 @@ import numpy as np
 import polars as pl
 
 from restock.errors import InputError
-from restock.flows.planning.catalogue import KEY
-from restock.flows.planning.notes import Notes, examples
-from restock.flows.planning.settings import given
+from restock.flows.notes import Notes, examples
 from restock.flows.summary import counted
+from restock.flows.surveying.catalogue import KEY
+from restock.flows.surveying.settings import given
 from restock.policies.network.tree import Tree
 from restock.settings import Settings
 from restock.warehouse import inputs

@@ -5,8 +5,8 @@ import polars as pl
 
 from restock.estimation.cyclic.schedule import Schedule
 from restock.estimation.history.calendar import YEAR
-from restock.flows.planning.catalogue import KEY
 from restock.flows.planning.decision import Stocked
+from restock.flows.surveying.catalogue import KEY
 
 
 def trade_customers(stocked: Stocked) -> pl.DataFrame:

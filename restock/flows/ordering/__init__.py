@@ -1,0 +1,1 @@
+"""Last stage of a plan, over all lines: settle the orders, give reasons, store them."""
