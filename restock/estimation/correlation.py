@@ -3,9 +3,9 @@
 import numpy as np
 from numba import njit
 
-from restock.estimation.distributions.base import Floats
+from restock.estimation.distributions.base import Floats, Ints
 from restock.estimation.forecast.seasons import Seasons
-from restock.estimation.history.calendar import Ints, weekday
+from restock.estimation.history.calendar import weekday
 from restock.estimation.history.panel import Panel
 
 USUAL = 0.1  # what is believed without any history: locations share a little of their luck

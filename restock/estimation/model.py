@@ -11,12 +11,12 @@ from numpy.typing import NDArray
 
 from restock.estimation.cyclic.outlook import Cyclic
 from restock.estimation.cyclic.rhythms import Rhythms
+from restock.estimation.distributions.base import Flags, Ints
 from restock.estimation.distributions.outlook import Blend, Outlook
 from restock.estimation.forecast.features import describe
 from restock.estimation.forecast.network import Network
 from restock.estimation.forecast.outlook import Forecast
 from restock.estimation.forecast.seasons import Seasons
-from restock.estimation.history.calendar import Ints
 from restock.estimation.history.classes import CLASSES
 from restock.estimation.history.panel import Panel
 from restock.estimation.history.record import History
@@ -67,7 +67,7 @@ class Estimate:
     outlook: Outlook
     method: NDArray[np.str_]
     """A blend is named like "forecast+moments"."""
-    fell_back: NDArray[np.bool_]
+    fell_back: Flags
 
 
 class Estimator:

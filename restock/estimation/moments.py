@@ -5,10 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from restock.estimation.distributions.base import Distribution, Floats
+from restock.estimation.distributions.base import Distribution, Floats, Ints
 from restock.estimation.distributions.outlook import Outlook, read_curve, running_total
 from restock.estimation.distributions.student import Student
-from restock.estimation.history.calendar import Ints
 from restock.estimation.history.panel import Panel
 from restock.estimation.history.sales import Sales
 from restock.estimation.sampling import degrees_of_freedom

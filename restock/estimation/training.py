@@ -5,12 +5,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from restock.estimation.cyclic.rhythms import Rhythms
-from restock.estimation.distributions.base import Floats
+from restock.estimation.distributions.base import Floats, Ints
 from restock.estimation.distributions.mixture import Mixture
 from restock.estimation.forecast.cases import past_cases
 from restock.estimation.forecast.network import train
 from restock.estimation.forecast.seasons import Activity
-from restock.estimation.history.calendar import Ints
 from restock.estimation.history.classes import CLASSES
 from restock.estimation.history.record import History
 from restock.estimation.model import RHYTHMIC, Choice, Estimator, Model

@@ -4,8 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from restock.estimation.distributions.base import Floats
-from restock.estimation.history.calendar import Ints
+from restock.estimation.distributions.base import Floats, Ints
 from restock.estimation.history.record import History
 
 FEWEST_ORDERS = 5

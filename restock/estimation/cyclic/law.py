@@ -7,8 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from restock.estimation.distributions.base import Distribution, Floats
-from restock.estimation.history.calendar import Ints
+from restock.estimation.distributions.base import Distribution, Floats, Ints
 
 _CELLS = 256
 _TURNS = np.exp(-2j * np.pi * np.arange(_CELLS) / _CELLS)

@@ -7,11 +7,10 @@ import numpy as np
 from restock.estimation.cyclic.law import Spliced, Trade, TradeTotal
 from restock.estimation.cyclic.rhythms import Rhythms
 from restock.estimation.cyclic.schedule import Schedule
-from restock.estimation.distributions.base import Distribution, Floats
+from restock.estimation.distributions.base import Distribution, Floats, Ints
 from restock.estimation.distributions.counts import Counts
 from restock.estimation.distributions.mixture import Mixture
 from restock.estimation.distributions.outlook import Outlook, read_curve
-from restock.estimation.history.calendar import Ints
 
 
 class Cyclic(Outlook):

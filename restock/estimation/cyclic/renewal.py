@@ -6,9 +6,7 @@ import numpy as np
 from numba import njit
 
 from restock.estimation.cyclic.gaps import LOGISTIC
-from restock.estimation.distributions.base import Floats
-from restock.estimation.history.calendar import Ints
-from restock.estimation.history.trading import Flags
+from restock.estimation.distributions.base import Flags, Floats, Ints
 
 GAP, NEXT, ANY = range(3)
 """An account's tables by period: the chance of a gap so long, of its next order, of any order."""

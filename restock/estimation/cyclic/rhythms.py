@@ -7,11 +7,9 @@ import numpy as np
 
 from restock.estimation.cyclic.accounts import FEWEST_ORDERS, Orders, repeat_orders
 from restock.estimation.cyclic.gaps import GapLaw, learn, usual_gap
-from restock.estimation.distributions.base import Floats
-from restock.estimation.history.calendar import Ints
+from restock.estimation.distributions.base import Flags, Floats, Ints
 from restock.estimation.history.panel import Panel
 from restock.estimation.history.record import History
-from restock.estimation.history.trading import Flags
 
 WEEKEND = 3  # an order waits out a closure of up to this many days
 

@@ -10,6 +10,8 @@ from scipy.special import ndtri
 from restock.estimation.distributions.search import least_integer, least_real
 
 Floats: TypeAlias = NDArray[np.float64]
+Ints: TypeAlias = NDArray[np.int64]
+Flags: TypeAlias = NDArray[np.bool_]
 
 # A probability this close to a target has reached it, so that rounding cannot break a tie.
 TIE = 1e-10

@@ -4,9 +4,8 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from numpy.typing import NDArray
 
-from restock.estimation.distributions.base import Distribution, Floats
+from restock.estimation.distributions.base import Distribution, Floats, Ints
 from restock.estimation.distributions.counts import Counts
 from restock.estimation.distributions.outlook import Outlook
 
@@ -17,7 +16,7 @@ _FINEST = 1e6
 class Groups:
     """`of` numbers each series' group from 0, with -1 for none. No group is empty."""
 
-    of: NDArray[np.int64]
+    of: Ints
 
     @classmethod
     def by(cls, label: np.ndarray, chosen: np.ndarray, fewest: int = 1) -> "Groups":
@@ -28,16 +27,16 @@ class Groups:
         return cls(of)
 
     @cached_property
-    def rows(self) -> NDArray[np.int64]:
+    def rows(self) -> Ints:
         """The members, group after group."""
         return np.argsort(self.of, kind="stable")[np.count_nonzero(self.of < 0) :]
 
     @cached_property
-    def sizes(self) -> NDArray[np.int64]:
+    def sizes(self) -> Ints:
         return np.bincount(self.of[self.rows])
 
     @cached_property
-    def starts(self) -> NDArray[np.int64]:
+    def starts(self) -> Ints:
         """Where each group begins in `rows`."""
         return np.cumsum(self.sizes) - self.sizes
 
@@ -57,7 +56,7 @@ class Groups:
         """Each series' group's value."""
         return np.append(values, fill)[self.of]
 
-    def largest(self, values: Floats) -> NDArray[np.int64]:
+    def largest(self, values: Floats) -> Ints:
         """The member with the largest value; the first of equals."""
         return self.rows[np.lexsort((-values[self.rows], self.of[self.rows]))][self.starts]
 

@@ -4,11 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from restock.estimation.distributions.base import Floats
+from restock.estimation.distributions.base import Floats, Ints
 from restock.estimation.forecast import law
 from restock.estimation.forecast.features import describe
 from restock.estimation.forecast.seasons import Activity
-from restock.estimation.history.calendar import Ints
 from restock.estimation.history.classes import in_buckets
 from restock.estimation.history.panel import Panel
 

@@ -4,12 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from restock.estimation.distributions.base import Floats
+from restock.estimation.distributions.base import Floats, Ints
 from restock.estimation.forecast import scatter
 from restock.estimation.forecast.exposure import TINY, Exposed, expose
 from restock.estimation.forecast.rivals import Rivals, estimate
 from restock.estimation.forecast.seasons import Seasons
-from restock.estimation.history.calendar import Ints
 from restock.estimation.history.classes import in_buckets
 from restock.estimation.history.panel import Panel
 

@@ -8,9 +8,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from restock.estimation.distributions.base import Floats
+from restock.estimation.distributions.base import Floats, Ints
 from restock.estimation.distributions.outlook import running_total
-from restock.estimation.history.calendar import DATES, YEAR, Calendar, Ints, month_day, weekday
+from restock.estimation.history.calendar import DATES, YEAR, Calendar, month_day, weekday
 from restock.estimation.history.panel import Panel
 
 SLOTS = {"day": 73, "week": 73, "month": 12}

@@ -3,14 +3,14 @@
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
+
+from restock.estimation.distributions.base import Floats, Ints
 
 YEAR = 365.25
 DATES = 12 * 31
 PERIOD_DAYS = {"day": 1.0, "week": 7.0, "month": YEAR / 12}
 PERIODS_A_YEAR = {"day": 364, "week": 52, "month": 12}
-
-Ints = NDArray[np.int64]
 
 
 @dataclass(frozen=True)
@@ -48,7 +48,7 @@ class Calendar:
             return months.astype("datetime64[D]").astype(np.int64)
         return self.first_day + index * int(self.days)
 
-    def position(self, day: ArrayLike) -> NDArray[np.float64]:
+    def position(self, day: ArrayLike) -> Floats:
         """The periods, with their fraction, that have passed when each day begins."""
         index = self.index(day)
         start = self.start(index)

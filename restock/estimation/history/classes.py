@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from restock.estimation.history.calendar import Ints
+from restock.estimation.distributions.base import Ints
 from restock.estimation.history.panel import Panel
 
 CLASSES = ("fast smooth", "fast lumpy", "slow smooth", "slow lumpy", "new")

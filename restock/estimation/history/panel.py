@@ -7,10 +7,10 @@ import numpy as np
 from numba import njit
 from numpy.typing import NDArray
 
-from restock.estimation.distributions.base import Floats
-from restock.estimation.history.calendar import Calendar, Ints
+from restock.estimation.distributions.base import Flags, Floats, Ints
+from restock.estimation.history.calendar import Calendar
 from restock.estimation.history.sales import Sales
-from restock.estimation.history.trading import Flags, Trading
+from restock.estimation.history.trading import Trading
 
 # Quantities are whole numbers of this part of a unit, as far as the search for a step can tell.
 _FINEST = 1e6

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from functools import cached_property
 
-from restock.estimation.history.calendar import Ints
+from restock.estimation.distributions.base import Ints
 from restock.estimation.history.classes import classify
 from restock.estimation.history.panel import Panel
 from restock.estimation.history.sales import Sales

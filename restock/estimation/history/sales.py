@@ -5,8 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numba import njit
 
-from restock.estimation.distributions.base import Floats
-from restock.estimation.history.calendar import Ints
+from restock.estimation.distributions.base import Floats, Ints
 
 _DUST = 1e-9
 

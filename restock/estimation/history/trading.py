@@ -3,12 +3,9 @@
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
-from restock.estimation.distributions.base import Floats
-from restock.estimation.history.calendar import DATES, Calendar, Ints, month_day, weekday
-
-Flags = NDArray[np.bool_]
+from restock.estimation.distributions.base import Flags, Floats, Ints
+from restock.estimation.history.calendar import DATES, Calendar, month_day, weekday
 
 _IMPLAUSIBLE = 1e-3
 _CLOSED_DOWN_DAYS = 35  # a location silent for longer has no demand, rather than a missing file

@@ -4,7 +4,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from restock.estimation.lead_times.moments import Ints, Sample
+from restock.estimation.distributions.base import Ints
+from restock.estimation.lead_times.moments import Sample
 from restock.estimation.lead_times.nodes import Floats, Nodes
 
 GROUPS_AT_ONCE = 5_000

@@ -3,8 +3,9 @@
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from restock.estimation.distributions.base import Ints
 from restock.estimation.lead_times.curves import curves, day_bins
-from restock.estimation.lead_times.moments import Ints, Moments, Sample, Smooth, moments, shrink
+from restock.estimation.lead_times.moments import Moments, Sample, Smooth, moments, shrink
 from restock.estimation.lead_times.nodes import Floats, Nodes
 from restock.estimation.lead_times.record import LeadTimes, find, pair_key
 

@@ -6,9 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import special
 
+from restock.estimation.distributions.base import Flags, Ints
 from restock.estimation.lead_times.nodes import Floats
-
-Ints = NDArray[np.int64]
 
 USUAL_VARIANCE = 0.3**2  # of log days, for a business with hardly any record
 NORMAL_TO_LOGISTIC = special.ndtri(0.9) / special.logit(0.9)  # equal 90th percentiles
@@ -19,7 +18,7 @@ class Sample(NamedTuple):
     """Order lines. An open line's `days` is its age: the lead time is longer than that."""
 
     days: Floats
-    received: NDArray[np.bool_]
+    received: Flags
     weight: Floats
 
     def take(self, rows: NDArray) -> "Sample":

@@ -5,10 +5,10 @@ from enum import IntEnum
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
+from restock.estimation.distributions.base import Flags, Ints
 from restock.estimation.lead_times.curves import GROUPS_AT_ONCE
-from restock.estimation.lead_times.moments import Ints
 from restock.estimation.lead_times.nodes import Floats, Nodes, compress
 
 
@@ -40,7 +40,7 @@ class Learnt(NamedTuple):
     basis: Ints
 
     @property
-    def learnt(self) -> NDArray[np.bool_]:
+    def learnt(self) -> Flags:
         return self.basis > Basis.NONE
 
 

@@ -3,9 +3,9 @@
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
-from restock.estimation.lead_times.moments import Ints
+from restock.estimation.distributions.base import Flags, Ints
 from restock.estimation.lead_times.nodes import NODES, Floats, Nodes, compress, from_mean_sd
 from restock.estimation.lead_times.record import Basis, LeadTimes
 
@@ -19,7 +19,7 @@ class Remaining(NamedTuple):
     days: Floats
     probability: Floats
     arrives: Floats
-    overdue: NDArray[np.bool_]
+    overdue: Flags
 
 
 def remaining(

@@ -8,7 +8,7 @@ import numpy as np
 import polars as pl
 
 from restock.errors import InputError
-from restock.estimation.history.calendar import Ints
+from restock.estimation.distributions.base import Ints
 from restock.estimation.history.panel import Panel
 from restock.estimation.model import METHODS, Model
 from restock.flows.planning.decision import Stocked, estimator_for, set_stock_levels

@@ -4,6 +4,7 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
+from restock.estimation.distributions.base import Flags
 from restock.flows.demo.chain import SHOPS, TRADE_CUSTOMERS
 
 Array = NDArray[np.float64]
@@ -13,7 +14,7 @@ DEAD_FOR_DAYS = 220
 HOLIDAYS = ("01-01", "12-25", "12-26")
 
 
-def on_sale(goods: pl.DataFrame, days: int) -> NDArray[np.bool_]:
+def on_sale(goods: pl.DataFrame, days: int) -> Flags:
     """Day × item: after a new item's launch, and before a dead one's last sale."""
     left = np.arange(days, 0, -1)[:, None]
     trait = goods["trait"].to_numpy()
@@ -59,5 +60,5 @@ def trade_demand(goods: pl.DataFrame, dates: pl.Series, rng: np.random.Generator
     return demand
 
 
-def _is_workday(dates: pl.Series) -> NDArray[np.bool_]:
+def _is_workday(dates: pl.Series) -> Flags:
     return ~dates.dt.strftime("%m-%d").is_in(HOLIDAYS).to_numpy()

@@ -4,13 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from restock.estimation.distributions.base import Distribution, Floats
+from restock.estimation.distributions.base import Distribution, Flags, Floats, Ints
 from restock.estimation.distributions.groups import Groups
 from restock.estimation.distributions.mixture import Mixture
 from restock.estimation.distributions.outlook import Outlook
-from restock.estimation.history.calendar import Ints
 from restock.estimation.history.record import History
-from restock.estimation.history.trading import Flags
 from restock.flows.network.orders import Supplied
 
 

@@ -6,8 +6,7 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from restock.estimation.distributions.base import Floats
-from restock.estimation.history.calendar import Ints
+from restock.estimation.distributions.base import Floats, Ints
 from restock.flows.planning.decision import Stocked
 from restock.flows.recalling.scopes import Scope
 from restock.flows.reporting.rounding import brief

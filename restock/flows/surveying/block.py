@@ -5,8 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import polars as pl
 
-from restock.estimation.distributions.base import Floats
-from restock.estimation.history.calendar import Ints
+from restock.estimation.distributions.base import Floats, Ints
 from restock.estimation.history.panel import Panel, Series
 from restock.estimation.history.record import History
 from restock.estimation.history.sales import Sales, net_returns

@@ -7,14 +7,8 @@ import numpy as np
 import polars as pl
 
 from restock.errors import InputError
-from restock.estimation.history.calendar import (
-    PERIOD_DAYS,
-    YEAR,
-    Calendar,
-    Ints,
-    month_day,
-    weekday,
-)
+from restock.estimation.distributions.base import Ints
+from restock.estimation.history.calendar import PERIOD_DAYS, YEAR, Calendar, month_day, weekday
 from restock.estimation.history.trading import Trading, find_trading
 from restock.flows.notes import Notes
 from restock.settings import Settings

@@ -3,9 +3,8 @@
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from restock.estimation.distributions.base import TIE, Floats
+from restock.estimation.distributions.base import TIE, Flags, Floats, Ints
 from restock.estimation.distributions.search import least_integer
 from restock.policies.known_demand.economic_lot import eoq
 from restock.policies.nightly.cycle import Cycle
@@ -22,7 +21,7 @@ class Levels(NamedTuple):
     base: Floats
     """The least position that meets the target, lots aside."""
     lot: Floats
-    policy: NDArray[np.int64]
+    policy: Ints
     """Never `Policy.AUTO`."""
 
 
@@ -58,7 +57,7 @@ def lot_short(cycle: Cycle, point: Floats, lot: Floats) -> Floats:
     return np.maximum(cycle.window.shortage(point) - cycle.window.shortage(point + lot), 0)
 
 
-def _lots(cycle: Cycle) -> tuple[Floats, NDArray[np.int64]]:
+def _lots(cycle: Cycle) -> tuple[Floats, Ints]:
     """The economic lot where costs give one, else a review's demand for a policy that needs one."""
     terms = cycle.terms
     priced = (terms.order_cost > 0) & (terms.overage > 0)
@@ -84,7 +83,7 @@ def _filling(cycle: Cycle, lot: Floats) -> Floats:
     continuous = cycle.terms.review == 0
     allowed = (1 - cycle.terms.fill_rate + TIE) * np.where(continuous, lot, cycle.demand)
 
-    def enough(level: Floats) -> NDArray[np.bool_]:
+    def enough(level: Floats) -> Flags:
         short = cycle.short(level)
         if continuous.any():
             short = np.where(continuous, lot_short(cycle, level, lot), short)
@@ -93,7 +92,7 @@ def _filling(cycle: Cycle, lot: Floats) -> Floats:
     return least_integer(enough, cycle.window.mean(), cycle.window.std())
 
 
-def _cheapest_point(cycle: Cycle, lot: Floats, ratio: Floats, policy: NDArray[np.int64]) -> Floats:
+def _cheapest_point(cycle: Cycle, lot: Floats, ratio: Floats, policy: Ints) -> Floats:
     """The point at which the positions that reviews leave meet the critical ratio on average.
 
     Fixed lots leave them evenly between the two levels. Ordering up to a level leaves one review
@@ -104,7 +103,7 @@ def _cheapest_point(cycle: Cycle, lot: Floats, ratio: Floats, policy: NDArray[np
     top = np.where(policy == Policy.FIXED_QUANTITY, 0, 1 / reviews)
     width = np.where(top > 0, np.maximum(lot - np.maximum(demand / 2, 1), 1), lot)
 
-    def enough(point: Floats) -> NDArray[np.bool_]:
+    def enough(point: Floats) -> Flags:
         spread = 1 - lot_short(cycle, point + 1, width) / width
         return (point >= -1) & ~(top * window.cdf(point + lot) + (1 - top) * spread < ratio - TIE)
 

@@ -3,9 +3,8 @@
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from restock.estimation.distributions.base import Floats
+from restock.estimation.distributions.base import Flags, Floats, Ints
 from restock.estimation.distributions.search import IDLE
 from restock.policies.nightly.cycle import Cycle, Delivery
 
@@ -17,12 +16,12 @@ DUST = 1e-6
 class Due(NamedTuple):
     """Open orders, sorted by series. Chances that add up to less than 1 may never arrive."""
 
-    series: NDArray[np.int64]
+    series: Ints
     quantity: Floats
     times: Floats
     """Order by possible value: the periods that pass before it lands."""
     chances: Floats
-    in_sequence: NDArray[np.bool_]
+    in_sequence: Flags
     """Whether it lands no later than tonight's order, however quick that is."""
 
     def so_far(self) -> Floats:
@@ -51,7 +50,7 @@ class Projection(NamedTuple):
         return table[rows, right - 1] * (1 - share) + table[rows, right] * share
 
 
-def project(cycle: Cycle, stock: Floats, due: Due, wanted: NDArray[np.bool_]) -> Projection:
+def project(cycle: Cycle, stock: Floats, due: Due, wanted: Flags) -> Projection:
     """Follow the `wanted` series in whole steps; what is left of a step counts as ordered."""
     from restock.policies.nightly import paths
 
@@ -79,7 +78,7 @@ def project(cycle: Cycle, stock: Floats, due: Due, wanted: NDArray[np.bool_]) ->
     return Projection(out[:, 0], np.minimum(out[:, 1], 1), out[:, 2], np.minimum(out[:, 3, 0], 1))
 
 
-def _masses(delivery: Delivery, edges: Floats, wanted: NDArray[np.bool_]) -> Floats:
+def _masses(delivery: Delivery, edges: Floats, wanted: Flags) -> Floats:
     """The probability of this lead time together with each cell; the last takes the far tail."""
     below = np.ones(edges.T.shape)
     going = wanted & (delivery.chance > 0)

@@ -3,9 +3,8 @@
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from restock.estimation.distributions.base import TIE, Floats
+from restock.estimation.distributions.base import TIE, Flags, Floats
 from restock.estimation.distributions.search import least_integer
 from restock.policies.nightly.cycle import Cycle
 from restock.policies.nightly.levels import Levels, critical_ratio, lot_short
@@ -72,7 +71,7 @@ class Prospect:
             *(np.where(self.projected, a, b) for a, b in zip(followed, plain, strict=True))
         )
 
-    def refill(self) -> tuple[Floats, NDArray[np.bool_]]:
+    def refill(self) -> tuple[Floats, Flags]:
         """What to order if an order is placed, and whether the policy places one."""
         levels = self.levels
         gap = np.maximum(levels.base - self._usable, 0)
@@ -108,7 +107,7 @@ class Prospect:
         goal = np.where(terms.by_cost, self._cost_ratio(), terms.service_level) - TIE
         allowed = (1 - terms.fill_rate + TIE) * self.cycle.demand
 
-        def enough(order: Floats) -> NDArray[np.bool_]:
+        def enough(order: Floats) -> Flags:
             short, service = self._followed(order)
             return (order >= 0) & ~(self.projected & ((service < goal) | (short > allowed)))
 
@@ -116,7 +115,7 @@ class Prospect:
         return np.where(self._timely, np.minimum(need, gap), need)
 
 
-def _after_debts(stock: Floats, due: Due, lost: NDArray[np.bool_]) -> tuple[Floats, Due, Floats]:
+def _after_debts(stock: Floats, due: Due, lost: Flags) -> tuple[Floats, Due, Floats]:
     """Units already promised are not lost sales: the first goods to come are theirs.
 
     Returns the stock and open orders that remain, and what tonight's order must still repay.

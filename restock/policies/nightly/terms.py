@@ -4,9 +4,8 @@ from enum import IntEnum
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from restock.estimation.distributions.base import Floats
+from restock.estimation.distributions.base import Flags, Floats, Ints
 
 
 class Policy(IntEnum):
@@ -31,15 +30,15 @@ class Terms(NamedTuple):
     """Of a step left over: holding it for a period, or for a newsvendor losing it."""
     underage: Floats
     order_cost: Floats
-    lost: NDArray[np.bool_]
-    policy: NDArray[np.int64]
+    lost: Flags
+    policy: Ints
 
     @property
-    def by_cost(self) -> NDArray[np.bool_]:
+    def by_cost(self) -> Flags:
         return np.isnan(self.service_level) & np.isnan(self.fill_rate)
 
     @property
-    def perishable(self) -> NDArray[np.bool_]:
+    def perishable(self) -> Flags:
         return self.policy == Policy.NEWSVENDOR
 
     @property
