@@ -53,7 +53,8 @@ class Purchases(NamedTuple):
     count_variance: Floats
     size: Floats
     size_variance: Floats
-    customers: Ints
+    accounts: Ints
+    """For each purchase by a named customer: its series × 2³² + that customer."""
 
     @classmethod
     def of(cls, panel: Panel, sales: Sales) -> "Purchases":
@@ -70,17 +71,14 @@ class Purchases(NamedTuple):
         periods, count = seen.sum(axis=1).astype(float), counts.sum(axis=1).astype(float)
         mean = np.bincount(series, size, rows) / np.maximum(count, 1)
         scatter = np.einsum("ij,ij->i", counts, counts) - count**2 / np.maximum(periods, 1)
-        named = sales.take(sales.customer >= 0)
-        # Sorting is many times quicker than np.unique, which hashes.
-        accounts = np.sort((named.series.astype(np.int64) << 32) + named.customer)
-        accounts = accounts[np.diff(accounts, prepend=-1) != 0]
+        named = sales.customer[first] >= 0
         return cls(
             periods,
             count,
             np.maximum(scatter, 0) / np.maximum(periods - 1, 1),
             mean,
             np.bincount(series, (size - mean[series]) ** 2, rows) / np.maximum(count - 1, 1),
-            np.bincount(accounts >> 32, minlength=rows),
+            (series[named].astype(np.int64) << 32) + sales.customer[first][named],
         )
 
     @property
@@ -88,11 +86,18 @@ class Purchases(NamedTuple):
         """Whichever is scarcer, purchases or periods."""
         return np.minimum(self.number, self.periods)
 
+    def customers(self) -> Ints:
+        """The number of named customers who bought each series."""
+        # Sorting is many times quicker than np.unique, which hashes.
+        accounts = np.sort(self.accounts)
+        distinct = accounts[np.diff(accounts, prepend=-1) != 0]
+        return np.bincount(distinct >> 32, minlength=len(self.number))
+
     def typical(self) -> Typical:
         enough = self.sample >= SMALLEST_SAMPLE
         if not enough.any():
             return Typical()
-        periods, count, count_variance, size, size_variance, _ = (x[enough] for x in self)
+        periods, count, count_variance, size, size_variance = (x[enough] for x in self[:-1])
         spreads = (size_variance / size**2, count_variance * periods / count)
         return Typical(*(float(np.median(spread)) for spread in spreads))
 

@@ -46,6 +46,14 @@ class Spread(NamedTuple):
     wander: Floats
 
 
+class Mean(NamedTuple):
+    """A window's mean before each component's level, and two of the terms that made it."""
+
+    value: Floats
+    floor: Floats
+    drift: Floats
+
+
 def shares(heads: Floats) -> Floats:
     odds = np.exp(heads[:, GATE])
     return odds / odds.sum(axis=1, keepdims=True)
@@ -64,6 +72,12 @@ def levels(heads: Floats, window: Window) -> Floats:
 def drift(heads: Floats, window: Window) -> Floats:
     """The power of the window's length by which the rate grows. Totals still rise with it."""
     return 0.5 * np.tanh(heads[:, DRIFT] * window.leeway)
+
+
+def mean(heads: Floats, window: Window, blend: Floats) -> Mean:
+    """`blend` is the window's demand by the rival rates, in their `shares`."""
+    least, power = floor(heads, window), drift(heads, window)
+    return Mean((blend + least) * np.exp(power * window.stretch), least, power)
 
 
 def _unknown(window: Window) -> Floats:
@@ -86,12 +100,11 @@ def likelihood(
     heads: Floats, totals: Floats, window: Window, demand: Floats
 ) -> tuple[Floats, Floats]:
     """The log-likelihood of each demand, up to a constant, and its slope along each head."""
-    gate, least, power = shares(heads), floor(heads, window), drift(heads, window)
-    stretch, leeway = window.stretch, window.leeway
+    gate, stretch, leeway = shares(heads), window.stretch, window.leeway
     blend = (gate * totals).sum(axis=1)
-    mean = ((blend + least) * np.exp(power * stretch))[:, None] * levels(heads, window)
+    centre, least, power = mean(heads, window, blend)
     unit, noise, wander = spread(heads, window)
-    y, m = demand[:, None] / unit, mean / unit
+    y, m = demand[:, None] / unit, centre[:, None] * levels(heads, window) / unit
     odds = noise / unit + wander * m
     size, log_rest = m / odds, np.log1p(odds)
     logs = gammaln(y + size) - gammaln(size) - (size + y) * log_rest + y * np.log(odds)

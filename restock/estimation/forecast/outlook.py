@@ -20,8 +20,7 @@ class Forecast(Outlook):
         rate = np.repeat(rate, features.exposure.shape[1] // rate.shape[1], axis=1)[:, :horizon]
         self._exposure = running_total(exposure)
         so_far = self._window(self._exposure.T, self._exposure.T)
-        total = running_total(rate * exposure).T + law.floor(heads, so_far)
-        total *= np.exp(law.drift(heads, so_far) * so_far.stretch)
+        total = law.mean(heads, so_far, running_total(rate * exposure).T).value
         surprise = expit(heads[:, law.SURPRISE])
         self._weights = np.column_stack([1 - surprise, surprise])
         levels = law.levels(heads, so_far)

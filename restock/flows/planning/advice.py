@@ -177,7 +177,7 @@ def _moments(stocked: Stocked) -> pl.DataFrame:
     purchases, step = stocked.estimator.purchases, stocked.step
     return stocked.block.lines.select(
         *KEY,
-        customers=pl.Series(purchases.customers).replace(0, None),
+        customers=pl.Series(purchases.customers()).replace(0, None),
         purchases=purchases.number.astype(int),
         periods=purchases.periods.astype(int),
         purchase_mean=np.where(purchases.number > 0, purchases.size * step, np.nan).round(9),
