@@ -31,6 +31,12 @@ class Outlook(ABC):
         """Expected demand over the first `periods`."""
         return read_curve(self.cumulative, periods)
 
+    def by_cycle(self, length: Floats, cycles: int) -> Floats:
+        """Series by coming cycle: expected demand, at its average rate beyond the horizon."""
+        horizon, times = self.cumulative.shape[1] - 1, np.arange(cycles + 1)[:, None] * length
+        totals = self.mean(np.minimum(times, horizon)) * np.maximum(times / horizon, 1)
+        return np.diff(totals, axis=0).T
+
 
 class Blend(Outlook):
     """Each series follows one of several outlooks, at random by its own weights."""

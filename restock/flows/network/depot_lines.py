@@ -6,15 +6,13 @@ is in two lines' levels. Its demand is all that passes through it.
 
 import numpy as np
 
-from restock.estimation.distributions.base import Floats
+from restock.estimation.distributions.base import Distribution, Floats
 from restock.estimation.distributions.mixture import Mixture
 from restock.flows.network.depots import Dispatch
-from restock.flows.planning.decision import Stocked
-from restock.flows.surveying.block import POLICIES
+from restock.flows.planning.decision import CURVES, Columns, Stocked
+from restock.flows.surveying.block import POLICY_NAMES
 from restock.policies.network.chain import Chain, Depots
 from restock.policies.network.ordering import DepotProspect
-
-Columns = dict[str, np.ndarray]
 
 
 def with_depots(
@@ -28,7 +26,8 @@ def with_depots(
         own = _levels(stocked, chain, number, below)
         own["last_sold"] = depots.tier.outlets.reduce(np.fmax, columns["last_sold"])
         if "ahead" in columns:
-            own["ahead"] = _by_review(depots, columns["ahead"].shape[1])
+            ahead = depots.outlook.by_cycle(depots.cycle.terms.review, columns["ahead"].shape[1])
+            own["ahead"] = ahead * depots.outlook.step[:, None]
         for name, values in own.items():
             columns[name][rows] = values
         if tonight:
@@ -36,6 +35,12 @@ def with_depots(
             for name, values in orders.items():
                 columns[name][rows[counted[rows]]] = values[counted[rows]]
     return columns
+
+
+def depot_window(chain: Chain, depots: Depots) -> Distribution:
+    """All that passes through each depot until the last shipment from tonight's order is spent."""
+    ends = depots.when.last.T + chain.shipping[depots.tier.nodes]
+    return Mixture(list(depots.when.chances.T), [depots.outlook.over(end) for end in ends])
 
 
 def _held_below(chain: Chain, depots: Depots) -> Floats:
@@ -54,32 +59,22 @@ def _levels(stocked: Stocked, chain: Chain, number: int, below: Floats) -> Colum
     top = np.minimum(base + (depots.lots.lot - 1) * step, cap)
     demand = tier.outlets.sum(chain.plain.demand * chain.step * chain.live)
     steady = DepotProspect(chain.echelons.below[number], depots.drain, below, demand).outcome(top)
-    windows = [
-        depots.outlook.over(last + chain.shipping[tier.nodes]) for last in depots.when.last.T
-    ]
     return {
         "reorder_point": np.minimum(base, top) - step,
         "order_up_to": top,
         "base": base,
         "safety_stock": np.minimum(base, top) - mean,
         "demand_mean": mean,
-        "demand_sd": Mixture(list(depots.when.chances.T), windows).std() * step,
+        "demand_sd": depot_window(chain, depots).std() * step,
         "per_day": depots.cycle.rate * step / days,
         "step": step,
-        "policy": np.array(list(POLICIES.values()))[depots.lots.policy],
+        "policy": POLICY_NAMES[depots.lots.policy],
         "ready_days": depots.when.mean_first * days,
         "service_level": steady.service_level,
         "fill_rate": steady.fill_rate,
         "scarce": np.zeros(len(step), bool),
         "promise": np.full(len(step), np.nan),
     }
-
-
-def _by_review(depots: Depots, cycles: int) -> Floats:
-    outlook, reach = depots.outlook, depots.outlook.cumulative.shape[1] - 1
-    times = np.arange(cycles + 1)[:, None] * depots.cycle.terms.review
-    totals = outlook.mean(np.minimum(times, reach)) * np.maximum(times / reach, 1)
-    return np.diff(totals, axis=0).T * outlook.step[:, None]
 
 
 def _orders(
@@ -99,6 +94,6 @@ def _orders(
     }
     if with_curves:
         grid = packing.grid(tonight.refill[nodes])
-        short, service, fill = np.transpose([ahead.outcome(units) for units in grid.T], (1, 2, 0))
-        columns |= {"grid": grid, "grid_short": short, "grid_service": service, "grid_fill": fill}
+        outcomes = np.transpose([ahead.outcome(units) for units in grid.T], (1, 2, 0))
+        columns.update(zip(CURVES, (grid, *outcomes), strict=True))
     return columns

@@ -17,8 +17,8 @@ from restock.policies.network import ordering
 from restock.policies.network.chain import Chain
 from restock.policies.network.ordering import DepotProspect
 from restock.policies.network.sharing import Claims, share_out
-from restock.policies.nightly.projection import DUST, Due
-from restock.policies.ordering.packs import FINEST, Packing
+from restock.policies.nightly.projection import Due
+from restock.policies.ordering.packs import Packing
 
 
 class Dispatch(NamedTuple):
@@ -35,11 +35,10 @@ class Dispatch(NamedTuple):
 
 def reach(block: Block) -> float:
     """The days from a top depot's order to the end of the last cycle that it supplies."""
-    if not block.lines["supplies"].sum():
+    if not block.has_depots:
         return 0
     tree = supply_tree(block.lines)
-    own = block.lines["lead_days"].to_numpy().max(axis=1) + block.numbers("review")
-    days = own[tree.row]
+    days = block.longest_window[tree.row]
     for tier in tree.tiers:
         wait = tier.children.max(block.numbers("review")[tree.row])
         days[tier.nodes] += wait + tier.children.max(days)
@@ -84,7 +83,7 @@ def dispatch(stocked: Stocked, chain: Chain, stock: Floats, due: Due) -> tuple[O
         prospects.append(ordering.prospect(chain, number, stock[rows] + below, due))
         position[nodes], need[nodes], is_due[nodes] = ordering.refill(chain, depots, prospects[-1])
         leaving = np.minimum(depots.tier.children.sum(wanted) - wanted[rows], held[nodes])
-        own = _depot_packing(stocked, rows, depots.outlook.step, (stock + arriving)[rows] - leaving)
+        own = stocked.packing_of(rows, depots.outlook.step, (stock + arriving)[rows] - leaving)
         for column, values in zip(packing, own, strict=True):
             column[nodes] = values
         refill[nodes] = own.up(need[nodes])
@@ -107,13 +106,3 @@ def _outlet_orders(stocked: Stocked, depot: np.ndarray, stock: Floats, due: Due)
     unbound = replace(stocked, block=replace(stocked.block, lines=lines))
     later = due._replace(in_sequence=due.in_sequence & ~depot[due.series])
     return place_orders(unbound, np.where(depot, 0, stock), later)
-
-
-def _depot_packing(stocked: Stocked, rows: np.ndarray, step: Floats, staying: Floats) -> Packing:
-    block = stocked.block
-    size, least = (block.numbers(name)[rows] for name in ("pack_size", "min_order"))
-    allowed = (block.lines["order_day"] & block.lines["active"]).to_numpy()[rows]
-    room = np.where(allowed, stocked.cap[rows] - staying, 0)
-    whole = np.abs(step - np.rint(step)) < DUST * np.minimum(step, 1)
-    loose = np.where(whole, 1, np.minimum(step, FINEST))
-    return Packing.of(np.where(size > 0, size, loose), least, room)

@@ -3,16 +3,13 @@
 from dataclasses import dataclass
 
 import numpy as np
-import polars as pl
 
 from restock.estimation.distributions.base import Floats
 from restock.estimation.forecast.seasons import Seasons
 from restock.flows.network import rebalancing
-from restock.flows.network.depot_lines import Columns, with_depots
+from restock.flows.network.depot_lines import with_depots
 from restock.flows.network.depots import Dispatch, dispatch, link
-from restock.flows.network.placement import placement_rows
-from restock.flows.planning.decision import Ordered, Stocked, place_orders
-from restock.flows.surveying.timeline import day_number
+from restock.flows.planning.decision import Columns, Ordered, Stocked, place_orders
 from restock.policies.network.chain import Chain
 from restock.policies.network.sharing import Moves
 from restock.policies.nightly.projection import Due
@@ -62,37 +59,11 @@ class Supplied:
         columns["order_quantity"] += columns["moved_in"] * (self.chain.tree.source >= 0)
         return columns
 
-    def tables(self, columns: Columns) -> dict[str, pl.DataFrame]:
-        kinds = {"refill": self.refills, "rebalance": self.moves}
-        transfers = [self._transfers(*kind) for kind in kinds.items() if len(kind[1].quantity)]
-        tables = dict.fromkeys(("transfers", "placement"), pl.DataFrame())
-        if transfers:
-            tables["transfers"] = pl.concat(transfers)
-        if self.chain:
-            block, safety_stock = self.stocked.block, columns["safety_stock"]
-            tables["placement"] = placement_rows(block, self.chain, safety_stock)
-        return tables
-
-    def _transfers(self, kind: str, moves: Moves) -> pl.DataFrame:
-        lines, start = self.stocked.block.lines, day_number(self.stocked.block.timeline.start)
-        lands = start + (pl.col("lead_time_days") - 1e-6).ceil()
-        rows = lines.select("item", "location", "unit_cost", "lead_time_days")[moves.target].select(
-            "item",
-            "unit_cost",
-            from_location=lines["location"].gather(moves.source),
-            to_location="location",
-            kind=pl.lit(kind),
-            expected_on=lands.cast(pl.Int32).cast(pl.Date),
-            quantity=moves.quantity,
-        )
-        same = rows.drop("quantity").columns
-        return rows.group_by(same, maintain_order=True).agg(pl.col("quantity").sum().round(6))
-
 
 def supply(stocked: Stocked, seasons: Seasons, rebalance: bool = False) -> Supplied:
     """Order from the stock and the open orders that the block has."""
     block, chain = stocked.block, None
-    if block.lines["supplies"].sum():
+    if block.has_depots:
         stocked, chain = link(stocked, seasons)
     if block.lines["on_hand"].is_null().all() and not stocked.cycle.terms.perishable.any():
         return Supplied(stocked, None, chain)

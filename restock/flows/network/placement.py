@@ -12,7 +12,9 @@ from restock.policies.network.emergency import mixed_plan
 from restock.policies.network.periods import nested_periods
 
 
-def placement_rows(block: Block, chain: Chain, safety_stock: Floats) -> pl.DataFrame:
+def placement_rows(block: Block, chain: Chain | None, safety_stock: Floats) -> pl.DataFrame:
+    if chain is None:
+        return pl.DataFrame()
     change, draws = _mixed(block, chain)
     return (
         block.lines.select(

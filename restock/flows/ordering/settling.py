@@ -5,14 +5,13 @@ import polars as pl
 
 from restock.errors import InputError
 from restock.flows.notes import Notes, examples
+from restock.flows.planning.decision import CURVES
 from restock.flows.summary import counted
 from restock.policies.ordering.budget import within_budget
 from restock.policies.ordering.joint import joining
 from restock.policies.ordering.lines import Curves, Lines
 from restock.policies.ordering.minimum_value import Outcome, meet_minimums
 from restock.policies.ordering.packs import Packing
-
-_CURVES = ("grid", "grid_short", "grid_service", "grid_fill")
 
 
 def spans_lines(lines: pl.DataFrame, budget: float | None) -> bool:
@@ -30,14 +29,14 @@ def settle(lines: pl.DataFrame, budget: float | None, notes: Notes) -> pl.DataFr
     if not len(rows):
         if budget is not None:
             notes.warn("budget", "The budget was not used: without stock there are no orders.")
-        return lines.drop(_CURVES)
+        return lines.drop(CURVES)
     bought = lines[rows]
 
     def column(name: str) -> np.ndarray:
         return bought[name].to_numpy()
 
     packing = Packing(*map(column, Packing._fields))
-    curves = Curves(*map(column, _CURVES))
+    curves = Curves(*map(column, CURVES))
     order = Lines(
         column("purchase_order"), column("unit_cost"), column("min_order_value"), packing, curves
     )
@@ -71,7 +70,7 @@ def settle(lines: pl.DataFrame, budget: float | None, notes: Notes) -> pl.DataFr
         "fill_rate": service.fill_rate,
         "change": np.select(list(changes.values()), list(changes), ""),
     }
-    return lines.drop(_CURVES).with_columns(
+    return lines.drop(CURVES).with_columns(
         lines[name].clone().scatter(rows[changed], pl.Series(values[changed]))
         for name, values in updates.items()
     )

@@ -7,8 +7,8 @@ from restock.flows.notes import examples
 from restock.flows.ordering import outlays
 from restock.flows.summary import counted
 from restock.flows.surveying.catalogue import KEY
+from restock.flows.surveying.lead_times import expected_on
 from restock.flows.surveying.night import Night
-from restock.flows.surveying.timeline import day_number
 from restock.warehouse import inputs, ledger, results
 from restock.warehouse.queries import Connection
 
@@ -34,14 +34,13 @@ _CHANCES = ("service_level", "fill_rate", "stockout_risk")
 
 
 def store_advice(con: Connection, run_id: int, night: Night, lines: pl.DataFrame) -> None:
-    lands = day_number(night.timeline.start) + (pl.col("lead_time_days") - 1e-6).ceil()
     advice = lines.select(
         *KEY,
         *_WORDS,
         pl.col(_QUANTITIES).round(6) + 0.0,
         pl.col(_CHANCES).clip(0, 1).round(9),
         review_days="review",
-        expected_on=lands.cast(pl.Int32).cast(pl.Date),
+        expected_on=expected_on(night.timeline),
         run_id=run_id,
         as_of=night.timeline.as_of,
     )

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from restock.estimation.distributions.base import Floats
+from restock.estimation.distributions.base import Floats, Ints
 from restock.estimation.history.classes import dormant
 from restock.estimation.history.record import History
 from restock.estimation.model import Estimate, Estimator, Model
@@ -15,6 +15,12 @@ from restock.policies.nightly.levels import Levels, set_levels
 from restock.policies.nightly.projection import DUST, Due
 from restock.policies.nightly.prospect import Outcome, Prospect, at_position
 from restock.policies.ordering.packs import FINEST, Packing
+
+Columns = dict[str, np.ndarray]
+"""Columns for a block's lines, in units and days. NaN stands for null."""
+
+# The columns that hold, for each line, some quantities that it may order and the outcome of each.
+CURVES = ("grid", "grid_short", "grid_service", "grid_fill")
 
 _CRUMB = 0.1  # standard deviations of demand
 
@@ -49,14 +55,17 @@ class Stocked:
 
     def packing(self, position: Floats) -> Packing:
         """The quantities allowed tonight from this position, in units."""
-        block, step = self.block, self.step
+        return self.packing_of(slice(None), self.step, position)
+
+    def packing_of(self, rows: Ints | slice, step: Floats, position: Floats) -> Packing:
+        """The same for some lines, whose demand comes in multiples of `step`."""
+        block = self.block
+        pack, least = (block.numbers(name)[rows] for name in ("pack_size", "min_order"))
         whole = np.abs(step - np.rint(step)) < DUST * np.minimum(step, 1)
-        grain = np.where(whole, 1, np.minimum(step, FINEST))
-        pack = np.where(block.numbers("pack_size") > 0, block.numbers("pack_size"), grain)
-        allowed = (block.lines["order_day"] & block.lines["active"]).to_numpy()
-        return Packing.of(
-            pack, block.numbers("min_order"), np.where(allowed, self.cap - position, 0)
-        )
+        loose = np.where(whole, 1, np.minimum(step, FINEST))
+        allowed = (block.lines["order_day"] & block.lines["active"]).to_numpy()[rows]
+        room = np.where(allowed, self.cap[rows] - position, 0)
+        return Packing.of(np.where(pack > 0, pack, loose), least, room)
 
     def at_level(self) -> Outcome:
         """The service of `order_up_to`."""
@@ -82,8 +91,8 @@ class Ordered(NamedTuple):
 
 def estimator_for(block: Block, history: History, model: Model, horizon: float = 0) -> Estimator:
     """One that sees to the end of the longest window, and at least `horizon` days."""
-    longest = block.lines["lead_days"].to_numpy().max(axis=1) + block.numbers("review")
-    periods = np.ceil(max(longest.max(), horizon) / block.timeline.calendar.days - DUST)
+    days = max(block.longest_window.max(), horizon)
+    periods = np.ceil(days / block.timeline.calendar.days - DUST)
     return Estimator(history, model, block.window, int(periods))
 
 

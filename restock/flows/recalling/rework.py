@@ -1,6 +1,5 @@
 """Plan some of a run's lines again, and keep the figures between demand and order."""
 
-from copy import copy
 from typing import NamedTuple
 
 import numpy as np
@@ -8,15 +7,14 @@ import polars as pl
 
 from restock.estimation.distributions.base import Floats
 from restock.estimation.model import Model
-from restock.flows.network.depots import reach
 from restock.flows.network.orders import supply
-from restock.flows.planning.advice import Job, plan_block
-from restock.flows.planning.decision import Ordered, Stocked, estimator_for, set_stock_levels
+from restock.flows.planning.advice import levels_alone
+from restock.flows.planning.columns import advised_lines
+from restock.flows.planning.decision import Ordered, Stocked
 from restock.flows.recalling.scopes import Scope, scopes
 from restock.flows.surveying.block import Block
 from restock.flows.surveying.catalogue import KEY
 from restock.flows.surveying.night import Night
-from restock.policies.nightly.terms import Policy
 from restock.policies.ordering.packs import Packing
 
 # The flags of the rules that span lines, which planning a few lines cannot repeat.
@@ -33,17 +31,10 @@ class Reworked(NamedTuple):
     """One row per line of the block, in units. Orders are as before the rules that span lines."""
 
 
-def levels_again(block: Block, model: Model, night: Night) -> Stocked:
-    history, horizon = block.history(model.categories), max(night.horizon, reach(block))
-    return set_stock_levels(block, history, estimator_for(block, history, model, horizon))
-
-
 def rework(block: Block, model: Model, night: Night) -> Reworked:
-    """The figures are the nightly run's own. The distributions behind them are built again."""
-    rebalance = bool(night.settings.rebalance)
-    lines = plan_block(block, Job(model, night.horizon, 0, False, rebalance)).lines
-    alone = levels_again(block, model, night)
-    supplied = supply(alone, model.seasons, rebalance)
+    alone = levels_alone(block, model, night.horizon)
+    supplied = supply(alone, model.seasons, bool(night.settings.rebalance))
+    lines = advised_lines(supplied)
     facts = block.lines.select("min_order", "just_ordered")
     columns = _roundings(lines) | {"enough": _enough(lines, supplied.ordered, alone.step)}
     figures = lines.with_columns(*facts, **columns).fill_nan(None)
@@ -77,14 +68,8 @@ def _roundings(lines: pl.DataFrame) -> dict[str, Floats]:
 
 
 def _enough(lines: pl.DataFrame, ordered: Ordered | None, step: Floats) -> Floats:
-    """The least order that meets the target: what the same prospect asks for without lots."""
+    """The least order that meets the target, lots aside."""
     gap = np.maximum((lines["base"] - lines["position"]).to_numpy(), 0)
     if ordered is None:
         return gap
-    plain, levels = copy(ordered.prospect), ordered.prospect.levels
-    plain.levels = levels._replace(
-        reorder_point=levels.base - 1,
-        order_up_to=levels.base,
-        policy=np.full(len(step), Policy.ORDER_UP_TO),
-    )
-    return np.where(lines["supplies"].to_numpy() > 0, gap, plain.refill()[0] * step)
+    return np.where(lines["supplies"].to_numpy() > 0, gap, ordered.prospect.need * step)

@@ -6,9 +6,9 @@ import numpy as np
 
 from restock.estimation.distributions.base import Distribution, Flags, Floats, Ints
 from restock.estimation.distributions.groups import Groups
-from restock.estimation.distributions.mixture import Mixture
 from restock.estimation.distributions.outlook import Outlook
 from restock.estimation.history.record import History
+from restock.flows.network.depot_lines import depot_window
 from restock.flows.network.orders import Supplied
 
 
@@ -42,9 +42,7 @@ def scopes(supplied: Supplied) -> list[Scope]:
     found = [Scope(rows, Groups(rows), cycle.outlook, cycle.window, stocked.step)]
     if chain:
         for depots in chain.depots:
-            tier, outlook = depots.tier, depots.outlook
-            ends = depots.when.last.T + chain.shipping[tier.nodes]
-            window = Mixture(list(depots.when.chances.T), [outlook.over(end) for end in ends])
+            tier, outlook, window = depots.tier, depots.outlook, depot_window(chain, depots)
             found.append(Scope(tier.rows, tier.outlets, outlook, window, outlook.step))
     return found
 

@@ -5,7 +5,8 @@ from typing import Any
 import polars as pl
 from threadpoolctl import threadpool_limits
 
-from restock.flows.recalling.rework import levels_again, rework
+from restock.flows.planning.advice import levels_alone
+from restock.flows.recalling.rework import rework
 from restock.flows.recalling.run import Run
 from restock.flows.reporting import overview, sales_chart, service_price
 from restock.flows.reporting.details import Details, blocks_of, details, first_items
@@ -74,7 +75,7 @@ def _rework(
             prices.append(service_price.at_each_target(reworked.alone, model.seasons))
     if not is_all:
         prices = [
-            service_price.at_each_target(levels_again(block, model, night), model.seasons)
+            service_price.at_each_target(levels_alone(block, model, night.horizon), model.seasons)
             for block in blocks_of(run.con, night, night.sample(SAMPLED)["item_id"])
         ]
     return found, service_price.price_of_service(prices, night.lines, stored)

@@ -82,7 +82,7 @@ def _average_stock(stocked: Stocked, seasons: Seasons) -> Floats:
     levels = stocked.capped
     position = (levels.reorder_point + 1 + levels.order_up_to) / 2
     stock = _left(stocked.cycle, position) * stocked.step
-    if stocked.block.lines["supplies"].sum():
+    if stocked.block.has_depots:
         _, chain = link(stocked, seasons)
         for depots in chain.depots:
             step, level = depots.outlook.step, chain.echelons.level[depots.tier.nodes]

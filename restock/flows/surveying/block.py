@@ -14,7 +14,8 @@ from restock.flows.surveying.timeline import Timeline, day_number
 from restock.policies.nightly.projection import Due
 from restock.policies.nightly.terms import Policy, Terms
 
-POLICIES = {policy: policy.name.lower().replace("_", "-") for policy in Policy}
+POLICY_NAMES = np.array([policy.name.lower().replace("_", "-") for policy in Policy])
+"""As users spell them, indexed by `Policy`."""
 
 
 @dataclass(frozen=True)
@@ -31,6 +32,15 @@ class Block:
     def numbers(self, name: str) -> Floats:
         """A column of the lines, with NaN for null."""
         return self.lines[name].cast(pl.Float64).to_numpy()
+
+    @property
+    def has_depots(self) -> bool:
+        return bool(self.lines["supplies"].sum())
+
+    @property
+    def longest_window(self) -> Floats:
+        """The slowest lead time plus review, in days."""
+        return self.lines["lead_days"].to_numpy().max(axis=1) + self.numbers("review")
 
     @property
     def window(self) -> Ints:
@@ -58,7 +68,7 @@ class Block:
 
     def terms(self, step: Floats) -> Terms:
         days = self.timeline.calendar.days
-        codes = {name: int(policy) for policy, name in POLICIES.items()}
+        codes = {name: code for code, name in enumerate(POLICY_NAMES.tolist())}
         policy = self.lines["policy"].replace_strict(codes, return_dtype=pl.Int64).to_numpy()
         return Terms(
             lead_times=np.round(self.lines["lead_days"].to_numpy() / days, 9),

@@ -94,6 +94,12 @@ def with_order_days(lines: pl.DataFrame, timeline: Timeline) -> pl.DataFrame:
     )
 
 
+def expected_on(timeline: Timeline) -> pl.Expr:
+    """The date on which a line's order of tonight should land."""
+    day = day_number(timeline.start) + (pl.col("lead_time_days") - 1e-6).ceil()
+    return day.cast(pl.Int32).cast(pl.Date)
+
+
 def _describe(law: np.ndarray, source: np.ndarray, notes: Notes) -> None:
     mean = (law[0] * law[1]).sum(axis=1)
     origins = (

@@ -43,8 +43,9 @@ class Projection(NamedTuple):
     """The chance of running short before tonight's order lands."""
 
     def read(self, table: Floats, order: Floats) -> Floats:
-        rows = np.arange(len(order))
-        right = (self.orders < order[:, None]).sum(axis=1).clip(1, self.orders.shape[1] - 1)
+        """`table` at each series' order. Series run along the last axis of `order`."""
+        rows = np.arange(len(self.orders))
+        right = (self.orders < order[..., None]).sum(axis=-1).clip(1, self.orders.shape[1] - 1)
         low, high = self.orders[rows, right - 1], self.orders[rows, right]
         share = np.clip((order - low) / np.maximum(high - low, 1), 0, 1)
         return table[rows, right - 1] * (1 - share) + table[rows, right] * share

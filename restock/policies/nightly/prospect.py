@@ -1,5 +1,6 @@
 """The service that any order tonight would give, and the order that the policy asks for."""
 
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -12,6 +13,8 @@ from restock.policies.nightly.lost_sales import best_service
 from restock.policies.nightly.projection import DUST, Due, project
 from restock.policies.nightly.terms import Policy
 from restock.policies.one_period.service import share_served
+
+_ORDERS_AT_ONCE = 10_000
 
 
 class Outcome(NamedTuple):
@@ -35,7 +38,11 @@ def at_position(cycle: Cycle, levels: Levels, position: Floats) -> Outcome:
 
 
 class Prospect:
-    """`stock` is on hand less backorders."""
+    """What tonight's order can achieve. `stock` is on hand less backorders.
+
+    A series is `projected` where its position alone would mislead: sales are lost before the order
+    lands, or an open order may land after it. Its shelf is then followed through many futures.
+    """
 
     def __init__(self, cycle: Cycle, levels: Levels, stock: Floats, due: Due) -> None:
         self.cycle, self.levels = cycle, levels
@@ -48,6 +55,7 @@ class Prospect:
         self.position = np.where(terms.perishable, _fresh(cycle, stock, due), kept)
         # Continuous review has no cycle to follow, so it simply leaves out what will come late.
         self._usable = self.position - due.total(series, punctual < 0.5) * (terms.review == 0)
+        self._gap = np.maximum(levels.base - self._usable, 0)
         followed = ~terms.perishable & (terms.review > 0)
         self.projected = followed & (~self._timely | terms.lost & (terms.lead_time > 0))
         followed &= self.projected | (due.total(series) > 0)
@@ -71,13 +79,22 @@ class Prospect:
             *(np.where(self.projected, a, b) for a, b in zip(followed, plain, strict=True))
         )
 
+    def outcomes(self, orders: Floats) -> Outcome:
+        """For a table of series by order, as many columns at a time as keep memory small."""
+        batches = min(-(-orders.size // _ORDERS_AT_ONCE), orders.shape[1])
+        parts = [self.outcome(batch) for batch in np.array_split(orders.T, batches)]
+        return Outcome(*(np.concatenate(figure).T for figure in zip(*parts, strict=True)))
+
+    @cached_property
+    def need(self) -> Floats:
+        """The least order that meets the target, lots aside."""
+        return np.where(self.projected, self._least_order(), self._gap)
+
     def refill(self) -> tuple[Floats, Flags]:
         """What to order if an order is placed, and whether the policy places one."""
-        levels = self.levels
-        gap = np.maximum(levels.base - self._usable, 0)
-        need = np.where(self.projected, self._least_order(gap), gap)
+        levels, need = self.levels, self.need
         # Lost sales lower the need and late orders raise it; the levels apply to what is left.
-        position = np.where((need > 0) | (gap > 0), levels.base - need, self._usable)
+        position = np.where((need > 0) | (self._gap > 0), levels.base - need, self._usable)
         due = np.floor(position + DUST) <= levels.reorder_point
         lots = np.maximum(
             np.floor((levels.reorder_point - np.floor(position + DUST)) / levels.lot) + 1, 1
@@ -87,9 +104,10 @@ class Prospect:
 
     def cost(self, order: Floats) -> Floats:
         """The cycle's expected cost of leftovers and shortages, in units of their sum."""
-        ratio = np.maximum(self._cost_ratio(), 1e-9)
+        ratio = np.maximum(self._cost_ratio, 1e-9)
         return (1 - ratio) * order + self.outcome(order).short
 
+    @cached_property
     def _cost_ratio(self) -> Floats:
         ratio = critical_ratio(self.cycle.terms, np.maximum(self.cycle.terms.review, 1e-9))
         lowered = self.projected & self.cycle.terms.lost & self.cycle.terms.by_cost
@@ -100,11 +118,11 @@ class Prospect:
         assert table is not None
         return table.read(table.short, order), table.read(table.service, np.floor(order + DUST))
 
-    def _least_order(self, gap: Floats) -> Floats:
+    def _least_order(self) -> Floats:
+        terms, gap = self.cycle.terms, self._gap
         if not self._projection:
             return gap
-        terms = self.cycle.terms
-        goal = np.where(terms.by_cost, self._cost_ratio(), terms.service_level) - TIE
+        goal = np.where(terms.by_cost, self._cost_ratio, terms.service_level) - TIE
         allowed = (1 - terms.fill_rate + TIE) * self.cycle.demand
 
         def enough(order: Floats) -> Flags:

@@ -42,5 +42,10 @@ class Terms(NamedTuple):
         return self.policy == Policy.NEWSVENDOR
 
     @property
+    def cycle_length(self) -> Floats:
+        """The review, or one period where it is continuous."""
+        return np.where(self.review > 0, self.review, 1)
+
+    @property
     def lead_time(self) -> Floats:
         return (self.lead_times * self.lead_chances).sum(axis=1)

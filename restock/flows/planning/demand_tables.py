@@ -1,16 +1,46 @@
-"""The trade customers of a block: who is due, who is overdue, and who has left."""
+"""A block's rows of the views about demand: forecasts, customer_moments and trade_customers."""
 
 import numpy as np
 import polars as pl
 
+from restock.estimation.bands import bands
 from restock.estimation.cyclic.schedule import Schedule
 from restock.estimation.history.calendar import YEAR
+from restock.estimation.sampling import degrees_of_freedom
 from restock.flows.planning.decision import Stocked
 from restock.flows.surveying.catalogue import KEY
 
 
-def trade_customers(stocked: Stocked) -> pl.DataFrame:
-    """Rows for the table of that name, whichever method set the levels."""
+def forecast_rows(stocked: Stocked, horizon: float) -> pl.DataFrame:
+    timeline, lines = stocked.block.timeline, stocked.block.lines
+    periods = max(round(horizon / timeline.calendar.days), 1)
+    mean, quantiles = bands(stocked.estimate.outlook, periods)
+    dates = timeline.calendar.start(timeline.periods + timeline.gap + np.arange(periods))
+    figures = zip(("mean", "p10", "p50", "p90"), (mean, *quantiles), strict=True)
+    return pl.DataFrame(
+        {name: np.repeat(lines[name].to_numpy(), periods) for name in KEY}
+        | {"date": np.tile(dates, len(lines)).astype("datetime64[D]")}
+        | {name: (x * stocked.step[:, None]).ravel().astype(np.float32) for name, x in figures}
+    )
+
+
+def moment_rows(stocked: Stocked) -> pl.DataFrame:
+    purchases, step = stocked.estimator.purchases, stocked.step
+    return stocked.block.lines.select(
+        *KEY,
+        customers=pl.Series(purchases.customers()).replace(0, None),
+        purchases=purchases.number.astype(int),
+        periods=purchases.periods.astype(int),
+        purchase_mean=np.where(purchases.number > 0, purchases.size * step, np.nan).round(9),
+        purchase_sd=np.where(
+            purchases.number > 1, np.sqrt(purchases.size_variance) * step, np.nan
+        ).round(9),
+        rule=np.where(np.isinf(degrees_of_freedom(purchases.sample)), "normal", "student"),
+    ).fill_nan(None)
+
+
+def trade_customer_rows(stocked: Stocked) -> pl.DataFrame:
+    """Who is due, who is overdue and who has left, whichever method set the levels."""
     rhythms, panel = stocked.estimator.rhythms, stocked.history.panel
     if not len(rhythms.rows):
         return pl.DataFrame()
