@@ -11,12 +11,12 @@ from restock.flows.backtesting.origins import Past, look_back, origins
 from restock.flows.backtesting.replay import Replay
 from restock.flows.network.backtest import pooled_windows, store_pooled
 from restock.flows.notes import days
-from restock.flows.retrain import Progress
 from restock.flows.summary import counted
 from restock.flows.surveying.night import survey
 from restock.flows.surveying.timeline import day_date
 from restock.settings import Settings
 from restock.warehouse import results
+from restock.warehouse.loading.command import Progress
 from restock.warehouse.queries import Connection
 
 
@@ -53,7 +53,7 @@ def backtest(con: Connection, settings: Settings, progress: Progress | None = No
     for name, rows in tables.items():
         dated = rows.fill_nan(None).with_columns(as_of=past.night.timeline.as_of)
         results.replace(con, name, dated.head(len(rows)))
-    assumed = [message for kind, _, message in past.night.notes.rows if kind == "assumption"]
+    assumed = past.night.notes.assumptions()
     return Backtest(headline, [scope, *store_pooled(con, past, pools), *assumed])
 
 

@@ -9,20 +9,23 @@ _NAMED = 3
 
 class Notes:
     def __init__(self) -> None:
-        self.rows: list[tuple[str, str, str]] = []
+        self._rows: list[tuple[str, str, str]] = []
 
     def assume(self, topic: str, message: str) -> None:
-        self.rows.append(("assumption", topic, message))
+        self._rows.append(("assumption", topic, message))
 
     def tell(self, topic: str, message: str) -> None:
-        self.rows.append(("info", topic, message))
+        self._rows.append(("info", topic, message))
 
     def warn(self, topic: str, message: str) -> None:
-        self.rows.append(("warning", topic, message))
+        self._rows.append(("warning", topic, message))
+
+    def assumptions(self) -> list[str]:
+        return [message for kind, _, message in self._rows if kind == "assumption"]
 
     def frame(self) -> pl.DataFrame:
         schema = dict.fromkeys(("kind", "topic", "message"), pl.String)
-        return pl.DataFrame(self.rows, schema, orient="row").with_row_index("position")
+        return pl.DataFrame(self._rows, schema, orient="row").with_row_index("position")
 
 
 def examples(names: Iterable[str]) -> str:

@@ -11,27 +11,28 @@ from restock.estimation.model import Model
 from restock.flows import promises
 from restock.flows.network.notes import note_network
 from restock.flows.ordering import outlays
+from restock.flows.ordering.doubts import note_shortfalls, note_unusual_total
 from restock.flows.ordering.reasons import with_reasons
 from restock.flows.ordering.settling import settle, spans_lines
 from restock.flows.ordering.storing import (
-    note_shortfalls,
     order_totals,
     store_advice,
     store_current,
 )
 from restock.flows.planning.advice import Job
 from restock.flows.planning.workers import plan_blocks
-from restock.flows.retrain import Progress, model_for
+from restock.flows.retrain import model_for
 from restock.flows.surveying.night import Night, survey
 from restock.settings import Settings
 from restock.warehouse import inputs, ledger, results
+from restock.warehouse.loading.command import Progress
 from restock.warehouse.queries import Connection
 
 
 def plan(con: Connection, settings: Settings, progress: Progress | None = None) -> int:
     """Plan every series and store the result. Returns the run's id."""
     progress = progress or (lambda label, done, total: None)
-    started, clock = datetime.now(UTC).replace(tzinfo=None), _Clock()
+    clock = _Clock()
     run_id, night = ledger.next_run_id(con), survey(con, settings)
     current = not night.timeline.is_history
     if current:
@@ -43,32 +44,39 @@ def plan(con: Connection, settings: Settings, progress: Progress | None = None) 
     clock.lap("model")
     lines = _plan_lines(con, night, model, progress)
     clock.lap("blocks")
-    lines = with_reasons(settle(lines, settings.budget, night.notes), night.timeline)
-    note_shortfalls(night, lines)
+    lines = settle(lines, settings.budget, night.notes)
+    lines = with_reasons(lines, night.timeline)
+    note_shortfalls(lines, night.notes)
     store_advice(con, run_id, night, lines)
+    totals = order_totals(lines)
     if current:
         store_current(con, run_id, night, lines)
         promises.record(con, night, lines)
         note_network(con, lines, night.notes)
-    totals = order_totals(con, night, lines)
+        note_unusual_total(con, night, totals)
     clock.lap("orders")
+    _record_run(con, run_id, night, clock, totals.with_columns(model_version=model_version))
+    return run_id
+
+
+def _record_run(
+    con: Connection, run_id: int, night: Night, clock: "_Clock", figures: pl.DataFrame
+) -> None:
     run = {
         "run_id": run_id,
-        "started_at": started,
+        "started_at": clock.started,
         "seconds": sum(clock.laps.values()),
         "as_of": night.timeline.as_of,
         "period": night.timeline.calendar.period,
-        "is_history": not current,
-        "model_version": model_version,
+        "is_history": night.timeline.is_history,
         "last_load_id": inputs.last_load_id(con),
-        "series": len(lines),
-        "settings": settings.to_json(),
+        "series": len(night.lines),
+        "settings": night.settings.to_json(),
         "timings": json.dumps(clock.laps),
         "restock_version": version("restock"),
     }
-    results.append(con, "runs", totals.with_columns(**{name: pl.lit(run[name]) for name in run}))
+    results.append(con, "runs", figures.with_columns(**{name: pl.lit(run[name]) for name in run}))
     results.append(con, "notes", night.notes.frame().with_columns(run_id=run_id))
-    return run_id
 
 
 def _plan_lines(con: Connection, night: Night, model: Model, progress: Progress) -> pl.DataFrame:
@@ -90,6 +98,7 @@ def _plan_lines(con: Connection, night: Night, model: Model, progress: Progress)
 
 class _Clock:
     def __init__(self) -> None:
+        self.started = datetime.now(UTC).replace(tzinfo=None)
         self.laps: dict[str, float] = {}
         self._last = time.perf_counter()
 

@@ -70,22 +70,8 @@ def retrain(con: Connection, settings: Settings, progress: Progress | None = Non
 
 def model_for(con: Connection, night: Night, progress: Progress) -> tuple[int, Model]:
     """The stored model for a night, refitted first if there is none, it is stale, or it drifted."""
-    timeline, row = night.timeline, _in_use(con, night)
-    tried = _tried(con, night)
-    latest = tried.row(-1, named=True) if len(tried) else None
-    tried_on = latest["as_of"] if latest else None
-    drifted = not timeline.is_history and promises.has_drifted(con, night, tried_on)
-    cause = None
-    if row is None or latest is None:
-        cause = "no stored model fits these settings" if len(tried) else "first run"
-    elif timeline.is_history and row["version"] == ledger.model_of_night(con, timeline.as_of):
-        pass
-    elif (timeline.as_of - latest["as_of"]).days >= STALE_DAYS:
-        cause = f"{STALE_DAYS} days of new sales"
-    elif _shape(latest).outgrown(Shape.of(night)):
-        cause = "much new data"
-    elif drifted:
-        cause = "drift"
+    row = _in_use(con, night)
+    cause = _cause_to_refit(con, night, row)
     version = row["version"] if row else 0
     if cause:
         progress("Fitting the forecasts", 0, 0)
@@ -93,6 +79,15 @@ def model_for(con: Connection, night: Night, progress: Progress) -> tuple[int, M
         if row:
             night.notes.tell("model", f"{message} Cause: {cause}.")
     return version, stored_model(con, version)
+
+
+def model_to_read(con: Connection, night: Night) -> Model:
+    """The model of that night's run, if it suits these settings; else a fit that is not stored."""
+    version = ledger.model_of_night(con, night.timeline.as_of)
+    for row in ledger.models(con).iter_rows(named=True):
+        if row["version"] == version and _shape(row).serves(Shape.of(night)):
+            return stored_model(con, row["version"])
+    return fit(night.block(con, night.sample())).model
 
 
 def stored_model(con: Connection, version: int) -> Model:
@@ -113,6 +108,24 @@ def fit(block: Block, incumbent: tuple[Model, int] | None = None) -> training.Tr
     )
     with threadpool_limits(1):
         return training.fit(history, block.window, target, categories, rival)
+
+
+def _cause_to_refit(con: Connection, night: Night, row: dict[str, Any] | None) -> str | None:
+    """`row` is that of the model in use."""
+    timeline, tried = night.timeline, _tried(con, night)
+    latest = tried.row(-1, named=True) if len(tried) else None
+    tried_on = latest["as_of"] if latest else None
+    # Asked first, since drift earns a warning whatever else calls for a new model.
+    drifted = not timeline.is_history and promises.has_drifted(con, night, tried_on)
+    if row is None or latest is None:
+        return "no stored model fits these settings" if len(tried) else "first run"
+    if timeline.is_history and row["version"] == ledger.model_of_night(con, timeline.as_of):
+        return None
+    if (timeline.as_of - latest["as_of"]).days >= STALE_DAYS:
+        return f"{STALE_DAYS} days of new sales"
+    if _shape(latest).outgrown(Shape.of(night)):
+        return "much new data"
+    return "drift" if drifted else None
 
 
 def _refit(con: Connection, night: Night, row: dict[str, Any] | None, cause: str) -> Retrained:

@@ -15,6 +15,7 @@ from restock.flows.planning.decision import Stocked, estimator_for, set_stock_le
 from restock.flows.retrain import STALE_DAYS, fit
 from restock.flows.summary import counted
 from restock.flows.surveying.catalogue import KEY
+from restock.flows.surveying.lead_times import with_lead_days
 from restock.flows.surveying.night import Night, survey
 from restock.flows.surveying.timeline import day_date
 from restock.warehouse.queries import Connection
@@ -98,8 +99,5 @@ def origins(con: Connection, past: Past) -> Iterator[Origin]:
 def _in_whole_periods(lines: pl.DataFrame, days: float) -> pl.DataFrame:
     """Sales show nothing finer than a period, so nothing finer can be checked."""
     lead = np.rint(lines["lead_days"].to_numpy() / days) * days
-    return lines.with_columns(
-        lead_days=lead,
-        lead_time_days=(lead * lines["lead_chances"].to_numpy()).sum(axis=1),
-        review=(pl.col("review") / days).round().clip(1) * days,
-    )
+    review = (pl.col("review") / days).round().clip(1) * days
+    return with_lead_days(lines, lead).with_columns(review=review)

@@ -7,11 +7,13 @@ import polars as pl
 
 from restock.estimation.history.classes import CLASSES, in_buckets
 from restock.flows.notes import days
-from restock.flows.recalling.rework import SETTLED, Reworked
+from restock.flows.ordering.settling import CHANGES
+from restock.flows.recalling.rework import Reworked
 from restock.flows.recalling.scopes import scope_of
 from restock.flows.recalling.workings import (
     Entry,
     Line,
+    roughly,
     target_words,
     units,
     window_words,
@@ -205,10 +207,10 @@ def _what_if(stored: Line, line: Line) -> WhatIf:
         if stored[name] is not None or line[name] is not None
     ]
     footnote = "Nothing was stored."
-    if line["min_order_value"] or set((stored["flags"] or "").split(",")) & set(SETTLED):
+    if line["min_order_value"] or set((stored["flags"] or "").split(",")) & set(CHANGES):
         footnote += " The what-if is before supplier terms and the budget, which span many lines."
     return WhatIf(workings(line), Table("", ("", "Stored", "What if"), rows, footnote=footnote))
 
 
 def _about(amount: float) -> str:
-    return units(round(amount, 1 if amount >= 1 else 3))
+    return units(roughly(amount))

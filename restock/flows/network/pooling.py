@@ -7,11 +7,11 @@ from restock.estimation.correlation import error_correlation
 from restock.estimation.distributions.base import Floats
 from restock.estimation.distributions.groups import Groups
 from restock.estimation.forecast.seasons import Seasons
-from restock.estimation.history.calendar import YEAR
+from restock.estimation.history.calendar import YEAR, Calendar
 from restock.flows.notes import examples
 from restock.flows.planning.decision import Stocked
 from restock.flows.summary import counted
-from restock.flows.surveying.settings import HOLDING
+from restock.flows.surveying.settings import HOLDING, cycle_days
 from restock.policies.network.pools import Comparison, Holding, compare
 
 # An item is worth centralising when a pool removes these shares of its stock and safety stock.
@@ -57,7 +57,7 @@ def pooling_rows(
             f"{name}_stock": held.stock,
             f"{name}_safety_stock": held.stock - held.demand,
             f"{name}_unserved": held.unserved,
-            f"{name}_cost": _yearly_cost(lines, held, stocked.block.timeline.calendar.days),
+            f"{name}_cost": _yearly_cost(lines, held, stocked.block.timeline.calendar),
         }
     saved = found.separate.stock - found.pooled.stock
     least = np.maximum(
@@ -101,9 +101,9 @@ def total_in_words(rows: pl.DataFrame, pool: str = "One pool") -> str:
     return f"{words}. Worth centralising: {examples(best['item']) or 'none'}."
 
 
-def _yearly_cost(lines: pl.DataFrame, held: Holding, period: float) -> Floats:
+def _yearly_cost(lines: pl.DataFrame, held: Holding, calendar: Calendar) -> Floats:
     """Of what is left over as a cycle ends, and of the units short where they have a price."""
-    review = pl.when(pl.col("review") > 0).then("review").otherwise(period)
+    review = cycle_days(calendar)
     usual = pl.coalesce("holding", pl.col("unit_cost") * HOLDING.amount / YEAR)
     spoilt = pl.when(pl.col("policy") == "newsvendor").then(pl.col("overage") / review)
     daily = pl.coalesce(spoilt, usual) * pl.Series(held.leftover)

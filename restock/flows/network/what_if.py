@@ -1,6 +1,5 @@
 """What any grouping of locations into pools would save. Nothing is stored."""
 
-import json
 from collections.abc import Sequence
 from contextlib import closing
 from typing import NamedTuple
@@ -9,16 +8,16 @@ import numpy as np
 import polars as pl
 
 from restock.errors import InputError
-from restock.estimation.model import Model
 from restock.flows.network.pooling import pooling_rows, sold_together, total_in_words
 from restock.flows.notes import days, examples
 from restock.flows.planning.decision import estimator_for, set_stock_levels
-from restock.flows.retrain import Progress, Shape, fit, stored_model
+from restock.flows.retrain import model_to_read
 from restock.flows.summary import Summary, Table
 from restock.flows.surveying.night import Night, survey
 from restock.settings import Config
 from restock.settings.values import suggestion
-from restock.warehouse import database, ledger
+from restock.warehouse import database
+from restock.warehouse.loading.command import Progress
 from restock.warehouse.queries import Connection
 
 _ITEMS_SHOWN = 10
@@ -43,7 +42,7 @@ def what_if(config: Config, groups: Sequence[str], delay: float, progress: Progr
             "No item is sold at two locations of one pool.",
             "Load sales with a location column, or put more locations into a --group.",
         )
-    summary = Summary(assumed=[text for kind, _, text in night.notes.rows if kind == "assumption"])
+    summary = Summary(assumed=night.notes.assumptions())
     if delay:
         summary.assumed.append(f"Serving from a pool adds {days(delay)} to the lead time.")
     names = rows["pool"].unique(maintain_order=True)
@@ -94,7 +93,7 @@ def _split(members: str, known: set[str]) -> list[str]:
 def _compare(
     con: Connection, night: Night, pools: dict[int, str], delay: float, progress: Progress
 ) -> pl.DataFrame:
-    model, parts, found = _model(con, night), list(night.parts()), []
+    model, parts, found = model_to_read(con, night), list(night.parts()), []
     names = list(dict.fromkeys(pools.values()))
     numbers = {place: names.index(name) for place, name in pools.items()}
     for done, lines in enumerate(parts, 1):
@@ -111,15 +110,6 @@ def _compare(
             )
         progress("Pooling", done, len(parts))
     return pl.concat(found) if found else pl.DataFrame()
-
-
-def _model(con: Connection, night: Night) -> Model:
-    """The model of that night's run, if it suits these settings; else a fit that is not kept."""
-    version = ledger.model_of_night(con, night.timeline.as_of)
-    for row in ledger.models(con).iter_rows(named=True):
-        if row["version"] == version and Shape(**json.loads(row["shape"])).serves(Shape.of(night)):
-            return stored_model(con, row["version"])
-    return fit(night.block(con, night.sample())).model
 
 
 def _tables(rows: pl.DataFrame) -> list[Table]:

@@ -4,6 +4,7 @@ import numpy as np
 import polars as pl
 
 from restock.flows.surveying.night import Night
+from restock.flows.surveying.settings import cycle_days
 from restock.flows.surveying.timeline import day_number
 from restock.policies.ordering.ahead import planned_orders
 from restock.policies.ordering.excess import surplus
@@ -17,7 +18,7 @@ def cycles_ahead(night: Night) -> int:
     """The reviews within the horizon, for the line that is reviewed most often."""
     if night.lines["on_hand"].is_null().all():
         return 0
-    review = night.lines["review"].replace(0, night.timeline.calendar.days).to_numpy().min()
+    review = _cycle_days(night.lines, night).min()
     return int(np.clip(np.ceil(night.horizon / review), 2, _MOST_CYCLES))
 
 
@@ -33,7 +34,7 @@ def excess_stock(lines: pl.DataFrame, night: Night) -> pl.DataFrame:
     if held.is_empty():
         return pl.DataFrame()
     first, last = map(day_number, night.timeline.span)
-    review = held["review"].replace(0, night.timeline.calendar.days).to_numpy()
+    review = _cycle_days(held, night)
     found = surplus(
         on_hand=(held["on_hand"] - held["backorders"]).to_numpy(),
         order_up_to=held["order_up_to"].to_numpy(),
@@ -53,11 +54,15 @@ def excess_stock(lines: pl.DataFrame, night: Night) -> pl.DataFrame:
     ).filter(pl.col("excess") > 0)
 
 
+def _cycle_days(lines: pl.DataFrame, night: Night) -> np.ndarray:
+    return lines.select(cycle_days(night.timeline.calendar)).to_series().to_numpy()
+
+
 def _ahead(lines: pl.DataFrame, night: Night) -> pl.DataFrame:
     def column(name: str) -> np.ndarray:
         return lines[name].to_numpy()
 
-    review = np.where(column("review") > 0, column("review"), night.timeline.calendar.days)
+    review = _cycle_days(lines, night)
     demand, tonight = column("ahead").astype(float), column("order_quantity")
     packing = Packing(*map(column, Packing._fields))
     orders = planned_orders(
@@ -72,13 +77,8 @@ def _ahead(lines: pl.DataFrame, night: Night) -> pl.DataFrame:
         holding=column("holding") * review,
         lost=column("lost"),
     )
-    # Nothing of a perishable is left over, so each cycle needs its whole demand and margin again.
     fresh = np.flatnonzero(column("policy") == "newsvendor")
-    delay = np.rint(column("lead_time_days") / review).astype(int)[fresh, None]
-    served = np.minimum(np.arange(1, demand.shape[1]) + delay, demand.shape[1] - 1)
-    margin = (column("base") / np.maximum(column("demand_mean"), 1e-9))[fresh, None].clip(0, 3)
-    whole = Packing.of(packing.pack, packing.least, column("cap")).take((fresh, None))
-    orders[fresh, 1:] = whole.up(demand[fresh[:, None], served] * margin)
+    orders[fresh, 1:] = _fresh_orders(lines[fresh], demand[fresh], review[fresh])
 
     row, cycle = np.nonzero(orders)
     # A line that must wait for its supplier's order day has its first chance then.
@@ -94,3 +94,15 @@ def _ahead(lines: pl.DataFrame, night: Night) -> pl.DataFrame:
         .filter(offset < night.horizon)
         .drop("unit_cost")
     )
+
+
+def _fresh_orders(lines: pl.DataFrame, demand: np.ndarray, review: np.ndarray) -> np.ndarray:
+    """Nothing of a perishable is left over, so each later cycle needs its demand and margin."""
+    lead, level, mean, pack, least, cap = (
+        lines[name].to_numpy()[:, None]
+        for name in ("lead_time_days", "base", "demand_mean", "pack", "least", "cap")
+    )
+    cycles, delay = demand.shape[1], np.rint(lead / review[:, None]).astype(int)
+    served = np.take_along_axis(demand, np.minimum(np.arange(1, cycles) + delay, cycles - 1), 1)
+    margin = (level / np.maximum(mean, 1e-9)).clip(0, 3)
+    return Packing.of(pack, least, cap).up(served * margin)

@@ -2,15 +2,10 @@
 
 import polars as pl
 
+from restock.flows.ordering.settling import CHANGES
 from restock.flows.surveying.timeline import Timeline, day_number
 
 _IDLE_DAYS = 180
-_CHANGES = {
-    "budget": " Cut to fit the budget.",
-    "held_back": " Held back: the order is under the supplier's minimum value.",
-    "topped_up": " Raised to reach the supplier's minimum value.",
-    "joined": " Ordered early, to share the supplier's order cost.",
-}
 
 _ORDER, _FRESH = pl.col("order_quantity"), pl.col("policy") == "newsvendor"
 _CAPPED = pl.col("active") & (
@@ -34,7 +29,7 @@ def with_reasons(lines: pl.DataFrame, timeline: Timeline) -> pl.DataFrame:
         "depot": pl.col("supplies") > 0,
         "rationed": pl.col("unmet") > 0,
         "rebalanced": (pl.col("moved_in") > 0) | (pl.col("moved_out") > 0),
-        **{name: pl.col("change") == name for name in _CHANGES},
+        **{name: pl.col("change") == name for name in CHANGES},
     }
     remarks = [
         *_of_transfers(),
@@ -47,7 +42,7 @@ def with_reasons(lines: pl.DataFrame, timeline: Timeline) -> pl.DataFrame:
         (idle >= _IDLE_DAYS, pl.format(" No sale for {} days.", _number(idle))),
         (_CAPPED, pl.format(" Limited by a max_stock of {}.", _number(pl.col("cap")))),
         (~pl.col("order_day"), pl.format(" The next order day is in {}.", _days(pl.col("wait")))),
-        *((flags[name], pl.lit(text)) for name, text in _CHANGES.items()),
+        *((flags[name], pl.lit(f" {text}.")) for name, text in CHANGES.items()),
     ]
     sentence = pl.format("{}: {}{}.", _verdict(), _demand(), _stock().fill_null(""))
     named = [pl.when(flag).then(pl.lit(name)) for name, flag in flags.items()]

@@ -5,13 +5,21 @@ import polars as pl
 
 from restock.errors import InputError
 from restock.flows.notes import Notes, examples
-from restock.flows.planning.decision import CURVES
+from restock.flows.planning.decision import CURVES, Columns
 from restock.flows.summary import counted
 from restock.policies.ordering.budget import within_budget
 from restock.policies.ordering.joint import joining
 from restock.policies.ordering.lines import Curves, Lines
 from restock.policies.ordering.minimum_value import Outcome, meet_minimums
 from restock.policies.ordering.packs import Packing
+
+# What these rules can do to a line, by the name of its flag.
+CHANGES = {
+    "budget": "Cut to fit the budget",
+    "held_back": "Held back: the order is under the supplier's minimum value",
+    "topped_up": "Raised to reach the supplier's minimum value",
+    "joined": "Ordered early, to share the supplier's order cost",
+}
 
 
 def spans_lines(lines: pl.DataFrame, budget: float | None) -> bool:
@@ -30,8 +38,15 @@ def settle(lines: pl.DataFrame, budget: float | None, notes: Notes) -> pl.DataFr
         if budget is not None:
             notes.warn("budget", "The budget was not used: without stock there are no orders.")
         return lines.drop(CURVES)
-    bought = lines[rows]
+    updates = _settled(lines[rows], budget, notes)
+    changed = updates["change"] != ""
+    return lines.drop(CURVES).with_columns(
+        lines[name].clone().scatter(rows[changed], pl.Series(values[changed]))
+        for name, values in updates.items()
+    )
 
+
+def _settled(bought: pl.DataFrame, budget: float | None, notes: Notes) -> Columns:
     def column(name: str) -> np.ndarray:
         return bought[name].to_numpy()
 
@@ -62,18 +77,13 @@ def settle(lines: pl.DataFrame, budget: float | None, notes: Notes) -> pl.DataFr
         "topped_up": settled.quantity > joined,
         "joined": joined > wanted,
     }
-    changed = np.any(list(changes.values()), axis=0)
     service = curves.at(final)
-    updates = {
+    return {
         "order_quantity": final,
         "service_level": service.service_level,
         "fill_rate": service.fill_rate,
         "change": np.select(list(changes.values()), list(changes), ""),
     }
-    return lines.drop(CURVES).with_columns(
-        lines[name].clone().scatter(rows[changed], pl.Series(values[changed]))
-        for name, values in updates.items()
-    )
 
 
 def _ration(

@@ -1,19 +1,13 @@
 """Write a run's lines to the tables that users read."""
 
-import numpy as np
 import polars as pl
 
-from restock.flows.notes import examples
 from restock.flows.ordering import outlays
-from restock.flows.summary import counted
 from restock.flows.surveying.catalogue import KEY
 from restock.flows.surveying.lead_times import expected_on
 from restock.flows.surveying.night import Night
-from restock.warehouse import inputs, ledger, results
+from restock.warehouse import inputs, results
 from restock.warehouse.queries import Connection
-
-_JUMP = 2.5  # times the largest recent order
-_FEWEST_NIGHTS = 3
 
 _WORDS = (
     "item",
@@ -47,21 +41,6 @@ def store_advice(con: Connection, run_id: int, night: Night, lines: pl.DataFrame
     results.append(con, "recommendations", advice)
 
 
-def note_shortfalls(night: Night, lines: pl.DataFrame) -> None:
-    """Warn of lines that limits, not demand, leave well under their target."""
-    under = pl.col("base") - pl.col("position").fill_null(0) > 0
-    under &= pl.col("service_level") < pl.col("share").fill_null(pl.col("ratio")) - 0.1
-    causes = {
-        "max_stock": ("held down by max_stock", pl.col("flags").str.contains("max_stock")),
-        "order_days": ("waiting for the supplier's order day", pl.col("stockout_risk") > 0.5),
-    }
-    for topic, (words, cause) in causes.items():
-        waits = ~pl.col("order_day") if topic == "order_days" else pl.col("order_day")
-        if len(short := lines.filter(under, "active", cause, waits)["item"]):
-            message = f"{counted(len(short), 'line')} {words} may well run out: {examples(short)}."
-            night.notes.warn(topic, message)
-
-
 def store_current(con: Connection, run_id: int, night: Night, lines: pl.DataFrame) -> None:
     """Replace the tables that show the current run alone."""
     suppliers = inputs.codes(con, "supplier").select(supplier_id="id", supplier="code")
@@ -75,36 +54,12 @@ def store_current(con: Connection, run_id: int, night: Night, lines: pl.DataFram
         results.replace(con, name, rows if rows.is_empty() else rows.with_columns(run_id=run_id))
 
 
-def order_totals(con: Connection, night: Night, lines: pl.DataFrame) -> pl.DataFrame:
-    """One row: order_lines and order_value. A total far from the usual earns a warning."""
+def order_totals(lines: pl.DataFrame) -> pl.DataFrame:
+    """One row, for `runs`: order_lines, order_value and order_units."""
     bought = (pl.col("supply") == "buy") & (pl.col("order_quantity") > 0)
     value = (pl.col("order_quantity") * pl.col("unit_cost")).filter(bought)
-    totals = lines.select(
+    return lines.select(
         order_lines=bought.sum(),
         order_value=pl.when(pl.col("unit_cost").is_not_null().any()).then(value.sum()),
         order_units=pl.col("order_quantity").filter(bought).sum(),
     )
-    name, noun = (
-        ("order_units", "units")
-        if totals["order_value"][0] is None
-        else ("order_value", "in value")
-    )
-    usual = ledger.order_totals(con, night.timeline.as_of)[name].drop_nulls().to_numpy()
-    usual, tonight = usual[usual > 0][-14:], totals[name][0]
-    if len(usual) >= _FEWEST_NIGHTS and not night.timeline.is_history:
-        middle = np.median(usual)
-        high = tonight > _JUMP * np.quantile(usual, 0.9)
-        # Where orders are as a rule even, a collapse is as suspect as a jump.
-        low = (
-            lines["on_hand"].is_not_null().any()
-            and tonight < usual.min() / _JUMP**2
-            and usual.min() > middle / 2
-        )
-        if high or low:
-            message = (
-                f"Tonight's orders come to {tonight:,.0f} {noun}, against a usual {middle:,.0f}"
-            )
-            night.notes.warn(
-                "order_value", f"{message}. Check the stock and orders files before sending."
-            )
-    return totals

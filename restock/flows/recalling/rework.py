@@ -8,6 +8,7 @@ import polars as pl
 from restock.estimation.distributions.base import Floats
 from restock.estimation.model import Model
 from restock.flows.network.orders import supply
+from restock.flows.ordering.settling import CHANGES
 from restock.flows.planning.advice import levels_alone
 from restock.flows.planning.columns import advised_lines
 from restock.flows.planning.decision import Ordered, Stocked
@@ -16,9 +17,6 @@ from restock.flows.surveying.block import Block
 from restock.flows.surveying.catalogue import KEY
 from restock.flows.surveying.night import Night
 from restock.policies.ordering.packs import Packing
-
-# The flags of the rules that span lines, which planning a few lines cannot repeat.
-SETTLED = ("joined", "topped_up", "held_back", "budget")
 
 _COMPARED = ("demand_mean", "order_up_to", "on_hand", "on_order", "order_quantity")
 
@@ -49,7 +47,8 @@ def beside_stored(figures: pl.DataFrame, stored: pl.DataFrame) -> pl.DataFrame:
         ours, theirs = pl.col(name), pl.col(f"stored_{name}")
         return ours.eq_missing(theirs) | ours.is_close(theirs, abs_tol=1e-5, rel_tol=1e-5)
 
-    settled = pl.col("flags").str.contains_any(list(SETTLED)).fill_null(False)
+    # Planning a few lines cannot repeat the rules that span all of them.
+    settled = pl.col("flags").str.contains_any(list(CHANGES)).fill_null(False)
     agrees = pl.all_horizontal(*map(same, _COMPARED[:-1]), same("order_quantity") | settled)
     return figures.join(kept, on=KEY, how="left", maintain_order="left").with_columns(
         final="stored_order_quantity", agrees=agrees.fill_null(False)

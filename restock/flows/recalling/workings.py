@@ -4,16 +4,11 @@ from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 from restock.flows.notes import days
+from restock.flows.ordering.settling import CHANGES
 
 Line = dict[str, Any]
 
 _DECIMALS = 4
-_SETTLED = {
-    "budget": "Cut to fit the budget",
-    "held_back": "Held back: the order is under the supplier's minimum value",
-    "topped_up": "Raised to reach the supplier's minimum value",
-    "joined": "Ordered early, to share the supplier's order cost",
-}
 
 
 class Entry(NamedTuple):
@@ -45,6 +40,11 @@ def units(amount: float) -> str:
     return f"{round(amount, _DECIMALS) + 0.0:,.{_DECIMALS}f}".rstrip("0").rstrip(".")
 
 
+def roughly(demand: float) -> float:
+    """An expected demand, to the decimals that a buyer would read."""
+    return round(demand, 1 if demand >= 1 else 3)
+
+
 def window_words(line: Line) -> str:
     """The time whose demand the level must cover."""
     if line["policy"] == "newsvendor":
@@ -63,7 +63,7 @@ def _steps(line: Line) -> Iterator[tuple[str, float | None]]:
     """Each step with the running total that it leads to; None asks for that total."""
     mean, base = line["demand_mean"], line["base"]
     through = ", here and at the locations that it supplies" * (line["supplies"] > 0)
-    yield f"Expected demand in {window_words(line)}{through}", round(mean, 1 if mean >= 1 else 3)
+    yield f"Expected demand in {window_words(line)}{through}", roughly(mean)
     above = "Safety stock" if base >= mean else "Less than that will do"
     shared = ", allowing for a short depot" * (line["supply"] == "transfer")
     shared = ", beside what they hold" if line["supplies"] else shared
@@ -121,7 +121,7 @@ def _to_order(line: Line) -> Iterator[tuple[str, float | None]]:
     yield "With what other shops send", line["order_quantity"]
     if line.get("final") is not None:
         flags = (line["flags"] or "").split(",")
-        causes = [words for flag, words in _SETTLED.items() if flag in flags and line["agrees"]]
+        causes = [words for flag, words in CHANGES.items() if flag in flags and line["agrees"]]
         yield causes[0] if causes else "Not accounted for: the inputs have changed", line["final"]
     yield "Transfer" if line["supply"] == "transfer" else "Order", None
 

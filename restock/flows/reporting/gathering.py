@@ -12,12 +12,13 @@ from restock.flows.reporting import overview, sales_chart, service_price
 from restock.flows.reporting.details import Details, blocks_of, details, first_items
 from restock.flows.reporting.proof import proof
 from restock.flows.reporting.side_tables import side_tables
-from restock.flows.retrain import Progress, stored_model
+from restock.flows.retrain import stored_model
 from restock.flows.summary import condensed, counted
 from restock.flows.surveying.catalogue import KEY
 from restock.flows.surveying.night import Night, survey
 from restock.report import LINE_COLUMNS, Content
 from restock.warehouse import queries
+from restock.warehouse.loading.command import Progress
 
 LISTED = 15_000
 DETAILED = 5_000

@@ -5,9 +5,9 @@ from typing import Any
 
 from restock.errors import InputError
 from restock.flows.recalling.run import Run
-from restock.flows.retrain import Progress
 from restock.flows.surveying.night import Night
 from restock.warehouse import queries, rewinding
+from restock.warehouse.loading.command import Progress
 
 # Each past night surveys the whole catalogue, so beyond this a backtest is no longer quick.
 _QUICK_LINES = 5000

@@ -5,8 +5,6 @@ from datetime import date
 
 import polars as pl
 
-from restock.flows.notes import Notes, examples
-from restock.flows.summary import counted
 from restock.settings import ROW_SETTINGS
 from restock.warehouse import inputs
 from restock.warehouse.queries import Connection
@@ -51,38 +49,6 @@ def with_suppliers(con: Connection, as_of: date | None, lines: pl.DataFrame) -> 
     rows = inputs.suppliers(con, as_of).rename({name: f"supplier_{name}" for name in ROW_SETTINGS})
     for table in (names, rows):
         lines = lines.join(table, on="supplier_id", how="left", maintain_order="left")
-    return lines
-
-
-def with_stock(lines: pl.DataFrame, stock: pl.DataFrame | None, notes: Notes) -> pl.DataFrame:
-    """Adds on_hand and backorders, which are null at a location that no stock file names."""
-    if stock is None:
-        unknown = pl.lit(None, pl.Float64)
-        return lines.with_columns(
-            on_hand=unknown, backorders=unknown, uncounted=False, negative=False
-        )
-    counts = stock.group_by(KEY).agg(pl.col("on_hand", "backorders").sum())
-    covered = pl.col("location_id").is_in(stock["location_id"].unique().implode())
-    held, owed, lost = (
-        pl.col("on_hand").fill_null(0),
-        pl.col("backorders").fill_null(0),
-        pl.col("lost"),
-    )
-    lines = lines.join(counts, on=KEY, how="left", maintain_order="left").with_columns(
-        uncounted=covered & pl.col("on_hand").is_null(),
-        negative=lost & (held < 0),
-        on_hand=pl.when(covered).then(held.clip(0)),
-        backorders=pl.when(covered).then(owed + pl.when(lost).then(0).otherwise((-held).clip(0))),
-    )
-    if len(blind := lines.filter(~covered)["location"]):
-        message = f"No stock file names {examples(blind)}: levels there, but no quantities."
-        notes.warn("uncounted_locations", message)
-    if len(absent := lines.filter("uncounted", "active")["item"]):
-        message = f"{counted(len(absent), 'line')} missing from the stock file taken to have none"
-        notes.warn("uncounted_items", f"{message}: {examples(absent)}.")
-    if len(below := lines.filter("negative")["item"]):
-        message = f"Negative stock taken as zero on {counted(len(below), 'line')}"
-        notes.warn("negative_stock", f"{message}: {examples(below)}. Count them again.")
     return lines
 
 

@@ -7,7 +7,7 @@ from restock.estimation.lead_times import learning, nodes
 from restock.estimation.lead_times.record import Basis, LeadTimes
 from restock.flows.notes import Notes, days
 from restock.flows.summary import counted
-from restock.flows.surveying.settings import given
+from restock.flows.surveying.settings import first_given
 from restock.flows.surveying.timeline import Timeline, day_number
 from restock.policies.ordering import order_days
 from restock.settings import Settings
@@ -38,35 +38,17 @@ def with_lead_times(
     lines: pl.DataFrame, settings: Settings, record: LeadTimes, notes: Notes
 ) -> pl.DataFrame:
     """Adds lead_days and lead_chances, with one value for each possible lead time."""
-    laws: dict[tuple[tuple[float, float], ...], int] = {((LEAD_TIME_DAYS, 1.0),): 0}
-    number = pl.coalesce(
-        given(
-            lines,
-            settings,
-            level,
-            "lead_time",
-            pl.Int64,
-            lambda law: laws.setdefault(law, len(laws)),
-        )
-        for level in ("item", "supplier", "run")
-    )
-    index = lines.with_columns(law=number)["law"]
-    table = np.zeros((2, len(laws), max(nodes.NODES, *map(len, laws))))
-    for pairs, row in laws.items():
-        table[:, row, : len(pairs)] = np.transpose(pairs)
-    law = table[:, index.fill_null(0).to_numpy()]
+    law, is_given = _given_laws(lines, settings)
     learnt = record.law(as_ids(lines["supplier_id"]), as_ids(lines["item_id"]))
-    from_record = index.is_null().to_numpy() & learnt.learnt
+    from_record = ~is_given & learnt.learnt
     law[:, from_record, : nodes.NODES] = learnt.days[from_record], learnt.probability[from_record]
     sd = lines["lead_time_sd"].fill_null(0).to_numpy()
     spread = (sd > 0) & (from_record | (law[1, :, 0] == 1))
     if spread.any():
-        mean = (law[0, spread] * law[1, spread]).sum(axis=1)
+        mean = nodes.Nodes(*law[:, spread]).mean()
         law[:, spread, : nodes.NODES] = nodes.from_mean_sd(mean, sd[spread])
     law = law[:, :, : np.flatnonzero(law[1].any(axis=0))[-1] + 1]
-    source = np.select(
-        [index.is_not_null().to_numpy(), ~from_record, learnt.basis == Basis.POOL], [0, 1, 2], 3
-    )
+    source = np.select([is_given, ~from_record, learnt.basis == Basis.POOL], [0, 1, 2], 3)
     _describe(law, source, notes)
     if record.unusable:
         message = f"{counted(record.unusable, 'delivery line')} with impossible dates"
@@ -85,13 +67,15 @@ def with_order_days(lines: pl.DataFrame, timeline: Timeline) -> pl.DataFrame:
         between_runs=timeline.calendar.days,
     )
     lead = lines["lead_days"].to_numpy() + np.where(chance.due, chance.wait, 0)[:, None]
-    return lines.with_columns(
-        order_day=chance.due,
-        wait=chance.wait,
-        review=chance.review,
-        lead_days=lead,
-        lead_time_days=(lead * lines["lead_chances"].to_numpy()).sum(axis=1),
+    return with_lead_days(lines, lead).with_columns(
+        order_day=chance.due, wait=chance.wait, review=chance.review
     )
+
+
+def with_lead_days(lines: pl.DataFrame, lead: np.ndarray) -> pl.DataFrame:
+    """Sets the possible lead times, and lead_time_days to their mean."""
+    mean = nodes.Nodes(lead, lines["lead_chances"].to_numpy()).mean()
+    return lines.with_columns(lead_days=lead, lead_time_days=mean)
 
 
 def expected_on(timeline: Timeline) -> pl.Expr:
@@ -100,8 +84,21 @@ def expected_on(timeline: Timeline) -> pl.Expr:
     return day.cast(pl.Int32).cast(pl.Date)
 
 
+def _given_laws(lines: pl.DataFrame, settings: Settings) -> tuple[np.ndarray, np.ndarray]:
+    """Days and chances, each by line and value, and which lines have more than the default."""
+    laws: dict[tuple[tuple[float, float], ...], int] = {((LEAD_TIME_DAYS, 1.0),): 0}
+    number = first_given(
+        lines, settings, "lead_time", pl.Int64, lambda law: laws.setdefault(law, len(laws))
+    )
+    index = lines.with_columns(law=number)["law"]
+    table = np.zeros((2, len(laws), max(nodes.NODES, *map(len, laws))))
+    for pairs, row in laws.items():
+        table[:, row, : len(pairs)] = np.transpose(pairs)
+    return table[:, index.fill_null(0).to_numpy()], index.is_not_null().to_numpy()
+
+
 def _describe(law: np.ndarray, source: np.ndarray, notes: Notes) -> None:
-    mean = (law[0] * law[1]).sum(axis=1)
+    mean = nodes.Nodes(*law).mean()
     origins = (
         "as given",
         "by default",

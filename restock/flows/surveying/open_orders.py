@@ -19,12 +19,15 @@ def open_orders(
 
     An order that will more likely never come has its units in `written_off`, not in `quantity`.
     """
-    calendar, start = timeline.calendar, day_number(timeline.start)
-    laws = ("lead_days", "lead_chances", "lead_time_days")
+    start, laws = day_number(timeline.start), ("lead_days", "lead_chances", "lead_time_days")
     due = (
         orders.filter(pl.col("received_on").is_null(), pl.col("quantity") > 0)
-        .join(lines.select(*KEY, "item", "review", *laws, usual="supplier_id"), on=KEY)
-        .sort(*KEY, "expected_on", "ordered_on", "quantity")
+        .join(
+            lines.select(*KEY, "item", "review", *laws, usual="supplier_id"),
+            on=KEY,
+            maintain_order="left",
+        )
+        .sort(*KEY, "expected_on", "ordered_on", "quantity", maintain_order=True)
     )
     age, due_in = start - as_days(due["ordered_on"]), as_days(due["expected_on"]) - start
     wait = waiting.remaining(
@@ -35,25 +38,12 @@ def open_orders(
         due_in=due_in + 1,
         default=due["lead_time_days"].to_numpy(),
     )
-    lands = start + np.maximum(np.ceil(np.nan_to_num(wait.days) - 1 - 1e-9), 0).astype(int)
-    lead = due["lead_days"].to_numpy()
-    # An order serves the whole period that holds its date, unless the plan is finer than periods.
-    spans = np.column_stack([lead, due["review"].to_numpy()]) / calendar.days
-    coarse = np.isclose(spans, np.rint(spans)).all(axis=1) & (calendar.position(start) % 1 == 0)
-    whole = calendar.index(lands) - calendar.index(start)
-    times = np.where(coarse[:, None], whole, (lands - start) / calendar.days)
-    chances = wait.probability * np.where(wait.arrives > 0.99, 1, wait.arrives)[:, None]
-
-    # Without a date from the supplier, an order takes as long as tonight's would have.
-    left = np.where(lead >= age[:, None], due["lead_chances"].to_numpy(), 0)
-    undated = (due["marked"].to_numpy() | np.isnan(due_in)) & left.any(axis=1)
-    width = max(lead.shape[1], times.shape[1])
+    dated, by_lead_time = _after_waiting(due, wait, timeline), _like_tonights(due, age, timeline)
+    undated = (due["marked"].to_numpy() | np.isnan(due_in)) & by_lead_time[1].any(axis=1)
+    width = max(dated[0].shape[1], by_lead_time[0].shape[1])
     times, chances = (
         np.where(undated[:, None], _widened(own, width), _widened(other, width))
-        for own, other in (
-            (np.fmax(lead - age[:, None], 0) / calendar.days, times),
-            (left / np.maximum(left.sum(axis=1, keepdims=True), 1e-300), chances),
-        )
+        for own, other in zip(by_lead_time, dated, strict=True)
     )
     overdue, hopeless = wait.overdue & ~undated, (wait.arrives < 0.5) & ~undated
     due = due.with_columns(
@@ -62,15 +52,10 @@ def open_orders(
         times=times.round(9),
         chances=chances,
         overdue=overdue,
-        in_sequence=undated | ~overdue & ~(due_in > lead.max(axis=1)),
+        in_sequence=undated | ~overdue & ~(due_in > due["lead_days"].to_numpy().max(axis=1)),
         just_ordered=age <= 0,
     )
-    if len(late := due.filter("overdue", written_off=0)["item"]):
-        message = f"{counted(len(late), 'open order')} overdue ({examples(late)})"
-        notes.warn("overdue", f"{message}: arrival was estimated from the supplier's record.")
-    if len(gone := due.filter(pl.col("written_off") > 0)["item"]):
-        message = f"{counted(len(gone), 'open order')} too long overdue to count on"
-        notes.warn("overdue", f"{message} ({examples(gone)}): chase or cancel.")
+    _note_overdue(due, notes)
     flags = ("overdue", "in_sequence", "just_ordered")
     return due.select(*KEY, "quantity", "written_off", "times", "chances", *flags)
 
@@ -86,6 +71,39 @@ def with_open_orders(lines: pl.DataFrame, due: pl.DataFrame) -> pl.DataFrame:
         pl.col("overdue", "just_ordered").fill_null(False),
         pl.col("on_order", "written_off").fill_null(0),
     )
+
+
+def _after_waiting(
+    due: pl.DataFrame, wait: waiting.Remaining, timeline: Timeline
+) -> tuple[np.ndarray, np.ndarray]:
+    """Times and chances by the supplier's date, or by their record once that has passed."""
+    calendar, start = timeline.calendar, day_number(timeline.start)
+    lands = start + np.maximum(np.ceil(np.nan_to_num(wait.days) - 1 - 1e-9), 0).astype(int)
+    # An order serves the whole period that holds its date, unless the plan is finer than periods.
+    spans = np.column_stack([due["lead_days"].to_numpy(), due["review"].to_numpy()]) / calendar.days
+    coarse = np.isclose(spans, np.rint(spans)).all(axis=1) & (calendar.position(start) % 1 == 0)
+    whole = calendar.index(lands) - calendar.index(start)
+    times = np.where(coarse[:, None], whole, (lands - start) / calendar.days)
+    return times, wait.probability * np.where(wait.arrives > 0.99, 1, wait.arrives)[:, None]
+
+
+def _like_tonights(
+    due: pl.DataFrame, age: np.ndarray, timeline: Timeline
+) -> tuple[np.ndarray, np.ndarray]:
+    """Times and chances by the line's own lead time; no chance at all if it is older than that."""
+    lead = due["lead_days"].to_numpy()
+    left = np.where(lead >= age[:, None], due["lead_chances"].to_numpy(), 0)
+    times = np.fmax(lead - age[:, None], 0) / timeline.calendar.days
+    return times, left / np.maximum(left.sum(axis=1, keepdims=True), 1e-300)
+
+
+def _note_overdue(due: pl.DataFrame, notes: Notes) -> None:
+    if len(late := due.filter("overdue", written_off=0)["item"]):
+        message = f"{counted(len(late), 'open order')} overdue ({examples(late)})"
+        notes.warn("overdue", f"{message}: arrival was estimated from the supplier's record.")
+    if len(gone := due.filter(pl.col("written_off") > 0)["item"]):
+        message = f"{counted(len(gone), 'open order')} too long overdue to count on"
+        notes.warn("overdue", f"{message} ({examples(gone)}): chase or cancel.")
 
 
 def _widened(table: np.ndarray, width: int) -> np.ndarray:

@@ -10,7 +10,7 @@ from restock.errors import InputError
 from restock.flows.notes import Notes, examples
 from restock.flows.summary import counted
 from restock.flows.surveying.catalogue import KEY
-from restock.flows.surveying.settings import given
+from restock.flows.surveying.settings import policy_of
 from restock.policies.network.tree import Tree
 from restock.settings import Settings
 from restock.warehouse import inputs
@@ -82,7 +82,7 @@ class Routes:
         if self.links.is_empty():
             nowhere = {"source_id": pl.lit(None, pl.Int32), "source": pl.lit(None, pl.String)}
             return lines.with_columns(supply=pl.lit("buy"), supplies=0, **nowhere)
-        fresh = _is_fresh(lines, settings).any().over("item_id")
+        fresh = (policy_of(lines, settings) == "newsvendor").any().over("item_id")
         lines = (
             lines.join(self.links, on="location_id", how="left", maintain_order="left")
             .join(self.own_terms, on=KEY, how="left", maintain_order="left")
@@ -160,15 +160,6 @@ def through_depots(lines: pl.DataFrame, amounts: np.ndarray) -> np.ndarray:
         return amounts
     tree = supply_tree(lines)
     return tree.upward(amounts)[tree.node]
-
-
-def _is_fresh(lines: pl.DataFrame, settings: Settings) -> pl.Expr:
-    own, *others = (
-        given(lines, settings, level, "policy", pl.String) for level in ("item", "supplier", "run")
-    )
-    perishable = pl.when("perishable").then(pl.lit("newsvendor"))
-    policy = pl.coalesce(own.replace("auto", None), perishable, *others)
-    return policy.eq_missing("newsvendor")
 
 
 def _check_names(con: Connection, links: pl.DataFrame, places: pl.DataFrame, notes: Notes) -> None:

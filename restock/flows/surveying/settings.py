@@ -16,10 +16,10 @@ SERVICE_LEVEL = 0.95
 REVIEW_DAYS = 7.0
 HOLDING = Cost(0.25, percent=True, per_days=YEAR)
 
-_LEVELS = ("item", "supplier", "run")
+_GIVERS = ("item", "supplier", "run")
 
 
-def resolve(
+def with_settings(
     lines: pl.DataFrame, settings: Settings, calendar: Calendar, notes: Notes
 ) -> pl.DataFrame:
     """Adds review (days), lost, method, policy, order_cost, and the target with its costs.
@@ -28,46 +28,64 @@ def resolve(
     """
 
     def first(name: str, dtype: Any, default: Any = None) -> pl.Expr:
-        found = (given(lines, settings, level, name, dtype) for level in _LEVELS)
-        return pl.coalesce(*found, pl.lit(default, dtype))
+        return pl.coalesce(first_given(lines, settings, name, dtype), pl.lit(default, dtype))
 
-    policy, review = pl.col("policy"), pl.col("review")
-    own_policy = given(lines, settings, "item", "policy", pl.String).replace("auto", None)
-    perishable = pl.when("perishable").then(pl.lit("newsvendor"))
+    fresh = pl.col("policy") == "newsvendor"
     shared = pl.col("item_order_cost").is_null() & pl.col("supplier_order_cost").is_not_null()
     lines = lines.with_columns(
         review=first("review", pl.Float64, max(REVIEW_DAYS, calendar.days)),
         lost=first("unmet", pl.String, "lost") == "lost",
         method=first("method", pl.String, "auto"),
-        policy=pl.coalesce(own_policy, perishable, first("policy", pl.String, "auto")),
+        policy=policy_of(lines, settings),
         order_cost=first("order_cost", pl.Float64, 0),
         shares_order_cost=shared,
         lead_time_sd=first("lead_time_sd", pl.Float64),
-    ).with_columns(
-        review=pl.when(policy == "newsvendor", review == 0).then(calendar.days).otherwise(review)
-    )
+    ).with_columns(review=pl.when(fresh).then(cycle_days(calendar)).otherwise("review"))
     lines = _with_target(_with_costs(lines, settings, calendar, notes), settings, notes)
     describe_settings(lines, notes)
     return lines
 
 
-def given(
+def policy_of(lines: pl.DataFrame, settings: Settings) -> pl.Expr:
+    """A perishable is a newsvendor's purchase, unless its own row names another policy."""
+    own, *others = (_given(lines, settings, giver, "policy", pl.String) for giver in _GIVERS)
+    perishable = pl.when("perishable").then(pl.lit("newsvendor"))
+    return pl.coalesce(own.replace("auto", None), perishable, *others, pl.lit("auto"))
+
+
+def cycle_days(calendar: Calendar) -> pl.Expr:
+    """A line's review, or one period where it is continuous."""
+    return pl.when(pl.col("review") > 0).then("review").otherwise(calendar.days)
+
+
+def first_given(
     lines: pl.DataFrame,
     settings: Settings,
-    level: str,
     name: str,
     dtype: Any,
     part: Callable[[Any], Any] = lambda value: value,
 ) -> pl.Expr:
-    """A setting, or a `part` of it, as one level gives it; null where that level does not."""
-    if level == "run":
+    """A setting, or a `part` of it, from the first giver that has it; else null."""
+    return pl.coalesce(_given(lines, settings, giver, name, dtype, part) for giver in _GIVERS)
+
+
+def _given(
+    lines: pl.DataFrame,
+    settings: Settings,
+    giver: str,
+    name: str,
+    dtype: Any,
+    part: Callable[[Any], Any] = lambda value: value,
+) -> pl.Expr:
+    """A setting, or a `part` of it, as one of `_GIVERS` has it; null where that one does not."""
+    if giver == "run":
         value = getattr(settings, name)
         return pl.lit(None if value is None else part(value), dtype)
-    texts = lines[f"{level}_{name}"].drop_nulls().unique()
+    texts = lines[f"{giver}_{name}"].drop_nulls().unique()
     values = {text: part(ROW_SETTINGS[name](text, name)) for text in texts}
     if not values:
         return pl.lit(None, dtype)
-    return pl.col(f"{level}_{name}").replace_strict(values, default=None, return_dtype=dtype)
+    return pl.col(f"{giver}_{name}").replace_strict(values, default=None, return_dtype=dtype)
 
 
 def _with_costs(
@@ -77,13 +95,13 @@ def _with_costs(
 
     def money(name: str) -> tuple[pl.Expr, pl.Expr]:
         def field(part: Callable[[Cost], float]) -> pl.Expr:
-            return pl.coalesce(given(lines, settings, at, name, pl.Float64, part) for at in _LEVELS)
+            return first_given(lines, settings, name, pl.Float64, part)
 
         base = pl.when(field(lambda cost: float(cost.percent)) > 0).then(unit_cost).otherwise(1.0)
         return field(lambda cost: cost.amount) * base, field(lambda cost: cost.per_days or 0.0)
 
     (holding, held_days), (shortage, short_days) = money("holding_cost"), money("shortage_cost")
-    cycle = pl.when(pl.col("review") > 0).then("review").otherwise(calendar.days)
+    cycle = cycle_days(calendar)
     lines = lines.with_columns(
         holding=holding / held_days,
         shortage=shortage * pl.when(short_days > 0).then(cycle / short_days).otherwise(1),
@@ -115,13 +133,13 @@ def _with_target(lines: pl.DataFrame, settings: Settings, notes: Notes) -> pl.Da
     by_margin = spoils & margin.is_not_null()
     priced = pl.col("holding").is_not_null() & pl.col("shortage").is_not_null()
     rules = []
-    for level in _LEVELS:
+    for giver in _GIVERS:
         for name in ("service_level", "fill_rate"):
-            share = given(lines, settings, level, name, pl.Float64)
+            share = _given(lines, settings, giver, name, pl.Float64)
             rules.append(
                 pl.when(share.is_not_null()).then(pl.struct(goal=pl.lit(name), share=share))
             )
-        costs = priced & given(lines, settings, level, "shortage_cost", pl.Boolean, bool)
+        costs = priced & _given(lines, settings, giver, "shortage_cost", pl.Boolean, bool)
         by_cost = pl.struct(goal=pl.lit("costs"), share=pl.lit(None, pl.Float64))
         rules.append(pl.when(by_margin | costs).then(by_cost))
     default = pl.struct(goal=pl.lit("default"), share=pl.lit(SERVICE_LEVEL))

@@ -62,15 +62,12 @@ def read_timeline(con: Connection, settings: Settings, notes: Notes) -> Timeline
     last_sale = nights.last_sales_date(con)
     if last_sale is None:
         raise InputError("No sales are loaded.", "Load some first: restock run SALES")
-    traffic = inputs.traffic(con, settings.as_of)
-    if not traffic["rows"].sum():
-        cause = f"up to --as-of {settings.as_of}" if settings.as_of else "in the files loaded"
-        raise InputError(f"Nothing was sold {cause}.", "Check the dates and the quantity column.")
-    days = np.unique(traffic["date"].to_physical().to_numpy())
-    spacing = inputs.declared_period(con) or _spacing(days)
+    days = _days_with_sales(con, settings.as_of)
+    declared = inputs.declared_period(con)
+    spacing = declared or _spacing(days)
     period = settings.period or spacing
-    if PERIOD_DAYS[period] < PERIOD_DAYS[spacing] and inputs.declared_period(con):
-        raise InputError(f"The sales come by {spacing}, not by {period}.", "Leave out --period.")
+    if declared and PERIOD_DAYS[period] < PERIOD_DAYS[declared]:
+        raise InputError(f"The sales come by {declared}, not by {period}.", "Leave out --period.")
 
     last = day_number(settings.as_of or last_sale)
     calendar = _calendar(period, spacing, days, last)
@@ -93,12 +90,18 @@ def read_timeline(con: Connection, settings: Settings, notes: Notes) -> Timeline
     if day_number(last_sale) < as_of - 2:
         message = f"The sales end on {last_sale}, before --as-of"
         notes.warn("stale_sales", f"{message}: the time between may count as having no demand.")
-    rows = _rows(
-        inputs.traffic(con, day_date(last)), calendar, periods, len(inputs.codes(con, "location"))
-    )
-    trading, until = find_trading(calendar, rows), day_date(last)
+    until = day_date(last)
+    trading = find_trading(calendar, _sales_counts(con, calendar, periods, until))
     start = date.today() if running and not settings.as_of else until + timedelta(1)
     return Timeline(trading, day_date(as_of), until, start, last_sale > until)
+
+
+def _days_with_sales(con: Connection, as_of: date | None) -> Ints:
+    traffic = inputs.traffic(con, as_of)
+    if not traffic["rows"].sum():
+        cause = f"up to --as-of {as_of}" if as_of else "in the files loaded"
+        raise InputError(f"Nothing was sold {cause}.", "Check the dates and the quantity column.")
+    return np.unique(traffic["date"].to_physical().to_numpy())
 
 
 def _spacing(days: Ints) -> str:
@@ -145,7 +148,9 @@ def _is_cut_short(con: Connection, calendar: Calendar, periods: int, running: bo
     return bool(enough and surprising and totals[-1] < _CUT_SHORT * min(recent.min(), last_year))
 
 
-def _rows(traffic: pl.DataFrame, calendar: Calendar, periods: int, locations: int) -> np.ndarray:
+def _sales_counts(con: Connection, calendar: Calendar, periods: int, until: date) -> np.ndarray:
+    """Location id by period: the number of rows with a sale."""
+    traffic, locations = inputs.traffic(con, until), len(inputs.codes(con, "location"))
     period = calendar.index(traffic["date"].to_physical().to_numpy())
     inside = (period >= 0) & (period < periods)
     rows = np.zeros((locations + 1, periods))
