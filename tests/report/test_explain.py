@@ -70,3 +70,20 @@ def test_a_bad_what_if_is_refused(shop, restock):
 
 def test_names_stay_text(shop, restock, hostile):
     assert restock(shop, "explain", hostile).stdout.startswith(hostile)
+
+
+def test_a_what_if_that_drops_the_depot_stays_with_each_shop(chain, tmp_path, restock, rows):
+    """A perishable bypasses a depot that never held it, so the item has one line fewer."""
+    for name in ("sales.csv", "locations.csv", "stock.csv"):
+        (tmp_path / name).write_text(re.sub(r"TEA,Depot,\d+\n", "", (chain / name).read_text()))
+    restock(tmp_path, "run", "sales.csv", "--locations=locations.csv", "--stock=stock.csv")
+    options = ("explain", "TEA", "--policy=newsvendor")
+    tried = {
+        shop: sums(restock(tmp_path, *options, f"--location={shop}").stdout)[1][1]
+        for shop in ("East", "West")
+    }
+    depot = restock(tmp_path, *options, "--location=Depot").stdout
+    assert "would not pass through here" in " ".join(depot.split())
+    restock(tmp_path, "plan", "--policy=newsvendor")
+    for shop, quantity in tried.items():
+        assert quantity == order(rows, tmp_path, f"item = 'TEA' AND location = '{shop}'")

@@ -32,9 +32,8 @@ def explain(
         planned = _replan(run, item_id, run.settings)
         tried = _try_out(run, item_id, what_if) if what_if else None
     figures = beside_stored(planned.figures, stored)
-    rows = {key: row for row, key in enumerate(figures.select(KEY).iter_rows())}
     stories = [
-        tell(line, figures, rows.get((item_id, line["location_id"])), planned, tried)
+        tell(line, figures, planned, tried)
         for line in chosen.head(_MOST_LOCATIONS).iter_rows(named=True)
     ]
     notes = list(run.outdated)

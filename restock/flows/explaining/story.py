@@ -63,13 +63,11 @@ class Explanation(NamedTuple):
     notes: list[str]
 
 
-def tell(
-    stored: Line, figures: pl.DataFrame, row: int | None, planned: Reworked, tried: Reworked | None
-) -> Story:
-    """`row` is the stored line's place in `figures`; None if its sales are no longer loaded."""
+def tell(stored: Line, figures: pl.DataFrame, planned: Reworked, tried: Reworked | None) -> Story:
+    """`figures` are those of `planned`, beside the stored ones. All are of one item."""
     name = " ".join(filter(None, (stored["item"], stored["description"])))
     title = name if stored["location"] == "main" else f"{name}, at {stored['location']}"
-    if row is None:
+    if (row := _row_of(stored, figures)) is None:
         return Story(title, stored["reason"], {}, [], ["Its sales are no longer loaded."])
     line = figures.row(row, named=True)
     steps = {
@@ -79,8 +77,18 @@ def tell(
         "Level": _level(line, planned, row),
         "Stock": _stock(line, stored),
     }
-    what_if = _what_if(stored, tried.figures.row(row, named=True)) if tried else None
-    return Story(title, stored["reason"], steps, workings(line), _outcome(stored, line), what_if)
+    story = Story(title, stored["reason"], steps, workings(line), _outcome(stored, line))
+    if tried is None:
+        return story
+    # A what-if can add or drop a depot's line, since perishables are bought direct.
+    if (other := _row_of(stored, tried.figures)) is None:
+        bypassed = "Under the what-if it would not pass through here."
+        return story._replace(outcome=[*story.outcome, bypassed])
+    return story._replace(what_if=_what_if(stored, tried.figures.row(other, named=True)))
+
+
+def _row_of(stored: Line, figures: pl.DataFrame) -> int | None:
+    return figures["location_id"].index_of(stored["location_id"])
 
 
 def _history(line: Line, planned: Reworked, row: int) -> list[str]:
