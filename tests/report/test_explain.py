@@ -87,3 +87,13 @@ def test_a_what_if_that_drops_the_depot_stays_with_each_shop(chain, tmp_path, re
     restock(tmp_path, "plan", "--policy=newsvendor")
     for shop, quantity in tried.items():
         assert quantity == order(rows, tmp_path, f"item = 'TEA' AND location = '{shop}'")
+
+
+def test_the_critical_ratio_of_continuous_review_counts_holding_a_lot(tmp_path, restock):
+    """At 5 a day the economic lot is 20, which lasts 4 days: 3 / (3 + 4 × 0.1)."""
+    (tmp_path / "sales.csv").write_text(
+        "date,item,quantity\n" + "".join(f"2024-01-{day:02},TEA,5\n" for day in range(1, 32))
+    )
+    costs = ("--holding-cost=0.1/d", "--shortage-cost=3", "--order-cost=4")
+    restock(tmp_path, "run", "sales.csv", "--method=textbook", "--review=0d", *costs)
+    assert "critical ratio of 88.2%" in " ".join(restock(tmp_path, "explain", "TEA").stdout.split())

@@ -8,7 +8,6 @@ from restock.estimation.distributions.base import Floats
 from restock.estimation.distributions.search import least_real
 from restock.estimation.history.classes import CLASSES
 from restock.flows.backtesting.origins import Origin, Past
-from restock.policies.nightly.levels import critical_ratio
 
 _DUST = 1e-6
 
@@ -29,9 +28,7 @@ def windows(past: Past, origin: Origin) -> pl.DataFrame:
             "during": during,
             "step": auto.step,
             "unit_cost": auto.block.numbers("unit_cost"),
-            "target": np.where(
-                terms.by_cost, critical_ratio(terms, terms.review), terms.service_level
-            ),
+            "target": auto.levels.target,
         }
     )
     known = np.isfinite(before + during) & auto.history.panel.demand.any(axis=1)

@@ -14,7 +14,6 @@ from restock.flows.planning.decision import (
 )
 from restock.flows.surveying.block import POLICY_NAMES
 from restock.flows.surveying.catalogue import KEY
-from restock.policies.nightly.levels import critical_ratio
 from restock.policies.ordering.packs import Packing
 
 # The columns of the survey that later stages read.
@@ -57,7 +56,7 @@ def _levels(stocked: Stocked) -> Columns:
         "per_day": cycle.rate * step / stocked.block.timeline.calendar.days,
         "cap": stocked.cap,
         "step": step,
-        "ratio": np.where(terms.by_cost, critical_ratio(terms, terms.review), np.nan),
+        "ratio": np.where(terms.by_cost, levels.target, np.nan),
         "method": stocked.estimate.method,
         "fell_back": stocked.estimate.fell_back,
         "policy": POLICY_NAMES[levels.policy],

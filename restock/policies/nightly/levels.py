@@ -23,6 +23,8 @@ class Levels(NamedTuple):
     lot: Floats
     policy: Ints
     """Never `Policy.AUTO`."""
+    target: Floats
+    """The service level aimed at, be it given or set by costs. NaN under a fill rate."""
 
 
 def critical_ratio(terms: Terms, periods: Floats) -> Floats:
@@ -49,7 +51,7 @@ def set_levels(cycle: Cycle) -> Levels:
         point = np.where(averaged, _cheapest_point(cycle, lot, goal, policy), point)
     idle = cycle.rate <= 0
     point, lot = np.where(idle, base - 1, point), np.where(idle, 1, lot)
-    return Levels(point, point + lot, base, lot, policy)
+    return Levels(point, point + lot, base, lot, policy, goal)
 
 
 def lot_short(cycle: Cycle, point: Floats, lot: Floats) -> Floats:
