@@ -129,9 +129,9 @@ class Routes:
         if self.links.is_empty():
             return orders
         trip = pl.duration(days=pl.col("lead_time_days").ceil())
-        orders = orders.join(
-            lines.filter(_MOVED).select(*KEY, "item", "lead_time_days"), on=KEY, how="left"
-        ).with_columns(lands=pl.coalesce("expected_on", pl.col("ordered_on") + trip))
+        routed = lines.filter(_MOVED).select(*KEY, "item", "lead_time_days")
+        orders = orders.join(routed, on=KEY, how="left", maintain_order="left")
+        orders = orders.with_columns(lands=pl.coalesce("expected_on", pl.col("ordered_on") + trip))
         moving = self.is_transfer & pl.col("received_on").is_null() & pl.col("item").is_not_null()
         if len(late := orders.filter(moving, pl.col("lands") < start)["item"].sort()):
             message = f"{counted(len(late), 'open transfer')} overdue ({examples(late)})"

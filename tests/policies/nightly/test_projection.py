@@ -107,3 +107,13 @@ def test_under_costs_the_rule_nears_the_published_lost_sales_optimum(cycle_of, l
         left, state = np.maximum(state[:, 0] - sold, 0), np.column_stack([state[:, 1:], order])
         state[:, 0] += left
     assert np.mean(costs[15:]) == pytest.approx(optimum, rel=0.015)
+
+
+@pytest.mark.parametrize("series", [3, 900])
+def test_a_table_of_orders_has_the_outcome_of_each_order_alone(cycle_of, series):
+    """The larger table takes several batches."""
+    cycle = cycle_of(5, 12, 2, series, service_level=0.9, lost=np.arange(series) % 2 == 0)
+    prospect = Prospect(cycle, set_levels(cycle), np.arange(series) % 17.0, due([], [], []))
+    orders = np.random.default_rng(0).integers(0, 30, (series, 24)).astype(float)
+    alone = np.transpose([prospect.outcome(column) for column in orders.T], (1, 2, 0))
+    np.testing.assert_allclose(prospect.outcomes(orders), alone)
