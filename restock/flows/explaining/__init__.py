@@ -10,7 +10,6 @@ from restock.flows.recalling.rework import Reworked, beside_stored, rework
 from restock.flows.recalling.run import Run, current_run
 from restock.flows.retrain import stored_model
 from restock.flows.summary import counted
-from restock.flows.surveying.catalogue import KEY
 from restock.flows.surveying.night import survey
 from restock.settings import Config, Settings
 from restock.settings.planning import TARGETS

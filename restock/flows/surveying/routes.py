@@ -169,14 +169,12 @@ def _check_names(con: Connection, links: pl.DataFrame, places: pl.DataFrame, not
         )
 
     selling = set(inputs.series(con, None)["location_id"].unique())
-    used = selling.union(
-        *(
-            rows["location_id"].unique()
-            for rows in (inputs.stock(con, None), inputs.orders(con, None))
-            if rows is not None
-        )
-    )
     listed, sources = set(links["location_id"]), set(links["source_id"].drop_nulls())
+    used = set(selling)
+    # Stock and orders are slow to read, and matter only for a name that nothing else accounts for.
+    if (listed ^ sources) - selling:
+        for rows in (inputs.stock(con, None), inputs.orders(con, None)):
+            used.update(() if rows is None else rows["location_id"].unique())
     if unknown := sources - listed - used:
         raise InputError(
             f"The locations file has {names(unknown)} under supplied_by, but no file has such a "
