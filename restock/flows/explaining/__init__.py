@@ -6,12 +6,11 @@ import polars as pl
 
 from restock.flows.explaining import lookup
 from restock.flows.explaining.story import Explanation, Story, tell
-from restock.flows.planning.catalogue import KEY
-from restock.flows.planning.night import survey
 from restock.flows.recalling.rework import Reworked, beside_stored, rework
 from restock.flows.recalling.run import Run, current_run
 from restock.flows.retrain import stored_model
 from restock.flows.summary import counted
+from restock.flows.surveying.night import survey
 from restock.settings import Config, Settings
 from restock.settings.planning import TARGETS
 from restock.warehouse import rewinding
@@ -32,9 +31,8 @@ def explain(
         planned = _replan(run, item_id, run.settings)
         tried = _try_out(run, item_id, what_if) if what_if else None
     figures = beside_stored(planned.figures, stored)
-    rows = {key: row for row, key in enumerate(figures.select(KEY).iter_rows())}
     stories = [
-        tell(line, figures, rows.get((item_id, line["location_id"])), planned, tried)
+        tell(line, figures, planned, tried)
         for line in chosen.head(_MOST_LOCATIONS).iter_rows(named=True)
     ]
     notes = list(run.outdated)

@@ -6,19 +6,21 @@ import numpy as np
 import polars as pl
 
 from restock.estimation.history.classes import CLASSES, in_buckets
-from restock.flows.planning.notes import days
-from restock.flows.planning.timeline import day_date
-from restock.flows.recalling.rework import SETTLED, Reworked
+from restock.flows.notes import days
+from restock.flows.ordering.settling import CHANGES
+from restock.flows.recalling.rework import Reworked
 from restock.flows.recalling.scopes import scope_of
 from restock.flows.recalling.workings import (
     Entry,
     Line,
+    roughly,
     target_words,
     units,
     window_words,
     workings,
 )
 from restock.flows.summary import Table, counted
+from restock.flows.surveying.timeline import day_date
 
 _RECENT = 8
 _METHODS = {
@@ -61,13 +63,11 @@ class Explanation(NamedTuple):
     notes: list[str]
 
 
-def tell(
-    stored: Line, figures: pl.DataFrame, row: int | None, planned: Reworked, tried: Reworked | None
-) -> Story:
-    """`row` is the stored line's place in `figures`; None if its sales are no longer loaded."""
+def tell(stored: Line, figures: pl.DataFrame, planned: Reworked, tried: Reworked | None) -> Story:
+    """`figures` are those of `planned`, beside the stored ones. All are of one item."""
     name = " ".join(filter(None, (stored["item"], stored["description"])))
     title = name if stored["location"] == "main" else f"{name}, at {stored['location']}"
-    if row is None:
+    if (row := _row_of(stored, figures)) is None:
         return Story(title, stored["reason"], {}, [], ["Its sales are no longer loaded."])
     line = figures.row(row, named=True)
     steps = {
@@ -77,8 +77,18 @@ def tell(
         "Level": _level(line, planned, row),
         "Stock": _stock(line, stored),
     }
-    what_if = _what_if(stored, tried.figures.row(row, named=True)) if tried else None
-    return Story(title, stored["reason"], steps, workings(line), _outcome(stored, line), what_if)
+    story = Story(title, stored["reason"], steps, workings(line), _outcome(stored, line))
+    if tried is None:
+        return story
+    # A what-if can add or drop a depot's line, since perishables are bought direct.
+    if (other := _row_of(stored, tried.figures)) is None:
+        bypassed = "Under the what-if it would not pass through here."
+        return story._replace(outcome=[*story.outcome, bypassed])
+    return story._replace(what_if=_what_if(stored, tried.figures.row(other, named=True)))
+
+
+def _row_of(stored: Line, figures: pl.DataFrame) -> int | None:
+    return figures["location_id"].index_of(stored["location_id"])
 
 
 def _history(line: Line, planned: Reworked, row: int) -> list[str]:
@@ -205,10 +215,10 @@ def _what_if(stored: Line, line: Line) -> WhatIf:
         if stored[name] is not None or line[name] is not None
     ]
     footnote = "Nothing was stored."
-    if line["min_order_value"] or set((stored["flags"] or "").split(",")) & set(SETTLED):
+    if line["min_order_value"] or set((stored["flags"] or "").split(",")) & set(CHANGES):
         footnote += " The what-if is before supplier terms and the budget, which span many lines."
     return WhatIf(workings(line), Table("", ("", "Stored", "What if"), rows, footnote=footnote))
 
 
 def _about(amount: float) -> str:
-    return units(round(amount, 1 if amount >= 1 else 3))
+    return units(roughly(amount))

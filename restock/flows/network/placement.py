@@ -6,13 +6,15 @@ import polars as pl
 from restock.estimation.distributions.base import Floats
 from restock.estimation.distributions.groups import Groups
 from restock.estimation.history.calendar import YEAR
-from restock.flows.planning.block import Block
+from restock.flows.surveying.block import Block
 from restock.policies.network.chain import Chain
 from restock.policies.network.emergency import mixed_plan
 from restock.policies.network.periods import nested_periods
 
 
-def placement_rows(block: Block, chain: Chain, safety_stock: Floats) -> pl.DataFrame:
+def placement_rows(block: Block, chain: Chain | None, safety_stock: Floats) -> pl.DataFrame:
+    if chain is None:
+        return pl.DataFrame()
     change, draws = _mixed(block, chain)
     return (
         block.lines.select(

@@ -5,18 +5,20 @@ from typing import Any
 import polars as pl
 from threadpoolctl import threadpool_limits
 
-from restock.flows.planning.catalogue import KEY
-from restock.flows.planning.night import Night, survey
-from restock.flows.recalling.rework import levels_again, rework
+from restock.flows.planning.advice import levels_alone
+from restock.flows.recalling.rework import rework
 from restock.flows.recalling.run import Run
 from restock.flows.reporting import overview, sales_chart, service_price
 from restock.flows.reporting.details import Details, blocks_of, details, first_items
 from restock.flows.reporting.proof import proof
 from restock.flows.reporting.side_tables import side_tables
-from restock.flows.retrain import Progress, stored_model
+from restock.flows.retrain import stored_model
 from restock.flows.summary import condensed, counted
+from restock.flows.surveying.catalogue import KEY
+from restock.flows.surveying.night import Night, survey
 from restock.report import LINE_COLUMNS, Content
 from restock.warehouse import queries
+from restock.warehouse.loading.command import Progress
 
 LISTED = 15_000
 DETAILED = 5_000
@@ -74,7 +76,7 @@ def _rework(
             prices.append(service_price.at_each_target(reworked.alone, model.seasons))
     if not is_all:
         prices = [
-            service_price.at_each_target(levels_again(block, model, night), model.seasons)
+            service_price.at_each_target(levels_alone(block, model, night.horizon), model.seasons)
             for block in blocks_of(run.con, night, night.sample(SAMPLED)["item_id"])
         ]
     return found, service_price.price_of_service(prices, night.lines, stored)

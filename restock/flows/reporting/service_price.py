@@ -9,9 +9,9 @@ import polars as pl
 
 from restock.estimation.distributions.base import Floats
 from restock.estimation.forecast.seasons import Seasons
-from restock.flows.network.supplying import link
-from restock.flows.planning.catalogue import KEY
+from restock.flows.network.depots import link
 from restock.flows.planning.decision import Stocked
+from restock.flows.surveying.catalogue import KEY
 from restock.policies.nightly.cycle import Cycle
 from restock.policies.nightly.levels import set_levels
 
@@ -82,7 +82,7 @@ def _average_stock(stocked: Stocked, seasons: Seasons) -> Floats:
     levels = stocked.capped
     position = (levels.reorder_point + 1 + levels.order_up_to) / 2
     stock = _left(stocked.cycle, position) * stocked.step
-    if stocked.block.lines["supplies"].sum():
+    if stocked.block.has_depots:
         _, chain = link(stocked, seasons)
         for depots in chain.depots:
             step, level = depots.outlook.step, chain.echelons.level[depots.tier.nodes]

@@ -7,10 +7,10 @@ import numpy as np
 import polars as pl
 
 from restock.errors import InputError
-from restock.flows.planning.catalogue import KEY
-from restock.flows.planning.notes import Notes, examples
-from restock.flows.planning.settings import given
+from restock.flows.notes import Notes, examples
 from restock.flows.summary import counted
+from restock.flows.surveying.catalogue import KEY
+from restock.flows.surveying.settings import policy_of
 from restock.policies.network.tree import Tree
 from restock.settings import Settings
 from restock.warehouse import inputs
@@ -82,7 +82,7 @@ class Routes:
         if self.links.is_empty():
             nowhere = {"source_id": pl.lit(None, pl.Int32), "source": pl.lit(None, pl.String)}
             return lines.with_columns(supply=pl.lit("buy"), supplies=0, **nowhere)
-        fresh = _is_fresh(lines, settings).any().over("item_id")
+        fresh = (policy_of(lines, settings) == "newsvendor").any().over("item_id")
         lines = (
             lines.join(self.links, on="location_id", how="left", maintain_order="left")
             .join(self.own_terms, on=KEY, how="left", maintain_order="left")
@@ -129,9 +129,9 @@ class Routes:
         if self.links.is_empty():
             return orders
         trip = pl.duration(days=pl.col("lead_time_days").ceil())
-        orders = orders.join(
-            lines.filter(_MOVED).select(*KEY, "item", "lead_time_days"), on=KEY, how="left"
-        ).with_columns(lands=pl.coalesce("expected_on", pl.col("ordered_on") + trip))
+        routed = lines.filter(_MOVED).select(*KEY, "item", "lead_time_days")
+        orders = orders.join(routed, on=KEY, how="left", maintain_order="left")
+        orders = orders.with_columns(lands=pl.coalesce("expected_on", pl.col("ordered_on") + trip))
         moving = self.is_transfer & pl.col("received_on").is_null() & pl.col("item").is_not_null()
         if len(late := orders.filter(moving, pl.col("lands") < start)["item"].sort()):
             message = f"{counted(len(late), 'open transfer')} overdue ({examples(late)})"
@@ -162,15 +162,6 @@ def through_depots(lines: pl.DataFrame, amounts: np.ndarray) -> np.ndarray:
     return tree.upward(amounts)[tree.node]
 
 
-def _is_fresh(lines: pl.DataFrame, settings: Settings) -> pl.Expr:
-    own, *others = (
-        given(lines, settings, level, "policy", pl.String) for level in ("item", "supplier", "run")
-    )
-    perishable = pl.when("perishable").then(pl.lit("newsvendor"))
-    policy = pl.coalesce(own.replace("auto", None), perishable, *others)
-    return policy.eq_missing("newsvendor")
-
-
 def _check_names(con: Connection, links: pl.DataFrame, places: pl.DataFrame, notes: Notes) -> None:
     def names(ids: set[int]) -> str:
         return examples(
@@ -178,14 +169,12 @@ def _check_names(con: Connection, links: pl.DataFrame, places: pl.DataFrame, not
         )
 
     selling = set(inputs.series(con, None)["location_id"].unique())
-    used = selling.union(
-        *(
-            rows["location_id"].unique()
-            for rows in (inputs.stock(con, None), inputs.orders(con, None))
-            if rows is not None
-        )
-    )
     listed, sources = set(links["location_id"]), set(links["source_id"].drop_nulls())
+    used = set(selling)
+    # Stock and orders are slow to read, and matter only for a name that nothing else accounts for.
+    if (listed ^ sources) - selling:
+        for rows in (inputs.stock(con, None), inputs.orders(con, None)):
+            used.update(() if rows is None else rows["location_id"].unique())
     if unknown := sources - listed - used:
         raise InputError(
             f"The locations file has {names(unknown)} under supplied_by, but no file has such a "
