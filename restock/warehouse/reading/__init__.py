@@ -1,7 +1,7 @@
 """Turn a file, a frame or a query into clean typed rows, and account for the rest.
 
-`sources` yields a grid of cells, `layout` finds the header and the meaning of each column,
-`shaping` and `exports` reduce the grid to one record a row, and `values` reads the cells.
+`sources` yields a grid of cells, `columns` finds the header and the meaning of each column, `rows`
+reduces the grid to one record a row, and `conversion` types it with the cell readers of `values`.
 """
 
 from restock.warehouse.reading.paths import expand

@@ -10,14 +10,15 @@ import polars as pl
 
 from restock.errors import InputError
 from restock.settings import ReadOptions
-from restock.warehouse.reading import clutter, headers, layout, periods, purchases, shaping, sheets
-from restock.warehouse.reading.conventions import Conventions
-from restock.warehouse.reading.converting import Converter
+from restock.warehouse.reading.columns import headers, layout, periods, sheets
+from restock.warehouse.reading.conversion.conventions import Conventions
+from restock.warehouse.reading.conversion.converting import Converter
+from restock.warehouse.reading.conversion.survey import Evidence, survey
 from restock.warehouse.reading.fields import KINDS
-from restock.warehouse.reading.ledger import Ledger
+from restock.warehouse.reading.rows import clutter, purchases, shaping
 from restock.warehouse.reading.sources import containers, databases, frames
 from restock.warehouse.reading.sources.table import Table
-from restock.warehouse.reading.survey import Evidence, survey
+from restock.warehouse.reading.tally import Tally
 
 # With no rows these say "no open orders" and "no stock-outs".
 _MAY_BE_EMPTY = ("orders", "availability")
@@ -36,9 +37,9 @@ class Reading:
         self._peers = [self]
         self._only_chunk: list[pl.DataFrame] | None = None
         self._finished = False
-        self._ledger = Ledger(self.name)
+        self._tally = Tally(self.name)
         self._conventions = Conventions(self._table, self._layout, options, self._survey)
-        self._converter = Converter(self._layout, self._conventions, self._ledger)
+        self._converter = Converter(self._layout, self._conventions, self._tally)
         self._since = source.since if isinstance(source, databases.Query) else None
         if kind not in ("sales", "availability"):
             self._since = None
@@ -54,11 +55,11 @@ class Reading:
     @property
     def rows(self) -> int:
         """Records met, loaded or not. Each cell of a period column is a record."""
-        return self._ledger.rows
+        return self._tally.rows
 
     @property
     def rejects(self) -> pl.DataFrame:
-        return self._ledger.rejects()
+        return self._tally.rejects()
 
     @property
     def conventions(self) -> dict[str, str]:
@@ -71,7 +72,7 @@ class Reading:
         notes = [f"Read as an export of {export.name}."] if export else []
         if unused and not export:
             notes.append(f"Columns not used: {layout.listing(unused, 8)}.")
-        return notes + self._table.notes + self._conventions.notes + self._ledger.notes()
+        return notes + self._table.notes + self._conventions.notes + self._tally.notes()
 
     @property
     def warnings(self) -> list[str]:
@@ -79,22 +80,22 @@ class Reading:
             f'There is no column "{title}", which --column names as {field}.'
             for field, title in self._layout.not_found.items()
         ]
-        return passed_over + self._conventions.warnings + self._ledger.warnings
+        return passed_over + self._conventions.warnings + self._tally.warnings
 
     def batches(self) -> Iterator[pl.DataFrame]:
         """Typed rows. At the end, raises InputError if too many could not be read."""
-        ledger = self._ledger = Ledger(self.name)
-        self._converter = Converter(self._layout, self._conventions, ledger)
-        records = shaping.records(self._table, self._layout, ledger)
+        tally = self._tally = Tally(self.name)
+        self._converter = Converter(self._layout, self._conventions, tally)
+        records = shaping.records(self._table, self._layout, tally)
         ahead = list(islice(records, 2))
         self._only_chunk = ahead[:] if len(ahead) < 2 else None
         for frame in chain((ahead.pop(0) for _ in range(len(ahead))), records):
             batch = self._finish(self._converter.convert(frame))
-            ledger.kept += batch.height
-            ledger.check(finished=False)
+            tally.kept += batch.height
+            tally.check(finished=False)
             if batch.height:
                 yield batch
-        ledger.check(finished=True)
+        tally.check(finished=True)
         self._only_chunk, self._finished = None, True
         self._table.release()
         self._check_not_empty()
@@ -103,32 +104,32 @@ class Reading:
         if self._since:
             batch = batch.filter(pl.col("date") >= self._since)
         if self.kind == "sales" and not self._table.header_is_first:
-            batch = clutter.drop_dated_totals(batch, self._ledger)
+            batch = clutter.drop_dated_totals(batch, self._tally)
         if self.kind == "orders":
             named = "expected_on" in self._chosen
-            batch = purchases.open_or_received(batch, self._layout, self._ledger, named)
+            batch = purchases.open_or_received(batch, self._layout, self._tally, named)
         if self._layout.periods and self.kind == "availability":
             batch = batch.drop_nulls("in_stock")
         elif self._layout.periods and batch["quantity"].has_nulls():
             quantity = batch["quantity"]
             if quantity.null_count() > 0.1 * len(quantity) and not (quantity == 0).any():
-                self._ledger.warn(
+                self._tally.warn(
                     "Many cells are empty and none is 0. Empty cells count as unknown: "
                     "if they mean no sales, fill them with 0, or demand will be overstated."
                 )
         if self.kind == "sales" and (batch["quantity"] < 0).sum() > max(10, 0.8 * batch.height):
-            self._ledger.warn("Nearly all quantities are negative, and so count as returns.")
+            self._tally.warn("Nearly all quantities are negative, and so count as returns.")
         if self.kind in ("sales", "stock") and "location" in batch.columns:
             unplaced = batch["location"].null_count()
-            self._ledger.count("name no location", unplaced)
+            self._tally.count("name no location", unplaced)
             if unplaced and not self._layout.export:
-                self._ledger.warn(
+                self._tally.warn(
                     f'Rows with nothing in "{self.columns["location"]}" count as location "main".'
                 )
         return batch
 
     def _survey(self) -> dict[str, Evidence]:
-        chunks = self._only_chunk or shaping.records(self._table, self._layout, Ledger(self.name))
+        chunks = self._only_chunk or shaping.records(self._table, self._layout, Tally(self.name))
         wide = self._layout.periods
         evidence = survey(chunks, skip="date" if wide else None)
         evidence["date"].add_dates((periods.date_part(self._layout.header[n]), 1) for n in wide)

@@ -1,8 +1,8 @@
 import pytest
 
 from restock.errors import InputError
+from restock.warehouse.reading.columns.headers import match
 from restock.warehouse.reading.fields import KINDS
-from restock.warehouse.reading.headers import match
 
 
 @pytest.mark.parametrize(

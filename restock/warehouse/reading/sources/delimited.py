@@ -9,7 +9,8 @@ import numpy as np
 import polars as pl
 
 from restock.errors import InputError
-from restock.warehouse.reading import headers, limits
+from restock.warehouse.reading import limits
+from restock.warehouse.reading.columns import headers
 from restock.warehouse.reading.sources import records
 from restock.warehouse.reading.sources.encodings import Decoder
 from restock.warehouse.reading.sources.table import Table, check_width

@@ -1,6 +1,6 @@
 """Yes and no."""
 
-from restock.warehouse.reading.headers import fold
+from restock.warehouse.reading.columns.headers import fold
 from restock.warehouse.reading.values.numbers import number
 
 _YES = "true t yes y x on oui o vrai ja j wahr si s verdadero"

@@ -6,7 +6,7 @@ import unicodedata
 from restock.errors import InputError
 from restock.settings.values import ROW_SETTINGS, parse_order_days
 from restock.warehouse.reading import limits
-from restock.warehouse.reading.headers import fold
+from restock.warehouse.reading.columns.headers import fold
 from restock.warehouse.reading.values.numbers import number
 
 _UNITS = {

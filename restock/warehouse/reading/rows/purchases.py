@@ -5,9 +5,9 @@ import re
 import polars as pl
 
 from restock.errors import InputError
-from restock.warehouse.reading.headers import fold
-from restock.warehouse.reading.layout import Layout
-from restock.warehouse.reading.ledger import Ledger
+from restock.warehouse.reading.columns.headers import fold
+from restock.warehouse.reading.columns.layout import Layout
+from restock.warehouse.reading.tally import Tally
 from restock.warehouse.reading.values.distinct import spread
 
 _CLOSED = re.compile(
@@ -22,7 +22,7 @@ _LONGEST_SPAN_OF_OPEN_ORDERS = 180
 
 
 def open_or_received(
-    frame: pl.DataFrame, layout: Layout, ledger: Ledger, named: bool
+    frame: pl.DataFrame, layout: Layout, tally: Tally, named: bool
 ) -> pl.DataFrame:
     """Without a date of receipt, an order is open only for what has not come.
 
@@ -40,7 +40,7 @@ def open_or_received(
         left = quantity if remaining else quantity - come
         closed |= left <= 0
         if frame.filter(~undated, come > 0, left > 0).height:
-            ledger.warn(
+            tally.warn(
                 "Some orders have a date of receipt, but only part has come. They count as "
                 "received: to count the rest as on order, give it a row without that date."
             )
@@ -50,13 +50,13 @@ def open_or_received(
         closed = pl.col("closed")
     reason = pl.when(undated & closed).then(pl.lit("received or closed, on an unknown date"))
     reasons = frame.select(reason).to_series()
-    frame = ledger.set_aside(frame.drop("closed", strict=False), reasons)
+    frame = tally.set_aside(frame.drop("closed", strict=False), reasons)
     if not dated and not named and "status" not in frame.columns:
-        _check_delivery_dates(frame, layout, ledger)
+        _check_delivery_dates(frame, layout, tally)
     return frame.drop("status", "received_quantity", strict=False)
 
 
-def _check_delivery_dates(frame: pl.DataFrame, layout: Layout, ledger: Ledger) -> None:
+def _check_delivery_dates(frame: pl.DataFrame, layout: Layout, tally: Tally) -> None:
     title = layout.title("expected_on")
     if not _PROMISED_OR_ACTUAL.fullmatch(fold(title)):
         return
@@ -64,11 +64,11 @@ def _check_delivery_dates(frame: pl.DataFrame, layout: Layout, ledger: Ledger) -
     span = frame.select((dates.max() - dates.min()).dt.total_days()).item() or 0
     if span > _LONGEST_SPAN_OF_OPEN_ORDERS:
         raise InputError(
-            f'{ledger.name}: cannot tell whether "{title}" says when orders are due or when '
+            f'{tally.name}: cannot tell whether "{title}" says when orders are due or when '
             f"they came. Its dates span {span} days.",
             f'Pass --column "expected_on={title}" or --column "received_on={title}".',
         )
-    ledger.warn(
+    tally.warn(
         f'"{title}" was taken as the date due, so every order counts as open. '
         f'If they have come, pass --column "received_on={title}".'
     )

@@ -5,12 +5,13 @@ from functools import partial
 
 import polars as pl
 
-from restock.warehouse.reading import exports, headers, limits
-from restock.warehouse.reading.conventions import Conventions
-from restock.warehouse.reading.dating import Dating
+from restock.warehouse.reading import limits
+from restock.warehouse.reading.columns import exports, headers
+from restock.warehouse.reading.columns.layout import Layout
+from restock.warehouse.reading.conversion.conventions import Conventions
+from restock.warehouse.reading.conversion.dating import Dating
 from restock.warehouse.reading.fields import COUNTS, DATES, FLAGS, KINDS, NUMBERS, SETTINGS
-from restock.warehouse.reading.layout import Layout
-from restock.warehouse.reading.ledger import Ledger
+from restock.warehouse.reading.tally import Tally
 from restock.warehouse.reading.values import codes, settings
 from restock.warehouse.reading.values.dates import split_stamps
 from restock.warehouse.reading.values.distinct import distinct, says_unknown, spread
@@ -25,9 +26,9 @@ _CHOICES = ("unmet", "method", "policy", "order_days")
 
 
 class Converter:
-    def __init__(self, layout: Layout, conventions: Conventions, ledger: Ledger) -> None:
-        self.dating = Dating(ledger.name, layout, conventions)
-        self._layout, self._conventions, self._ledger = layout, conventions, ledger
+    def __init__(self, layout: Layout, conventions: Conventions, tally: Tally) -> None:
+        self.dating = Dating(tally.name, layout, conventions)
+        self._layout, self._conventions, self._tally = layout, conventions, tally
         spec = KINDS[layout.kind]
         self._required = set(spec.needs) - ({spec.cell} if layout.periods else set())
 
@@ -51,7 +52,7 @@ class Converter:
         result = pl.DataFrame(typed)
         if "type" in frame.columns:
             unsigned = exports.is_return(frame["type"]) & (result["quantity"] > 0).fill_null(False)
-            self._ledger.count("are marked as returns, and were made negative", int(unsigned.sum()))
+            self._tally.count("are marked as returns, and were made negative", int(unsigned.sum()))
             result = result.with_columns(result["quantity"] * (1 - 2 * unsigned.cast(pl.Int8)))
         if "line_total" in typed:
             each = (pl.col("line_total") / pl.col("quantity")).abs()
@@ -62,7 +63,7 @@ class Converter:
             result = result.with_columns(frame["status"])
         if reasons is None:
             return result
-        self._ledger.reject(self._as_shown(frame), reasons)
+        self._tally.reject(self._as_shown(frame), reasons)
         return result.filter(reasons.is_null())
 
     def _read(self, cells: pl.Series) -> pl.Series:
@@ -96,7 +97,7 @@ class Converter:
         dashes = distinct(cells, "^[-–]$") if self._layout.periods else []
         if not dashes or distinct(cells, "^0([.,]0*)?$"):
             return cells
-        self._ledger.warn('Cells that hold "-" were read as zero. Empty them if they are unknown.')
+        self._tally.warn('Cells that hold "-" were read as zero. Empty them if they are unknown.')
         return cells.replace(dashes, "0")
 
     def _number(self, field: str, text: str) -> float | None:
@@ -126,9 +127,9 @@ class Converter:
             return reasons.set(cells.is_null(), f'no {field}: "{title}" is empty')
         unknown = failed.filter(reasons.is_null()).drop_nulls()
         unknown = unknown.filter(unknown.str.strip_chars() != "")
-        self._ledger.unknown(title, unknown)
+        self._tally.unknown(title, unknown)
         if field == "received_on" and len(unknown):
-            self._ledger.warn(f'Orders with no date in "{title}" count as still open.')
+            self._tally.warn(f'Orders with no date in "{title}" count as still open.')
         return reasons
 
     def _reason(self, field: str, text: str) -> str | None:

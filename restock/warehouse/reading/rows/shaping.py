@@ -5,44 +5,45 @@ from collections.abc import Iterator
 
 import polars as pl
 
-from restock.warehouse.reading import exports, limits
-from restock.warehouse.reading.clutter import Headings, drop_clutter
+from restock.warehouse.reading import limits
+from restock.warehouse.reading.columns import exports
+from restock.warehouse.reading.columns.headers import fold
+from restock.warehouse.reading.columns.layout import Layout
 from restock.warehouse.reading.fields import KINDS
-from restock.warehouse.reading.filling import Filler
-from restock.warehouse.reading.headers import fold
-from restock.warehouse.reading.layout import Layout
-from restock.warehouse.reading.ledger import Ledger
+from restock.warehouse.reading.rows.clutter import Headings, drop_clutter
+from restock.warehouse.reading.rows.filling import Filler
 from restock.warehouse.reading.sources.delimited import TOO_FEW_CELLS
 from restock.warehouse.reading.sources.table import Table
+from restock.warehouse.reading.tally import Tally
 from restock.warehouse.reading.values.dates import typed_if_iso
 
 _WEEKS = re.compile(r"(year)?week|semaine|woche|kw|semana")
 _MONTHS = re.compile(r"month|mois|monat|mes")
 
 
-def records(table: Table, layout: Layout, ledger: Ledger) -> Iterator[pl.DataFrame]:
+def records(table: Table, layout: Layout, tally: Tally) -> Iterator[pl.DataFrame]:
     """Frames of `line` and a column per field. In a wide table, `date` is the period's column."""
     labels = [] if table.header_is_first and not layout.heading else layout.labels
     spread = layout.periods + layout.packed
     used = sorted({*layout.columns.values(), *spread, *labels})
     headings = Headings(layout.heading) if layout.heading else None
-    filler = Filler(ledger)
+    filler = Filler(tally)
     for chunk in table.chunks(layout.row, used):
         frame = _named(chunk, layout, labels)
         if "date" in frame.columns:
             frame.replace_column(frame.get_column_index("date"), typed_if_iso(frame["date"]))
         frame = headings.apply(frame) if headings else frame
-        frame = drop_clutter(frame, layout, ledger)
+        frame = drop_clutter(frame, layout, tally)
         frame = frame.drop("label") if labels else frame
         if layout.packed:
             frame = exports.unpack_lines(frame, layout.packed)
         if layout.kind in ("sales", "orders") and not layout.periods:
             frame = filler.apply(frame)
-        frame = _without_faults(frame, layout, ledger)
+        frame = _without_faults(frame, layout, tally)
         if layout.periods:
-            yield from _stacked(frame, layout, ledger)
+            yield from _stacked(frame, layout, tally)
         else:
-            frame = exports.adjust(frame, layout.export, layout.title("payment"), ledger)
+            frame = exports.adjust(frame, layout.export, layout.title("payment"), tally)
             yield _with_whole_dates(frame, layout)
 
 
@@ -66,22 +67,22 @@ def _position(pair: tuple[str, int]) -> int:
     return pair[1]
 
 
-def _without_faults(frame: pl.DataFrame, layout: Layout, ledger: Ledger) -> pl.DataFrame:
+def _without_faults(frame: pl.DataFrame, layout: Layout, tally: Tally) -> pl.DataFrame:
     if "fault" not in frame.columns:
         return frame
     faults = frame["fault"]
     # People who type a table leave off the empty cells at the end; a till never does.
     if layout.kind != "sales" or layout.periods:
         faults = faults.replace(TOO_FEW_CELLS, None)
-    return ledger.reject(frame, faults).drop("fault")
+    return tally.reject(frame, faults).drop("fault")
 
 
-def _stacked(frame: pl.DataFrame, layout: Layout, ledger: Ledger) -> Iterator[pl.DataFrame]:
+def _stacked(frame: pl.DataFrame, layout: Layout, tally: Tally) -> Iterator[pl.DataFrame]:
     """One row per cell of the period columns."""
     periods = [str(column) for column in layout.periods]
     keys = frame.drop(periods)
     if keys.drop("line").is_duplicated().any():
-        ledger.warn(
+        tally.warn(
             "Some rows repeat the same item and location, and all of them count. "
             "If another column tells them apart, name it with --column location=HEADER."
         )

@@ -5,9 +5,9 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 from restock.errors import InputError
-from restock.warehouse.reading import exports, headers
+from restock.warehouse.reading.columns import exports, headers
+from restock.warehouse.reading.columns.periods import date_part, period_columns
 from restock.warehouse.reading.fields import KINDS
-from restock.warehouse.reading.periods import date_part, period_columns
 from restock.warehouse.reading.sources.table import Table
 from restock.warehouse.reading.values.codes import CODE_AND_NAME
 from restock.warehouse.reading.values.dates import month_number

@@ -4,9 +4,9 @@ import re
 
 import polars as pl
 
+from restock.warehouse.reading.columns.layout import Layout
 from restock.warehouse.reading.fields import KINDS
-from restock.warehouse.reading.layout import Layout
-from restock.warehouse.reading.ledger import Ledger
+from restock.warehouse.reading.tally import Tally
 from restock.warehouse.reading.values.distinct import distinct
 
 _TOTAL = (
@@ -20,7 +20,7 @@ _DATED = r"^[0-9][^(]*[0-9MZ]$"
 _DECORATION = r"^(?:[-=_*+ ]{3,}|```\w*|\(\d+ rows?(?: affected)?\))$"
 
 
-def drop_clutter(frame: pl.DataFrame, layout: Layout, ledger: Ledger) -> pl.DataFrame:
+def drop_clutter(frame: pl.DataFrame, layout: Layout, tally: Tally) -> pl.DataFrame:
     """Rows with a label and nothing else stay when the layout takes them as headings."""
     cells = [name for name in frame.columns if name not in ("line", "fault", "label")]
     key = next(name for name in (*KINDS[layout.kind].needs, *cells) if name in cells)
@@ -63,11 +63,11 @@ def drop_clutter(frame: pl.DataFrame, layout: Layout, ledger: Ledger) -> pl.Data
         .then(pl.lit("are empty in every column used, and were skipped"))
     ).to_series()
     for what, rows in sort.filter(sort != "").value_counts().sort(sort.name).rows():
-        ledger.count(what, rows)
+        tally.count(what, rows)
     return frame.filter(sort.is_null())
 
 
-def drop_dated_totals(sales: pl.DataFrame, ledger: Ledger) -> pl.DataFrame:
+def drop_dated_totals(sales: pl.DataFrame, tally: Tally) -> pl.DataFrame:
     """A dated row for "Total" is a total if the rows before it add up to it, else an item."""
     if "order" in sales.columns and not sales["order"].has_nulls():
         return sales
@@ -91,11 +91,11 @@ def drop_dated_totals(sales: pl.DataFrame, ledger: Ledger) -> pl.DataFrame:
     runs = sales.with_columns(run=says_total.shift(fill_value=False).cum_sum(), all=0)
     # Totals that straddle two batches do not add up, so the majority decides.
     if (runs.select((says_total & adds_up).sum() / says_total.sum()).item() or 0) > 0.5:
-        return ledger.set_aside(
+        return tally.set_aside(
             sales, sales.select(pl.when(says_total).then(pl.lit("a total"))).to_series()
         )
     name, found = next(iter(words.items()))
-    ledger.warn(f'"{min(found)}" was taken as a real {name}. If its rows are totals, remove them.')
+    tally.warn(f'"{min(found)}" was taken as a real {name}. If its rows are totals, remove them.')
     return sales
 
 

@@ -10,10 +10,10 @@ from functools import cached_property
 from restock.errors import InputError
 from restock.settings import ReadOptions
 from restock.warehouse.reading import limits
+from restock.warehouse.reading.columns.layout import Layout
+from restock.warehouse.reading.conversion.survey import Evidence
 from restock.warehouse.reading.fields import DATES
-from restock.warehouse.reading.layout import Layout
 from restock.warehouse.reading.sources.table import Table
-from restock.warehouse.reading.survey import Evidence
 from restock.warehouse.reading.values.dates import day
 from restock.warehouse.reading.values.numbers import number
 

@@ -9,10 +9,12 @@ import numpy as np
 import polars as pl
 
 from restock.errors import InputError
-from restock.warehouse.reading import limits, periods, strays
-from restock.warehouse.reading.conventions import Conventions
-from restock.warehouse.reading.headers import fold
-from restock.warehouse.reading.layout import Layout
+from restock.warehouse.reading import limits
+from restock.warehouse.reading.columns import periods
+from restock.warehouse.reading.columns.headers import fold
+from restock.warehouse.reading.columns.layout import Layout
+from restock.warehouse.reading.conversion import strays
+from restock.warehouse.reading.conversion.conventions import Conventions
 from restock.warehouse.reading.values.dates import Day, day, split_stamps, without_time
 from restock.warehouse.reading.values.distinct import distinct, spread
 

@@ -3,7 +3,7 @@
 import numpy as np
 import polars as pl
 
-from restock.warehouse.reading.ledger import Ledger
+from restock.warehouse.reading.tally import Tally
 
 _OF_THE_ORDER = (
     *("date", "time", "order", "customer", "location", "supplier", "ordered_on"),
@@ -17,8 +17,8 @@ _OF_ORDER_OR_LINE = ("expected_on", "received_on")
 class Filler:
     """Copies an order's fields down to its later lines, across chunks."""
 
-    def __init__(self, ledger: Ledger) -> None:
-        self._ledger = ledger
+    def __init__(self, tally: Tally) -> None:
+        self._tally = tally
         self._last: pl.DataFrame | None = None
 
     def apply(self, frame: pl.DataFrame) -> pl.DataFrame:
@@ -64,7 +64,7 @@ class Filler:
             name: frame[name].zip_with(frame[name].is_not_null(), first[name]) for name in gappy
         }
         if set(anchors) & set(gappy) and (lines := frame.filter(later, bare)).height:
-            self._ledger.count("continue the order above them, and took its fields", lines.height)
+            self._tally.count("continue the order above them, and took its fields", lines.height)
             for name in set(_OF_ORDER_OR_LINE) & set(frame.columns):
                 if lines[name].null_count() == lines.height:
                     filled[name] = frame[name].fill_null(first[name])

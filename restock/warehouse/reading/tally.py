@@ -12,7 +12,7 @@ _TEXT_CHARACTERS = 300
 _HOPELESS_ROWS = 100_000
 
 
-class Ledger:
+class Tally:
     def __init__(self, name: str) -> None:
         self.name = name
         self.kept = 0

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import polars as pl
 
-from restock.warehouse.reading.headers import fold
-from restock.warehouse.reading.ledger import Ledger
+from restock.warehouse.reading.columns.headers import fold
+from restock.warehouse.reading.tally import Tally
 from restock.warehouse.reading.values.distinct import says_unknown, spread
 from restock.warehouse.reading.values.flags import flag
 
@@ -128,7 +128,7 @@ def unpack_lines(frame: pl.DataFrame, packed: Sequence[int]) -> pl.DataFrame:
     ).drop("packed")
 
 
-def adjust(frame: pl.DataFrame, export: Export | None, header: str, ledger: Ledger) -> pl.DataFrame:
+def adjust(frame: pl.DataFrame, export: Export | None, header: str, tally: Tally) -> pl.DataFrame:
     """Leave out what was cancelled or never sold, and name items that have no code.
 
     `header` is that of the payment column.
@@ -144,16 +144,16 @@ def adjust(frame: pl.DataFrame, export: Export | None, header: str, ledger: Ledg
                 # A negative line marked as cancelled undoes an earlier line, and so must stay.
                 undoes = frame["quantity"].cast(pl.String).str.contains(_MINUS).fill_null(False)
                 reasons = reasons.set(undoes, None)
-            frame = ledger.set_aside(frame, reasons)
+            frame = tally.set_aside(frame, reasons)
     if export and export.names_stand_in and "description" in frame.columns:
         name = pl.col("description")
         if "variant" in frame.columns:
-            frame = ledger.set_aside(frame, _custom_amounts(frame))
+            frame = tally.set_aside(frame, _custom_amounts(frame))
             variant = pl.col("variant").cast(pl.String).replace("Regular", None)
             name = pl.concat_str(name, variant, separator=" - ", ignore_nulls=True).replace(
                 "", None
             )
-        ledger.count("have no item code, and go by the item's name", frame["item"].null_count())
+        tally.count("have no item code, and go by the item's name", frame["item"].null_count())
         frame = frame.with_columns(item=pl.coalesce(pl.col("item").cast(pl.String), name))
     if export and export.name == "QuickBooks Desktop":
         frame = frame.with_columns(pl.col("item").cast(pl.String).str.replace(r" \(.*\)$", ""))

@@ -1,0 +1,1 @@
+"""Find the sheet, the header and the meaning of each column."""

@@ -1,0 +1,1 @@
+"""Give whole columns their types, by conventions that hold for the column."""
