@@ -22,14 +22,24 @@ KINDS = {
     "sales": Kind(
         ("date", "item", "quantity"),
         ("location", "customer", "order", "price", "description"),
-        ("time", "status", "payment", "cancelled", "type", "variant", "line_total", "year"),
+        (
+            *("time", "year", "month", "status", "second_status", "payment", "cancelled"),
+            *("type", "second_type", "is_return", "name", "variant", "line_total", "unit"),
+        ),
         cell="quantity",
     ),
     "stock": Kind(("item", "on_hand"), ("location", "backorders", "date")),
     "orders": Kind(
         ("item", "quantity"),
         ("location", "supplier", "order", "ordered_on", "expected_on", "received_on"),
-        ("status", "cancelled", "received_quantity"),
+        (
+            "status",
+            "second_status",
+            "cancelled",
+            "received_quantity",
+            "open_quantity",
+            "is_received",
+        ),
     ),
     "items": Kind(
         ("item",),
@@ -43,10 +53,13 @@ KINDS = {
     "suppliers": Kind(("supplier",), ("min_order_value", "order_days", *ROW_SETTINGS)),
 }
 
+# An export may have a status and a type for the order, and a second for the line.
+STATUSES = ("status", "second_status", "payment")
+TYPES = ("type", "second_type")
 DATES = ("date", "ordered_on", "expected_on", "received_on")
 FLAGS = ("in_stock", "perishable", "active")
 MONEY = ("price", "unit_cost", "salvage", "min_order_value", "line_total")
-COUNTS = ("quantity", "on_hand", "backorders", "received_quantity")
+COUNTS = ("quantity", "on_hand", "backorders", "received_quantity", "open_quantity")
 LOTS = ("pack_size", "min_order", "max_stock")
 NUMBERS = MONEY + COUNTS + LOTS
 SETTINGS = (*ROW_SETTINGS, "order_days")

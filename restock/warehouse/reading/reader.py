@@ -10,12 +10,12 @@ import polars as pl
 
 from restock.errors import InputError
 from restock.settings import ReadOptions
-from restock.warehouse.reading.columns import headers, layout, periods, sheets
+from restock.warehouse.reading.columns import headers, layout, periods, refusals, sheets
 from restock.warehouse.reading.conversion.conventions import Conventions
 from restock.warehouse.reading.conversion.converting import Converter
 from restock.warehouse.reading.conversion.survey import Evidence, survey
 from restock.warehouse.reading.fields import KINDS
-from restock.warehouse.reading.rows import clutter, purchases, shaping
+from restock.warehouse.reading.rows import purchases, shaping, totals
 from restock.warehouse.reading.sources import containers, databases, frames
 from restock.warehouse.reading.sources.table import Table
 from restock.warehouse.reading.tally import Tally
@@ -32,7 +32,7 @@ class Reading:
         self._chosen = headers.chosen(kind, options.columns)
         self._table, self._layout = sheets.choose(kind, tables, self._chosen, options.sheet)
         self.name = self._table.name
-        layout.check(self._layout, self._table, self._chosen)
+        refusals.check(self._layout, self.name, self._chosen)
         self.columns = {field: self._layout.title(field) for field in self._layout.fields}
         self._peers = [self]
         self._only_chunk: list[pl.DataFrame] | None = None
@@ -80,7 +80,9 @@ class Reading:
             f'There is no column "{title}", which --column names as {field}.'
             for field, title in self._layout.not_found.items()
         ]
-        return passed_over + self._conventions.warnings + self._tally.warnings
+        return (
+            passed_over + self._layout.warnings + self._conventions.warnings + self._tally.warnings
+        )
 
     def batches(self) -> Iterator[pl.DataFrame]:
         """Typed rows. At the end, raises InputError if too many could not be read."""
@@ -104,7 +106,7 @@ class Reading:
         if self._since:
             batch = batch.filter(pl.col("date") >= self._since)
         if self.kind == "sales" and not self._table.header_is_first:
-            batch = clutter.drop_dated_totals(batch, self._tally)
+            batch = totals.drop_dated(batch, self._tally)
         if self.kind == "orders":
             named = "expected_on" in self._chosen
             batch = purchases.open_or_received(batch, self._layout, self._tally, named)
@@ -194,4 +196,4 @@ def _check_chosen_columns(kind: str, readings: list[Reading], options: ReadOptio
     for field, title in readings[0]._layout.not_found.items() if readings else ():
         binding = kind == "sales" or f"{kind}.{field}" in options.columns
         if binding and all(field in reading._layout.not_found for reading in readings):
-            raise layout.no_such_column(readings[0].name, readings[0]._layout, field, title)
+            raise refusals.no_such_column(readings[0].name, readings[0]._layout, field, title)

@@ -35,7 +35,7 @@ class Tally:
             return frame
         rejects = self._record(frame, reasons)
         self.unreadable += rejects.height
-        self._faults += rejects.select("line", "reason").head(3).rows()
+        self._faults += rejects.select("line", "reason").unique(maintain_order=True).head(3).rows()
         return frame.filter(reasons.is_null())
 
     def set_aside(self, frame: pl.DataFrame, reasons: pl.Series) -> pl.DataFrame:
@@ -45,6 +45,10 @@ class Tally:
         self._left_out.update(dict(reasons.drop_nulls().value_counts().rows()))
         self._record(frame, "left out: " + reasons)
         return frame.filter(reasons.is_null())
+
+    def set_aside_where(self, frame: pl.DataFrame, where: pl.Expr, reason: str) -> pl.DataFrame:
+        reasons = frame.with_columns(reason=pl.when(where).then(pl.lit(reason)))["reason"]
+        return self.set_aside(frame, reasons)
 
     def count(self, what: str, rows: int) -> None:
         """`what` completes the sentence "12 rows ..."."""

@@ -160,6 +160,13 @@ def test_a_number_cell_is_never_taken_for_thousands_but_a_text_cell_may_be(load)
         load(workbook(a=[["sku", "stock"], ["A", "1.234"]]), "stock")
 
 
+def test_number_cells_do_not_settle_the_mark_of_text_cells_beside_them(load):
+    content = workbook(Stock=[["item", "stock"], ["A", 1.125], ["B", "1,250"], ["C", 2.5]])
+    with pytest.raises(InputError, match='"1,250"'):
+        load(content, "stock")
+    assert load(content, "stock", decimal=",").column("on_hand") == [1.125, 1.25, 2.5]
+
+
 def test_json_keys_may_come_late_and_a_broken_line_is_rejected(load):
     lines = ['{"date":"2024-01-05","sku":12345678901234567890,"qty":1.234}', '{"date":"2024']
     result = load("\n".join([*lines, '{"qty":2,"date":"2024-01-06","sku":"B","store":"N"}']))

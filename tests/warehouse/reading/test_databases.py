@@ -58,6 +58,18 @@ def test_postgresql_types_and_recent_days(take, postgres_url):
     assert recent.rows("line", "date", "time") == [(1, "2024-02-01", "23:30:00")]
 
 
+def test_sqlite_codes_keep_their_digits_and_letters(take, sqlite_url):
+    url = sqlite_url(("2024-02-01", 2**53 + 1, 1), ("2024-02-01", 2.5, 1))
+    assert take(Query(url, f"{SELECT} -- nightly")).column("item") == [str(2**53 + 1), "2.5"]
+    assert take(Query(url, "SELECT x'4131' AS sku"), kind="items").column("item") == ["A1"]
+
+
+def test_postgresql_numeric_codes_and_intervals(take, postgres_url):
+    sql = "SELECT 17850::numeric(12, 3) AS sku, interval '2 weeks 12 hours' AS lead_time"
+    result = take(Query(postgres_url, sql), kind="items")
+    assert result.rows("item", "lead_time") == [("17850", "14.5d")]
+
+
 def test_a_password_reaches_no_message(take, postgres_url):
     parts = urlsplit(postgres_url)
     secret, server = parts.password, f"127.0.0.1:{parts.port}"

@@ -152,3 +152,97 @@ def test_a_cancellation_that_undoes_an_earlier_line_stays(load):
         "date,item,qty,status\n2024-01-05,A,5,sold\n2024-01-06,A,-5,cancelled\n2024-01-06,B,7,Annulée\n"
     )
     assert result.column("quantity") == [5, -5]
+
+
+def test_shopify_analytics(load):
+    result = load(
+        "Day,Product title,Product variant title,Product variant SKU,Net items sold\n"
+        "2024-01-15,Mug,Blue,M1,2\n2024-01-15,Card,Red,,1\n"
+    )
+    assert result.rows("item", "quantity") == [("M1", 2), ("Card - Red", 1)]
+
+
+def test_woocommerce_analytics(load):
+    result = load(
+        "Date,Order #,Status,Product(s),Items sold\n"
+        '2024-01-15 10:00:00,1,completed,"2× Mug, blue, 1× Pot",3\n'
+    )
+    assert result.rows("item", "quantity") == [("Mug, blue", 2), ("Pot", 1)]
+
+
+def test_woocommerce_with_columns_for_each_line(load):
+    parts = ",".join(f"Product Item {n} {p}" for n in (1, 2) for p in ("Name", "SKU", "Quantity"))
+    result = load(
+        f"order_id,order_date,status,{parts}\n"
+        "1,2024-01-15,completed,Mug,M1,2,Card,,1\n2,2024-01-15,completed,Mug,M1,4,,,\n"
+    )
+    assert (result.rows("item", "quantity"), result.rejects) == (
+        [("M1", 2), ("Card", 1), ("M1", 4)],
+        {},
+    )
+
+
+def test_erpnext_template(load):
+    result = load(
+        "Data Import Template\nColumn Labels:,ID,Customer,Date,Status,,ID,Item,Quantity\n"
+        "Column Name:,name,customer,posting_date,status,~,name,item_code,qty\n"
+        "Mandatory:,Yes,Yes,Yes,No,,Yes,No,No\nType:,Data,Link,Date,Select,,Data,Link,Float\n"
+        "Info:,,Valid Customer,dd-mm-yyyy,,,,Valid Item,\nStart entering data below this line\n"
+        ',"""I1""",Ann,15-01-2024,Paid,,"""x""",M1,2\n,,,,,,"""y""",P1,1\n'
+    )
+    assert result.rows(*FIELDS) == [
+        ("2024-01-15", "M1", 2, "I1", "Ann"),
+        ("2024-01-15", "P1", 1, "I1", "Ann"),
+    ]
+    assert not result.rejects
+
+
+def test_quickbooks_without_a_sku_or_a_quantity(load):
+    result = load(
+        "Date,Transaction Type,Num,Product/Service,SKU,Qty,Amount\n01/15/2024,Invoice,1,Mug,M1,2,6\n"
+        "01/15/2024,Invoice,1,Card,,1,3\n" + "01/15/2024,Invoice,1,Shipping,,,5\n" * 4
+    )
+    assert result.rows("item", "quantity") == [("M1", 2), ("Card", 1)]
+
+
+def test_business_central(load):
+    result = load(
+        "Posting Date,Document Type,Document No.,Type,No.,Quantity\n2024-01-15,Invoice,1,Item,A,5\n"
+        "2024-01-15,Invoice,1,G/L Account,6100,1\n2024-01-16,Credit Memo,2,Item,A,1\n"
+    )
+    assert result.rows("item", "quantity") == [("A", 5), ("A", -1)]
+
+
+def test_a_receipts_own_rows_are_not_unreadable_lines(load):
+    receipt = "2024-01-15,{0},Sale,2,\n2024-01-15,{0},Sale Line,2,M1\n2024-01-15,{0},Payment,,\n"
+    result = load(
+        "Date,Receipt Number,Line Type,Quantity,Sku\n" + "".join(map(receipt.format, "123"))
+    )
+    assert result.rows("item", "quantity") == [("M1", 2)] * 3
+
+
+def test_a_purchase_is_a_sale_unless_other_rows_are_called_sales(load):
+    content = "date,item,qty,type\n2024-01-15,A,9,Purchase\n2024-01-15,A,1,{}\n"
+    assert load(content.format("Sale")).column("quantity") == [1]
+    assert load(content.format("Return")).column("quantity") == [9, -1]
+
+
+def test_only_a_flag_turns_a_sale_into_a_return(load):
+    content = "date,item,qty,{}\n2024-01-15,A,5,1\n2024-01-15,A,5,0\n"
+    assert load(content.format("Is Return")).column("quantity") == [-5, 5]
+    assert load(content.format("Refund")).column("quantity") == [5, 5]
+
+
+def test_a_cancelled_line_of_a_live_order_is_left_out(load):
+    result = load(
+        "date,item,qty,Order Status,Line Status\n2024-01-15,A,1,Open,Cancelled\n2024-01-15,B,1,Open,Open\n"
+    )
+    assert result.column("item") == ["B"]
+
+
+def test_mixed_units_and_doubtful_returns_draw_warnings(load):
+    said = load(
+        "date,item,qty,UOM,status\n2024-01-15,A,1,ea,Paid\n2024-01-15,A,1,case,Returned\n"
+    ).said
+    assert 'sold in "case" and in "ea"' in said
+    assert '"Returned" under "status" count as sales' in said

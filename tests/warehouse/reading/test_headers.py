@@ -84,3 +84,54 @@ def test_two_different_columns_of_one_name_are_refused(load):
 )
 def test_the_cells_tell_the_code_where_the_headers_do_not(load, content, items):
     assert load(content, "items").column("item") == items
+
+
+@pytest.mark.parametrize(
+    ("header", "numbers"), [("Item #,Product", [1, 2, 1, 1]), ("Item,Material", [10, 20, 10, 10])]
+)
+def test_the_number_of_a_line_is_not_its_item(load, header, numbers):
+    items = ["M1", "P1", "P1", "C1"]
+    rows = "".join(f"2024-01-05,{n},{item},1\n" for n, item in zip(numbers, items, strict=True))
+    assert load(f"Date,{header},Qty\n{rows}").column("item") == items
+
+
+def test_items_numbered_from_one_keep_their_numbers(load):
+    rows = "2024-01-05,1,Mug,1\n2024-01-05,2,Pot,1\n" * 2
+    assert load(f"Date,Item #,Product,Qty\n{rows}").column("item") == ["1", "2", "1", "2"]
+
+
+def test_an_invoices_reference_is_not_its_item(load):
+    rows = [f"2024-01-05,{ref},{name},1\n" for ref in ("R1", "R2") for name in ("Mug", "Pot")]
+    with pytest.raises(InputError, match="--column item"):
+        load("Date,Reference,Description,Qty\n" + "".join(rows))
+
+
+def test_a_flag_is_not_the_count_in_stock(load):
+    assert load("SKU,In Stock,Quantity\nA,1,25\nB,0,0\n", "stock").column("on_hand") == [25, 0]
+
+
+def test_of_quantities_that_differ_in_brackets_only_pieces_go_without_asking(load):
+    content = "date,item,Qty (cases),Qty ({})\n2024-01-05,A,2,24\n"
+    assert load(content.format("units")).column("quantity") == [24]
+    with pytest.raises(InputError, match="cannot tell whether"):
+        load(content.format("kg"))
+
+
+def test_an_unusual_header_is_guessed_with_a_warning_if_no_other_could_be_meant(load):
+    result = load("Doc Entry Date,Prod Cd,Qty Net Sold,Qty Returned\n2024-01-05,A,3,1\n")
+    assert result.rows("date", "item", "quantity") == [("2024-01-05", "A", 3)]
+    assert '"Qty Net Sold" is not a usual header' in result.said
+    with pytest.raises(InputError, match="--column quantity"):
+        load("date,item,Qty A,Qty B\n2024-01-05,A,3,1\n")
+
+
+@pytest.mark.parametrize(
+    ("content", "cause"),
+    [
+        ("2024-01-05,A,1\n2024-01-06,A,2\n", "no header"),
+        ('"date,item,qty"\n"2024-01-05,A,1"\n', "single cell"),
+    ],
+)
+def test_a_file_that_no_column_option_would_cure_says_why(load, content, cause):
+    with pytest.raises(InputError, match=cause):
+        load(content)

@@ -84,3 +84,46 @@ def test_years_of_delivery_dates_do_not_pass_for_open_orders(load):
         load(content, "orders")
     result = load(content, "orders", columns={"received_on": "Delivery date"})
     assert list(result.reading.columns) == ["item", "quantity", "received_on"]
+
+
+@pytest.mark.parametrize(
+    ("header", "cell", "expected"),
+    [
+        ("Lead time (mean)", "7", "7"),
+        ("Lead time (hours)", "48", "48h"),
+        ("LT (mo)", "2", "2m"),
+        ("Lieferzeit in Wochen", "2", "2w"),
+        ("Lead time (business days)", "10", "14d"),
+        ("Lead time", "5 working days", "7d"),
+    ],
+)
+def test_a_lead_time_keeps_its_unit(load, header, cell, expected):
+    assert load(f"item,{header}\nA,{cell}\n", "items").column("lead_time") == [expected]
+
+
+def test_a_pack_may_be_described_in_words(load):
+    content = "item,pack size\nA,Case of 12\nB,6 x 75cl\nC,each\nD,500g\n"
+    assert load(content, "items").column("pack_size") == [12, 6, 1]
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "item,Ordered,Received\nA,10,4\nB,10,10\n",
+        "item,Qty Ordered,Qty Outstanding\nA,10,6\nB,10,0\n",
+        "item,Qty,Received\nA,6,No\nB,10,Yes\n",
+        "item,Qty,Order Status,Line Status\nA,6,Open,Open\nB,10,Open,Closed\n",
+    ],
+)
+def test_every_way_of_saying_what_has_come_leaves_the_same_on_order(load, content):
+    assert load(content, "orders").rows("item", "quantity") == [("A", 6)]
+
+
+def test_a_due_date_without_its_year_is_unknown_and_not_next_year(load):
+    assert load("item,qty,ETA\nA,1,25 Jan\n", "orders").column("expected_on") == [None]
+
+
+def test_stock_may_be_a_dash_for_zero_or_not_stocked(load):
+    result = load("item,stock\nA,-\nB,3\nC,not stocked\n", "stock")
+    assert result.rows("item", "on_hand") == [("A", 0), ("B", 3)]
+    assert result.rejects == {4: "left out: not stocked"}

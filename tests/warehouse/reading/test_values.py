@@ -32,6 +32,8 @@ def test_every_spelling_gives_the_same_day(load, text):
         *("2024-03-15 23:30:00", "2024-03-15T23:30:00-08:00", "2024-03-15 23:30:00 +1300"),
         *("2024-03-15T23:30:00.123Z", "3/15/2024 11:30 PM", "15/03/2024 23h30", "45366.979166667"),
         *("Mar 15, 2024 11:30:00 pm PDT", "Fri Mar 15 23:30:00 CET 2024", "20240315233000"),
+        *("15-MAR-24 11.30.00.000000 PM", "2024-03-15T233000"),
+        "Fri Mar 15 2024 23:30:00 GMT+0100 (Central European Standard Time)",
     ],
 )
 def test_a_stamp_keeps_its_local_date_and_time(load, text):
@@ -144,6 +146,7 @@ def test_a_mark_that_nothing_settles_is_asked_for(load, content):
 def test_codes_stay_text_less_a_spreadsheets_damage(load, repeats):
     codes = {"00123": "00123", "17850.0": "17850", " a1\xa0": "a1", "1.10": "1.10", "NA": "NA"}
     codes |= {"'007": "007", "Cafe\u0301": "Café", "1E5": "1E5", "\x1b[31mX\x1b[0m": "X"}
+    codes |= {"17,851": "17851", "17\u202f852": "17852", "123.456": "123.456", "'B'": "B"}
     content = "item;stock\n" + "".join(f"{code};1\n" for code in codes) * repeats
     assert load(content, "stock").column("item") == list(codes.values()) * repeats
 
@@ -176,3 +179,13 @@ def test_dates_that_a_spreadsheet_half_converted_are_refused(load):
     with pytest.raises(InputError, match="swapped day and month"):
         load(dated("2024-11-03", "2024-12-03", "13/03/2024", "14/03/2024"))
     assert not load(dated("2024-03-11", "2024-03-12", "13/03/2024", "14/03/2024")).rejects
+
+
+def test_a_column_that_is_not_used_can_settle_one_that_is(load):
+    result = load("date;item;qty;Net value;Due\n03/04/2024;A;2,000;10,50;30/04/2024\n")
+    assert result.rows("date", "quantity") == [("2024-04-03", 2)]
+
+
+def test_cells_guarded_against_a_spreadsheet_are_unwrapped(load):
+    result = load('date,item,qty\n="2024-01-15",="007",="2"\n')
+    assert result.rows("date", "item", "quantity") == [("2024-01-15", "007", 2)]

@@ -3,7 +3,7 @@
 import re
 import tomllib
 import unicodedata
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import cache, lru_cache
 from importlib.resources import files
 from itertools import product
@@ -25,8 +25,12 @@ _LINES_PATH = re.compile(
     r"^(order.?lines?|invoice.?lines?(.ids)?|lignes de (la )?\w+|auftrags\w+|l.neas del? \w+)\s*/",
     re.IGNORECASE,
 )
-_MONEY = re.compile(r"[$€£%]|(?<![a-z])(eur|usd|gbp|chf|value)\b", re.IGNORECASE)
-_UNIT_ENDING = re.compile(r"(in|en)?(days?|weeks?|months?|jours|tagen?|dias|pct|eur|usd|gbp)$")
+MONEY = re.compile(r"[$€£%]|(?<![a-z])(eur|usd|gbp|chf|value)\b", re.IGNORECASE)
+_UNIT_ENDING = re.compile(
+    r"(in|en)?(((working|business|calendar|werk|arbeits|kalender)?(days?|tagen?))|weeks?|wks|months?"
+    r"|hours|hrs|jours(ouvres)?|semaines|mois|wochen|monaten?|dias|semanas|meses|pct|eur|usd|gbp)$"
+)
+_IN_PIECES = re.compile(r"[(\[](units?|pcs|pieces|ea|each|stk|st.ck|unit.s|uds)\W", re.IGNORECASE)
 
 
 @lru_cache(maxsize=2**16)
@@ -40,8 +44,16 @@ def fold(text: str) -> str:
     return "".join(filter(str.isalnum, text))
 
 
-def match(kind: str, header: Sequence[str], taken: Mapping[str, int]) -> dict[str, int]:
-    """The column of each field, by usual names. No column serves two fields."""
+def match(
+    kind: str,
+    header: Sequence[str],
+    taken: Mapping[str, int],
+    belies: Callable[[str, int], bool] = lambda field, column: False,
+) -> dict[str, int]:
+    """The column of each field, by usual names. No column serves two fields.
+
+    `belies` says that a column's cells rule it out for a field.
+    """
     columns = dict(taken)
     spec = KINDS[kind]
     known = _names_of_kind(kind)
@@ -55,9 +67,16 @@ def match(kind: str, header: Sequence[str], taken: Mapping[str, int]) -> dict[st
             for index, cell in cells[:_MOST_CANDIDATES]
             if index not in columns.values() and (rank := _rank(kind, field, cell)) is not None
         ]
-        if ranked and field not in columns:
-            columns[field] = min(ranked)[1]
+        fitting = [index for _, index in sorted(ranked) if not belies(field, index)]
+        if fitting and field not in columns:
+            columns[field] = fitting[0]
     return columns
+
+
+def rivals(kind: str, field: str, title: str, others: Sequence[str]) -> list[str]:
+    """The headers with as good a claim as this one, which differ only in their brackets."""
+    rank = _rank(kind, field, title)
+    return [other for other in others if rank and _rank(kind, field, other) == rank]
 
 
 def recognised(cell: str) -> bool:
@@ -101,14 +120,17 @@ def _keys(cell: str) -> tuple[str, ...]:
     leaf = _LINES_PATH.sub("", cell[: limits.CODE_CHARACTERS])
     leaf = re.sub(r"^order( reference|_id)?/|_id(?=/)", "", leaf, flags=re.IGNORECASE)
     bare = fold(_BRACKETS.sub("", leaf))
-    return fold(cell), fold(leaf), bare, _UNIT_ENDING.sub("", bare)
+    return fold(cell), fold(leaf), bare, _UNIT_ENDING.sub("", bare + "pct" * leaf.endswith("in %"))
 
 
-def _rank(kind: str, field: str, cell: str) -> tuple[int, int] | None:
-    if field in COUNTS and _MONEY.search(cell):
+def _rank(kind: str, field: str, cell: str) -> tuple[int, int, bool] | None:
+    if field in COUNTS and MONEY.search(cell):
         return None
     names = _names(kind, field)
-    return next(((names[k], n) for n, k in enumerate(_keys(cell)) if k in names), None)
+    for looseness, key in enumerate(_keys(cell)):
+        if key in names:
+            return names[key], looseness, not _IN_PIECES.search(cell)
+    return None
 
 
 @cache
@@ -119,6 +141,7 @@ def _vocabulary() -> dict[str, dict[str, str]]:
 @cache
 def _names(kind: str, field: str) -> dict[str, int]:
     tables = _vocabulary()
+    field = field.removeprefix("second_")
     entry = {**tables["any"], **tables["settings"], **tables[kind]}.get(field, "")
     entry = entry.replace("<any>", tables["any"].get(field, ""))
     entry = re.sub(r"<(\w+)>", lambda word: tables["words"][word[1]], entry)

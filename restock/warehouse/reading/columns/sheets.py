@@ -4,8 +4,9 @@ import re
 from collections.abc import Mapping
 
 from restock.errors import InputError
+from restock.warehouse.reading.columns.finding import best_layout
 from restock.warehouse.reading.columns.headers import fold
-from restock.warehouse.reading.columns.layout import Layout, best_layout, listing
+from restock.warehouse.reading.columns.layout import Layout, listing
 from restock.warehouse.reading.sources.table import Table
 
 _USUAL_NAMES = {

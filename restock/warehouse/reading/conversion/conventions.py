@@ -16,7 +16,10 @@ from restock.warehouse.reading.fields import DATES
 from restock.warehouse.reading.sources.table import Table
 from restock.warehouse.reading.values.dates import day
 from restock.warehouse.reading.values.numbers import number
+from restock.warehouse.reading.values.stamps import without_time
 
+_NUMERIC_DATE = re.compile(r"\d\d?[-/.]\d\d?[-/.]20\d\d")
+_CENTS = re.compile(r"\d[.,]\d\d\D*$")
 _WORDS = {
     "dmy": "day first",
     "mdy": "month first",
@@ -45,6 +48,7 @@ class Conventions:
         self._table, self._layout, self._options = table, layout, options
         self._surveyor = surveyor
         self._settled: dict[str, str] = {}
+        self._number_cells: dict[str, bool] = {}
 
     @cached_property
     def evidence(self) -> dict[str, Evidence]:
@@ -55,8 +59,10 @@ class Conventions:
             self._settled[field] = self._settle_order(field, self.evidence[field])
         return self._settled[field]
 
-    def decimal(self, field: str) -> str:
-        """The mark for cells such as 1,234 that make sense with either."""
+    def decimal(self, field: str, text: str) -> str:
+        """The mark for a cell such as 1,234 that makes sense with either."""
+        if "." in text and self._has_number_cells(field):
+            return "."
         if field not in self._settled:
             self._settled[field] = self._settle_mark(field, self.evidence[field])
         return self._settled[field]
@@ -113,16 +119,14 @@ class Conventions:
         )
 
     def _settle_mark(self, field: str, evidence: Evidence) -> str:
-        texts, column = list(evidence.ambiguous), self._layout.columns.get(field)
-        columns = self._layout.periods if column is None else [column]
-        if self._table.stores_as_numbers(columns, texts):
-            return "."
-        if len(evidence.shown) == 1:
-            return self._adopt(field, next(iter(evidence.shown)), None)
+        texts = list(evidence.ambiguous)
+        shown = set(evidence.shown) - ({"."} if self._has_number_cells(field) else set())
+        if len(shown) == 1:
+            return self._adopt(field, shown.pop(), None)
         if self._options.decimal:
             return self._options.decimal
         options = "--decimal point or --decimal comma"
-        if evidence.shown:
+        if shown:
             raise self._mixed(field, evidence, options)
         if borrowed := self._borrow(field):
             return borrowed
@@ -130,12 +134,24 @@ class Conventions:
             if "," in texts[0]:
                 self._note(field, ".", f'so "{texts[0]}" is in thousands (--decimal changes it)')
             return "."
+        texts.sort(key=lambda text: "," not in text)
         parsed = number(texts[0])
         raise InputError(
             f'{self._table.name}: cannot tell whether "{texts[0]}" in column '
             f'"{self._layout.title(field)}" is {parsed.with_point:g} or {parsed.with_comma:g}.',
             f"Pass {options}, whichever marks the decimals in this file.",
         )
+
+    def _has_number_cells(self, field: str) -> bool:
+        """Whether the column's points are our own, given to a workbook's number cells."""
+        if self._table.sheet and field not in self._number_cells:
+            evidence, column = self.evidence[field], self._layout.columns.get(field)
+            texts = [t for t in (*evidence.ambiguous, *evidence.shown.get(".", ())) if "." in t]
+            doubtful = [text for text in texts if text in evidence.ambiguous]
+            self._number_cells[field] = self._table.stores_as_numbers(
+                self._layout.across if column is None else [column], doubtful or texts
+            )
+        return self._number_cells.get(field, False)
 
     def _borrow(self, field: str) -> str | None:
         """What the nearest source of evidence shows, provided that it is of one mind."""
@@ -150,6 +166,17 @@ class Conventions:
         alike = [peer for peer in self.peers if peer._key(field) == self._key(field)]
         yield {answer for peer in alike for answer in peer._shows(field)}, "the other files"
         yield {self.known.get(self._key(field), "")} - {""}, "the files loaded before"
+        yield self._unused_show(field), "the columns not used"
+
+    def _unused_show(self, field: str) -> set[str]:
+        """A due date or a line's total is written by the same hand."""
+        layout = self._layout
+        cells = {c for title in layout.unused() for c in layout.cells(layout.header.index(title))}
+        if field in DATES:
+            days = (without_time(cell[:100]) for cell in cells)
+            return {shown for d in days if _NUMERIC_DATE.fullmatch(d) and (shown := day(d).shows)}
+        marks = {shown for cell in cells if _CENTS.search(cell) and (shown := number(cell).shows)}
+        return marks - {"."} if self._table.sheet or self._table.header_is_first else marks
 
     def _shows(self, field: str) -> set[str]:
         # A workbook's number cells reach us with a point, whatever its text cells use.

@@ -6,17 +6,18 @@ from functools import partial
 import polars as pl
 
 from restock.warehouse.reading import limits
-from restock.warehouse.reading.columns import exports, headers
+from restock.warehouse.reading.columns import headers
 from restock.warehouse.reading.columns.layout import Layout
 from restock.warehouse.reading.conversion.conventions import Conventions
 from restock.warehouse.reading.conversion.dating import Dating
 from restock.warehouse.reading.fields import COUNTS, DATES, FLAGS, KINDS, NUMBERS, SETTINGS
+from restock.warehouse.reading.rows import purchases, statuses
 from restock.warehouse.reading.tally import Tally
 from restock.warehouse.reading.values import codes, settings
-from restock.warehouse.reading.values.dates import split_stamps
 from restock.warehouse.reading.values.distinct import distinct, says_unknown, spread
 from restock.warehouse.reading.values.flags import flag
-from restock.warehouse.reading.values.numbers import number
+from restock.warehouse.reading.values.numbers import number, units_in_pack
+from restock.warehouse.reading.values.stamps import split_stamps
 
 # Anything but a bare number, or one whose point may mark thousands.
 _NOT_PLAIN = r"[^0-9.\-]|^-?[1-9][0-9]{0,2}\.[0-9]{3}$"
@@ -35,7 +36,12 @@ class Converter:
     def convert(self, frame: pl.DataFrame) -> pl.DataFrame:
         """`line` and the typed fields of the records that can be read."""
         typed, reasons = {"line": frame["line"]}, None
-        wanted = [*KINDS[self._layout.kind].fields, "line_total", "received_quantity"]
+        wanted = [
+            *KINDS[self._layout.kind].fields,
+            "line_total",
+            "received_quantity",
+            "open_quantity",
+        ]
         for field in (name for name in wanted if name in frame.columns):
             cells = frame[field]
             if field in DATES:
@@ -50,8 +56,8 @@ class Converter:
             if found is not None:
                 reasons = found if reasons is None else reasons.fill_null(found)
         result = pl.DataFrame(typed)
-        if "type" in frame.columns:
-            unsigned = exports.is_return(frame["type"]) & (result["quantity"] > 0).fill_null(False)
+        if (returns := statuses.are_returns(frame)) is not None:
+            unsigned = returns & (result["quantity"] > 0).fill_null(False)
             self._tally.count("are marked as returns, and were made negative", int(unsigned.sum()))
             result = result.with_columns(result["quantity"] * (1 - 2 * unsigned.cast(pl.Int8)))
         if "line_total" in typed:
@@ -59,12 +65,25 @@ class Converter:
             result = result.with_columns(price=pl.when(each.is_finite()).then(each)).drop(
                 "line_total"
             )
-        if "status" in frame.columns and self._layout.kind == "orders":
-            result = result.with_columns(frame["status"])
+        if self._layout.kind == "orders":
+            result = result.hstack([frame[name] for name in purchases.MARKS if name in frame])
+        if "unit" in frame.columns:
+            self._check_units(frame)
         if reasons is None:
             return result
         self._tally.reject(self._as_shown(frame), reasons)
         return result.filter(reasons.is_null())
+
+    def _check_units(self, frame: pl.DataFrame) -> None:
+        if len(distinct(frame["unit"])) < 2:
+            return
+        unit = pl.col("unit").cast(pl.String).str.to_lowercase()
+        pairs = frame.select("item", unit).drop_nulls().unique().sort("item", "unit")
+        if mixed := pairs.filter(pl.col("item").is_duplicated()).head(2).rows():
+            self._tally.warn(
+                f'Item "{mixed[0][0]}" is sold in "{mixed[0][1]}" and in "{mixed[1][1]}". '
+                "Quantities are added as they stand: export them in one unit."
+            )
 
     def _read(self, cells: pl.Series) -> pl.Series:
         field, title = cells.name, self._layout.title(cells.name)
@@ -94,7 +113,8 @@ class Converter:
 
     def _undashed(self, cells: pl.Series) -> pl.Series:
         """The accounting format shows zero as a dash, and then shows no 0."""
-        dashes = distinct(cells, "^[-–]$") if self._layout.periods else []
+        is_counted = self._layout.periods or cells.name == "on_hand"
+        dashes = distinct(cells, "^[-–]$") if is_counted else []
         if not dashes or distinct(cells, "^0([.,]0*)?$"):
             return cells
         self._tally.warn('Cells that hold "-" were read as zero. Empty them if they are unknown.')
@@ -104,11 +124,13 @@ class Converter:
         parsed = number(text)
         if parsed.is_money and field in COUNTS:
             return None
-        return parsed.value(self._conventions.decimal(field) if parsed.ambiguous else None)
+        if field == "pack_size" and parsed.value(".") is None:
+            return units_in_pack(text)
+        return parsed.value(self._conventions.decimal(field, text) if parsed.ambiguous else None)
 
     def _setting_arguments(self, field: str, cell: object) -> tuple[str, str, str, str | None]:
         unsure = isinstance(cell, str) and number(cell).ambiguous
-        mark = self._conventions.decimal(field) if unsure else None
+        mark = self._conventions.decimal(field, str(cell)) if unsure else None
         return str(cell), field, self._layout.title(field), mark
 
     def _setting(self, field: str, cell: object) -> str | None:

@@ -15,8 +15,10 @@ from restock.warehouse.reading.columns.headers import fold
 from restock.warehouse.reading.columns.layout import Layout
 from restock.warehouse.reading.conversion import strays
 from restock.warehouse.reading.conversion.conventions import Conventions
-from restock.warehouse.reading.values.dates import Day, day, split_stamps, without_time
+from restock.warehouse.reading.rows.date_parts import MONTHS
+from restock.warehouse.reading.values.dates import Day, day
 from restock.warehouse.reading.values.distinct import distinct, spread
+from restock.warehouse.reading.values.stamps import split_stamps, without_time
 
 _FIRST, _LAST = date(limits.FIRST_YEAR, 1, 1), date(limits.LAST_YEAR, 12, 31)
 # What databases and spreadsheets store for "no date".
@@ -51,14 +53,26 @@ class Dating:
             texts, times = split_stamps(column)
             dates = self._from_text(texts, field)
         dates = self._plausible(dates, field)
-        if field == "date" and fold(self._layout.title(field)).startswith("weekend"):
+        return (self._first_days(dates) if field == "date" else dates), times
+
+    def _first_days(self, dates: pl.Series) -> pl.Series:
+        """A period that the file names by its last day is ours by its first."""
+        title = fold(self._layout.title("date"))
+        if title.startswith("weekend") and "week" not in self._periods:
             self.period = "week"
-            dates = dates.dt.offset_by("-6d")
-        return dates, times
+            return dates.dt.offset_by("-6d")
+        is_monthly = MONTHS.fullmatch(title) or title.startswith("monthend")
+        if is_monthly and (dates == dates.dt.month_end()).all():
+            self.period = "month"
+            return dates.dt.month_start()
+        return dates
 
     def fault(self, field: str, text: str, required: bool) -> str | None:
         """Why a cell gave no date. None means that it is a way of saying "unknown"."""
         part = without_time(text[:100])
+        if _lacks_year(part):
+            # An order with a vague due date is still on its way.
+            return None if field == "expected_on" else "may be a month, or a day without its year"
         if not required and (_PLACEHOLDER.fullmatch(part) or not re.search(r"\d\W*\w+\W*\d", part)):
             return None
         parsed = day(part)
@@ -87,11 +101,12 @@ class Dating:
         def read(text: str) -> date | None:
             parsed = days[text]
             # "Jan 24" among days has lost its year; it is not a month.
-            return parsed.value(order) if parsed.period == period else None
+            is_whole = parsed.period == period and (field == "date" or not _lacks_year(text))
+            return parsed.value(order) if is_whole else None
 
         shown = Counter(parsed.period for parsed in days.values() if parsed.dmy or parsed.mdy)
         period = max(sorted(shown), key=shown.__getitem__, default="day")
-        if period == "month":
+        if period == "month" and field == "date":
             self._rule_out_missing_years(days, field)
         if field == "date":
             self._periods |= {period} if shown else set()
@@ -99,8 +114,11 @@ class Dating:
         return spread(texts, read, pl.Date)
 
     def _rule_out_missing_years(self, days: dict[str, Day], field: str) -> None:
-        short = {d.dmy: text for text, d in days.items() if d.dmy and not re.search(r"\d{4}", text)}
-        if len(short) > 2 and periods.are_scattered(list(short)):
+        short = {d.dmy: text for text, d in days.items() if d.dmy and _lacks_year(text)}
+        is_monthly = MONTHS.fullmatch(fold(self._layout.title(field)))
+        # "15-Jan" is how a spreadsheet shows a day, and "Jan-24" how it shows a month.
+        lone_day = len(short) == 1 and min(short.values())[0].isdigit() and not is_monthly
+        if lone_day or (len(short) > 1 and periods.are_scattered(list(short))):
             raise InputError(
                 f'{self._name}: "{min(short.values())}" in column "{self._layout.title(field)}" '
                 "may be a month, or a day without its year.",
@@ -138,3 +156,7 @@ class Dating:
             # A shelf may well have been counted long ago.
             return {stray for stray in found_strays if stray > rows.most_common(1)[0][0]}
         return found_strays
+
+
+def _lacks_year(text: str) -> bool:
+    return day(text).period == "month" and not re.search(r"\d{4}", text)

@@ -9,8 +9,9 @@ from datetime import date, timedelta
 import polars as pl
 
 from restock.warehouse.reading.fields import DATES, NUMBERS, SETTINGS
-from restock.warehouse.reading.values.dates import day, split_stamps
+from restock.warehouse.reading.values.dates import day
 from restock.warehouse.reading.values.numbers import number
+from restock.warehouse.reading.values.stamps import split_stamps
 
 _EXAMPLES = 10_000
 

@@ -3,11 +3,12 @@
 import numpy as np
 import polars as pl
 
+from restock.warehouse.reading.fields import STATUSES
 from restock.warehouse.reading.tally import Tally
 
 _OF_THE_ORDER = (
     *("date", "time", "order", "customer", "location", "supplier", "ordered_on"),
-    *("status", "payment", "cancelled", "type"),
+    *(*STATUSES, "cancelled", "type", "is_return"),
 )
 _ANCHORS = ("date", "ordered_on", "supplier")
 # One line of an order may have arrived and the next not, so a blank here can be meant.

@@ -1,6 +1,7 @@
 """Keep a purchase order that has arrived from passing for an open one."""
 
 import re
+from functools import partial
 
 import polars as pl
 
@@ -9,7 +10,10 @@ from restock.warehouse.reading.columns.headers import fold
 from restock.warehouse.reading.columns.layout import Layout
 from restock.warehouse.reading.tally import Tally
 from restock.warehouse.reading.values.distinct import spread
+from restock.warehouse.reading.values.flags import flag
 
+# The columns that can say, without a date, that an order has come.
+MARKS = ("status", "second_status", "is_received")
 _CLOSED = re.compile(
     r"(fully)?(received|delivered|closed|completed?|done|fulfilled)|tobill"
     r"|(recu|livre|cloture|termine)e?|geliefert|erhalten|erledigt|abgeschlossen"
@@ -30,30 +34,42 @@ def open_or_received(
     """
     dated = "received_on" in frame.columns
     undated = frame["received_on"].is_null() if dated else pl.repeat(True, len(frame), eager=True)
-    closed = pl.lit(False)
-    if "status" in frame.columns:
-        status = frame["status"].cast(pl.String)
-        closed = pl.lit(spread(status, lambda t: bool(_CLOSED.fullmatch(fold(t))), pl.Boolean))
-    if "received_quantity" in frame.columns:
-        come, quantity = pl.col("received_quantity").fill_null(0), pl.col("quantity")
-        remaining = re.search("open|outstanding|remaining|offen", fold(layout.title("quantity")))
-        left = quantity if remaining else quantity - come
+    marks = [
+        spread(frame[field].cast(pl.String), partial(_says_closed, field), pl.Boolean)
+        for field in MARKS
+        if field in frame.columns
+    ]
+    closed = pl.any_horizontal(False, *marks)
+    if (left := _still_to_come(frame, layout)) is not None:
         closed |= left <= 0
-        if frame.filter(~undated, come > 0, left > 0).height:
+        if frame.filter(~undated, left > 0, left < pl.col("quantity")).height:
             tally.warn(
                 "Some orders have a date of receipt, but only part has come. They count as "
                 "received: to count the rest as on order, give it a row without that date."
             )
         frame = frame.with_columns(
-            quantity=pl.when(undated & (left > 0)).then(left).otherwise(quantity), closed=closed
+            quantity=pl.when(undated & (left > 0)).then(left).otherwise("quantity")
         )
-        closed = pl.col("closed")
-    reason = pl.when(undated & closed).then(pl.lit("received or closed, on an unknown date"))
-    reasons = frame.select(reason).to_series()
-    frame = tally.set_aside(frame.drop("closed", strict=False), reasons)
-    if not dated and not named and "status" not in frame.columns:
+    frame = tally.set_aside_where(frame, undated & closed, "received or closed, on an unknown date")
+    if not dated and not named and not marks:
         _check_delivery_dates(frame, layout, tally)
-    return frame.drop("status", "received_quantity", strict=False)
+    return frame.drop(*MARKS, "received_quantity", "open_quantity", strict=False)
+
+
+def _says_closed(field: str, text: str) -> bool:
+    if field == "is_received":
+        return bool(flag(text))
+    return bool(_CLOSED.fullmatch(fold(text)))
+
+
+def _still_to_come(frame: pl.DataFrame, layout: Layout) -> pl.Series | None:
+    left = None
+    if "received_quantity" in frame.columns:
+        is_net = re.search("open|outstanding|remaining|offen", fold(layout.title("quantity")))
+        left = frame["quantity"] - (0 if is_net else frame["received_quantity"].fill_null(0))
+    if "open_quantity" in frame.columns:
+        return frame["open_quantity"].fill_null(frame["quantity"] if left is None else left)
+    return left
 
 
 def _check_delivery_dates(frame: pl.DataFrame, layout: Layout, tally: Tally) -> None:

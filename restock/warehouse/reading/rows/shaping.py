@@ -1,33 +1,32 @@
 """Reduce a grid of cells to one record a row, with its cells still as written."""
 
-import re
 from collections.abc import Iterator
+from operator import itemgetter
 
 import polars as pl
 
 from restock.warehouse.reading import limits
-from restock.warehouse.reading.columns import exports
-from restock.warehouse.reading.columns.headers import fold
 from restock.warehouse.reading.columns.layout import Layout
 from restock.warehouse.reading.fields import KINDS
-from restock.warehouse.reading.rows.clutter import Headings, drop_clutter
+from restock.warehouse.reading.rows import lines, statuses
+from restock.warehouse.reading.rows.clutter import drop_clutter
+from restock.warehouse.reading.rows.date_parts import with_whole_dates
 from restock.warehouse.reading.rows.filling import Filler
+from restock.warehouse.reading.rows.headings import NestedHeadings, Sections
+from restock.warehouse.reading.rows.outlines import Outline
 from restock.warehouse.reading.sources.delimited import TOO_FEW_CELLS
 from restock.warehouse.reading.sources.table import Table
 from restock.warehouse.reading.tally import Tally
-from restock.warehouse.reading.values.dates import typed_if_iso
-
-_WEEKS = re.compile(r"(year)?week|semaine|woche|kw|semana")
-_MONTHS = re.compile(r"month|mois|monat|mes")
+from restock.warehouse.reading.values.stamps import typed_if_iso
 
 
 def records(table: Table, layout: Layout, tally: Tally) -> Iterator[pl.DataFrame]:
     """Frames of `line` and a column per field. In a wide table, `date` is the period's column."""
     labels = [] if table.header_is_first and not layout.heading else layout.labels
-    spread = layout.periods + layout.packed
-    used = sorted({*layout.columns.values(), *spread, *labels})
-    headings = Headings(layout.heading) if layout.heading else None
-    filler = Filler(tally)
+    used = sorted({*layout.columns.values(), *layout.across, *labels})
+    headings = _headings(table, layout)
+    outline, filler = Outline(layout, tally), Filler(tally)
+    has_lines = layout.kind in ("sales", "orders") and not layout.periods
     for chunk in table.chunks(layout.row, used):
         frame = _named(chunk, layout, labels)
         if "date" in frame.columns:
@@ -35,16 +34,24 @@ def records(table: Table, layout: Layout, tally: Tally) -> Iterator[pl.DataFrame
         frame = headings.apply(frame) if headings else frame
         frame = drop_clutter(frame, layout, tally)
         frame = frame.drop("label") if labels else frame
-        if layout.packed:
-            frame = exports.unpack_lines(frame, layout.packed)
-        if layout.kind in ("sales", "orders") and not layout.periods:
-            frame = filler.apply(frame)
+        frame = lines.unpack(frame, layout) if layout.packed else frame
+        frame = frame if table.header_is_first else outline.apply(frame)
+        frame = filler.apply(frame) if has_lines else frame
         frame = _without_faults(frame, layout, tally)
         if layout.periods:
             yield from _stacked(frame, layout, tally)
-        else:
-            frame = exports.adjust(frame, layout.export, layout.title("payment"), tally)
-            yield _with_whole_dates(frame, layout)
+            continue
+        frame = _by_place(frame, layout) if layout.places else frame
+        frame = statuses.leave_out(frame, layout, tally)
+        frame = lines.name_items(frame, layout.export, tally) if layout.export else frame
+        frame = statuses.leave_out_non_lines(frame, layout, tally) if has_lines else frame
+        yield with_whole_dates(frame, layout)
+
+
+def _headings(table: Table, layout: Layout) -> Sections | NestedHeadings | None:
+    if layout.heading and layout.heading_word:
+        return Sections(layout.heading, layout.heading_word, table.head[: layout.row])
+    return NestedHeadings(layout.heading) if layout.heading else None
 
 
 def _named(chunk: pl.DataFrame, layout: Layout, labels: list[int]) -> pl.DataFrame:
@@ -56,15 +63,13 @@ def _named(chunk: pl.DataFrame, layout: Layout, labels: list[int]) -> pl.DataFra
         return pl.when(text != "").then(text)
 
     schema = chunk.schema
-    named = {name: cell(column) for name, column in sorted(layout.columns.items(), key=_position)}
-    named |= {str(column): cell(column) for column in layout.periods + layout.packed}
+    named = {
+        name: cell(column) for name, column in sorted(layout.columns.items(), key=itemgetter(1))
+    }
+    named |= {str(column): cell(column) for column in layout.across}
     if labels:
         named["label"] = pl.coalesce(cell(column).cast(pl.String) for column in labels)
     return chunk.select("line", *(["fault"] if "fault" in schema else []), **named)
-
-
-def _position(pair: tuple[str, int]) -> int:
-    return pair[1]
 
 
 def _without_faults(frame: pl.DataFrame, layout: Layout, tally: Tally) -> pl.DataFrame:
@@ -101,16 +106,10 @@ def _stacked(frame: pl.DataFrame, layout: Layout, tally: Tally) -> Iterator[pl.D
         yield rows.with_columns(values, date=position // part.height)
 
 
-def _with_whole_dates(frame: pl.DataFrame, layout: Layout) -> pl.DataFrame:
-    """Under "Week", 2024-05 is a week. A bare week or month takes its year from "Year"."""
-    title = fold(layout.title("date"))
-    weekly = bool(_WEEKS.fullmatch(title))
-    if not (weekly or _MONTHS.fullmatch(title)) or frame["date"].dtype.is_temporal():
-        return frame
-    text = pl.col("date").cast(pl.String)
-    if "year" in frame.columns:
-        dated = pl.concat_str(pl.col("year").cast(pl.String), text, separator=" ")
-        text = pl.when(text.str.contains(r"^\D*\d{0,2}$")).then(dated).otherwise(text)
-    if weekly:
-        text = text.str.replace(r"^(\d{4})\W?(\d\d)$|^(\d{4})\W(\d)$", "${1}${3}-W${2}${4}")
-    return frame.with_columns(date=text)
+def _by_place(frame: pl.DataFrame, layout: Layout) -> pl.DataFrame:
+    """One row per filled cell of the locations' columns."""
+    names = {str(column): place for column, place in layout.places.items()}
+    keys = [name for name in frame.columns if name not in names]
+    rows = frame.unpivot(list(names), index=keys, variable_name="location", value_name="on_hand")
+    rows = rows.drop_nulls("on_hand").sort("line", maintain_order=True)
+    return rows.with_columns(pl.col("location").replace(names))

@@ -17,13 +17,12 @@ from restock.settings import ReadOptions
 from restock.warehouse.reading import limits
 from restock.warehouse.reading.paths import holds_data, unopenable
 from restock.warehouse.reading.sources.delimited import Delimited
-from restock.warehouse.reading.sources.encodings import Decoder
+from restock.warehouse.reading.sources.encodings import BLOCK_BYTES, Decoder
 from restock.warehouse.reading.sources.frames import Parquet
 from restock.warehouse.reading.sources.json_lines import JsonLines
 from restock.warehouse.reading.sources.table import Table, damaged
 from restock.warehouse.reading.sources.workbooks import sheets
 
-_BLOCK = 16 * limits.MIB
 _DEEPEST_ARCHIVE = 2
 _WORKBOOK_PARTS = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}
 _ARCHIVE_FAULTS = (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, ValueError, OSError)
@@ -65,7 +64,7 @@ class Payload:
                 raise unopenable(self.name, error) from None
             raise damaged(self.name, "an archive", error) from None
 
-    def blocks(self, size: int = _BLOCK) -> Iterator[bytes]:
+    def blocks(self, size: int = BLOCK_BYTES) -> Iterator[bytes]:
         total = 0
         with self.open() as stream:
             while block := stream.read(size):

@@ -5,7 +5,8 @@ import re
 from collections.abc import Iterator, Sequence
 from contextlib import closing, contextmanager
 from dataclasses import dataclass, field
-from datetime import date, datetime
+from datetime import date, datetime, timedelta
+from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
@@ -22,6 +23,7 @@ _CHECK_QUERY = "Check the query: it must be a single SELECT."
 _POSTGRES = re.compile(r"postgres(ql)?(\+\w+)?://", re.IGNORECASE)
 _SQLITE = re.compile(r"sqlite3?:(///?)?", re.IGNORECASE)
 _SINCE = re.compile(r"(?<![:\w]):since\b")
+_ENDING = re.compile(r";[;\s]*(--[^\n']*(\n\s*|$))*$")
 _POSTGRES_DATE_TYPES = (1082, 1114, 1184)
 
 
@@ -54,14 +56,14 @@ class Result(Table):
         super().__init__(query.name)
         self._query = query
         since = (query.since or date(limits.FIRST_YEAR, 1, 1)).isoformat()
-        self._sql = _SINCE.sub(f"'{since}'", query.sql.strip().rstrip("; \n"))
+        self._sql = _SINCE.sub(f"'{since}'", _ENDING.sub("", query.sql.strip()))
         self._condition = ""
         with self._cursor(f"SELECT * FROM (\n{self._sql}\n) AS q LIMIT {limits.HEADER_ROWS}") as c:
             rows = c.fetchall()
             self._columns = [(column[0], column[1]) for column in c.description]
         check_width(self.name, len(self._columns))
         self.head = [[name.strip() for name, _ in self._columns]]
-        self.head += [["" if cell is None else str(cell).strip() for cell in row] for row in rows]
+        self.head += [["" if cell is None else _text(cell).strip() for cell in row] for row in rows]
 
     def keep_recent(self, column: int) -> None:
         """Have the database leave out old rows, where it can compare their dates rightly."""
@@ -138,6 +140,18 @@ def _column(cells: list[Any]) -> pl.Series:
         return pl.Series([cell and cell.replace(tzinfo=None) for cell in cells], dtype=pl.Datetime)
     if kinds in ({str}, {date}, {bool}, {int}):
         return pl.Series(cells)
-    if kinds in ({float}, {int, float}):
+    # A double holds whole numbers exactly only up to 2**53, and a long code is more.
+    if kinds == {float} or (kinds == {int, float} and all(abs(c or 0) < 2**53 for c in cells)):
         return pl.Series(cells, dtype=pl.Float64, strict=False).fill_nan(None)
-    return pl.Series([None if cell is None else spelt(cell) for cell in cells], dtype=pl.String)
+    return pl.Series([None if cell is None else _text(cell) for cell in cells], dtype=pl.String)
+
+
+def _text(cell: object) -> str:
+    if isinstance(cell, bytes):
+        return cell.decode(errors="replace")
+    if isinstance(cell, timedelta):
+        return f"{cell / timedelta(days=1):g}d"
+    # NUMERIC pads to its scale, and the code 17850.000 is 17850.
+    if isinstance(cell, Decimal) and cell.is_finite() and cell == int(cell):
+        return str(int(cell))
+    return spelt(cell)

@@ -17,10 +17,14 @@ _INVISIBLE = re.compile(
 )
 _BREAKS = re.compile(r"\s*[\t\n\v\f\r\x85\u2028\u2029]\s*|[\xa0\u202f]")
 _FULL_WIDTH = {0xFEE0 + letter: letter for letter in range(ord("!"), ord("~") + 1)}
-_GUARDED = re.compile(r"""="(.*)"|'(\d+)""")
+_GUARDED = re.compile(r"""=?"([^"]*)"|'([^']*)'|'(\d+)""")
+# A number format puts these marks into a code; a point or a plain space may be the code's own.
+_GROUPED = re.compile(r"[1-9]\d{0,2}(?:[,\xa0\u202f]\d{3})+(?:\.00?)?")
 _SCIENTIFIC = re.compile(r"\d[.,](\d+)[eE]\+(\d\d)")
 # Anything that `code` might change matches this; most columns have nothing that does.
-_SUSPECT = r"[^ -~]|[.,]00?$|\+\d\d$| $|^(?:[ ='#\[(<\\?-]|$|[Nn](?:[/.]?[Aa][.Nn]?|...)$)"
+_SUSPECT = (
+    r"[^ -~]|[.,]00?$|,\d{3}$|\+\d\d$| $|^(?:[ =\x22'#\[(<\\?-]|$|[Nn](?:[/.]?[Aa][.Nn]?|...)$)"
+)
 _ABSENT = ("n/a", "n.a.", "null", "(null)", "none", "nan", "<na>", "\\n", "(blank)", "-", "--", "?")
 
 
@@ -42,6 +46,8 @@ def code(text: str, field: str, required: bool) -> str | None:
     ('17850', '00123')
     """
     text = text.strip()[: 2 * limits.CODE_CHARACTERS]
+    if field != "description" and _GROUPED.fullmatch(text):
+        text = re.sub(r"[,\s]", "", text)
     if not (text.isascii() and text.isprintable()):
         text = _BREAKS.sub(" ", _INVISIBLE.sub("", unicodedata.normalize("NFC", text)))
         text = text.translate(_FULL_WIDTH).strip()
@@ -50,7 +56,7 @@ def code(text: str, field: str, required: bool) -> str | None:
     if field == "description":
         return text[: limits.CODE_CHARACTERS] or None
     if guarded := _GUARDED.fullmatch(text):
-        text = (guarded[1] or guarded[2] or "").strip()
+        text = guarded[guarded.lastindex or 0].strip()
     if len(text) > limits.CODE_CHARACTERS or is_spreadsheet_error(text) or lost_digits(text):
         return None
     # NA is North America, and an item may be called None.

@@ -1,14 +1,10 @@
-"""Dates, weeks, months and times of day as people and spreadsheets write them."""
+"""Dates, weeks and months as people and spreadsheets write them."""
 
 import re
 import unicodedata
-from datetime import date, datetime, time, timedelta
+from datetime import date, datetime, timedelta
 from functools import lru_cache
 from typing import NamedTuple
-
-import polars as pl
-
-from restock.warehouse.reading.values.distinct import spread
 
 _MONTH_NAMES = (
     "january janvier januar janner enero",
@@ -32,12 +28,9 @@ _WEEKDAY = (
 )
 _FILLER = re.compile(rf"\b({_WEEKDAY}|del?|of|the|le|at|um|a)\b|(?<=\d)(st|nd|rd|th|er)\b")
 _WEEK = r"(?:w|wk|week|kw|cw|s|sem|semaine|semana|woche)"
-_STAMP = (
-    r"^(.*?)(?:[\sT,]+|^)(\d{1,2}[:h]\d\d(?::\d\d)?)(?:[.,]\d+)?\s*([AaPp]\.?\s?[Mm]\.?)?"
-    r"\s*(?:Uhr|[A-Z]{1,5})?\s*(?:[+-]\d\d?:?(?:\d\d)?)?\s*(?:[A-Z]{2,5}|\[.*\])?(\s\d{4})?$"
-)
+_WEEK_ENDING = re.compile(r"(?:w/e|we(?= )|week end(?:ing)?)\W*(\d.*|[a-z]{3}.*)")
+_RANGE = re.compile(r"(.{8,}?)(?: ?– ?| (?:-|to|bis|au|al) |(?<=-\d\d)/)(.{8,})")
 _MAY_HOLD_YEAR = re.compile(r"\d\d")
-_ISO = re.compile(r"\d{4}-\d\d-\d\d(?:([ T])\d\d:\d\d(:\d\d)?)?")
 _EXCEL_ZERO = date(1899, 12, 30)
 # 1982 to 2099: below that, a five-digit number is likelier a code or a quantity.
 _SERIALS = range(30_000, 73_051)
@@ -75,12 +68,18 @@ def day(text: str) -> Day:
     if len(text) > 60 or not _MAY_HOLD_YEAR.search(text):
         return Day()
     text = unicodedata.normalize("NFKD", text.casefold())
-    text = re.sub("[\u0300-\u036f]", "", text).strip(" '")
+    text = re.sub("[\u0300-\u036f]", "", text).strip(" '=\"")
+    if found := _WEEK_ENDING.fullmatch(text):
+        return _week_to(day(found[1]))
+    if found := _RANGE.fullmatch(text):
+        return _week_between(day(found[1]), day(found[2]))
     text = re.sub(r"^(w/?c|week (of|commencing|starting))\b", "", text)
     if found := re.fullmatch(r"(\d+)([.,]\d+)?", text):
         return _from_number(found[1])
     if found := re.fullmatch(rf"(\d{{4}})\W*{_WEEK}\W*(\d\d?)|{_WEEK}\W*(\d\d?)\W+(\d{{4}})", text):
         return _week(int(found[1] or found[4]), int(found[2] or found[3]))
+    if found := re.fullmatch(rf"(\d\d)\W*w(\d\d)|{_WEEK}\W*(\d\d?)\W+(\d\d)", text):
+        return _week(_year(found[1] or found[4]), int(found[2] or found[3]))
     if found := re.fullmatch(r"(\d{4})\W*m(\d\d?)", text):
         return _sure(int(found[1]), int(found[2]), 1, "month")
     # "mar." is Tuesday in French and Spanish, when another month follows.
@@ -101,52 +100,6 @@ def month_number(word: str) -> int | None:
         if len(word) > 2 and any(name.startswith(word) for name in names.split())
     ]
     return months[0] if len(months) == 1 else None
-
-
-def typed_if_iso(column: pl.Series) -> pl.Series:
-    """The fast path: a column of nothing but ISO dates or stamps becomes a typed one."""
-    column = column.cast(pl.String) if column.dtype == pl.Categorical else column
-    found = column.dtype == pl.String and len(column) and _ISO.fullmatch(column[0] or "")
-    if not found:
-        return column
-    if found[1]:
-        clock = "%H:%M:%S" if found[2] else "%H:%M"
-        typed = column.str.to_datetime(f"%Y-%m-%d{found[1]}{clock}", strict=False)
-    else:
-        typed = column.str.to_date("%Y-%m-%d", strict=False)
-    return typed if typed.null_count() == column.null_count() else column
-
-
-def split_stamps(column: pl.Series) -> tuple[pl.Series, pl.Series | None]:
-    """The date part of each text, and the time of day if any has one. A zone is ignored."""
-    column = column.cast(pl.String)
-    values = column.unique().drop_nulls()
-    if not values.str.contains(r"\d[:h]\d|^\d{5}[.,]\d|^\d{10,14}$").any():
-        return column, None
-    parts = values.str.replace_all("[\u202f\xa0]", " ").str.extract_groups(_STAMP).struct.unnest()
-    first, hours, half, year = parts.get_columns()
-    dates = (first + year.fill_null("")).fill_null(values)
-    times = spread((hours + half.fill_null("")).fill_null(values), _clock, pl.Time)
-    return column.replace_strict(values, dates), column.replace_strict(values, times)
-
-
-def without_time(text: str) -> str:
-    found = re.match(_STAMP, text)
-    return found[1] + (found[4] or "") if found else text
-
-
-def _clock(text: str) -> time | None:
-    if found := re.fullmatch(r"(?:\d{5}|0)[.,](\d+)", text):
-        hours, seconds = divmod(min(86_399, round(float(f".{found[1]}") * 86_400)), 3600)
-        return time(hours, *divmod(seconds, 60))
-    found = re.fullmatch(r"(\d\d?)[:h](\d\d)(?::(\d\d))?(?:([ap])\W*m\W*)?", text.lower())
-    found = found or re.fullmatch(r"(?:19|20)\d{6}(\d\d)(\d\d)(\d\d)?()", text)
-    if not found:
-        return None
-    hour, minute, second = int(found[1]), int(found[2]), int(found[3] or 0)
-    if found[4]:
-        hour = hour % 12 + 12 * (found[4] == "p")
-    return time(hour, minute, second) if hour < 24 and minute < 60 and second < 60 else None
 
 
 def _from_number(digits: str) -> Day:
@@ -199,6 +152,18 @@ def _week(year: int, week: int) -> Day:
         return _same(date.fromisocalendar(year, week, 1), "week")
     except ValueError:
         return Day()
+
+
+def _week_between(first: Day, last: Day) -> Day:
+    """Seven days, under each order in which they are that."""
+    ends = zip(first[:3], last[:3], strict=True)
+    dmy, mdy, ymd = (a if a and b and (b - a).days == 6 else None for a, b in ends)
+    return Day(dmy, mdy, ymd, "week")
+
+
+def _week_to(last: Day) -> Day:
+    dmy, mdy, ymd = (end - timedelta(6) if end and end.year > 1 else None for end in last[:3])
+    return Day(dmy, mdy, ymd, "week")
 
 
 def _date(year: int, month: int, number: int) -> date | None:

@@ -19,7 +19,7 @@ _WORDS = {
 }
 
 
-def flag(text: str, field: str, negated: bool = False) -> bool | None:
+def flag(text: str, field: str = "", negated: bool = False) -> bool | None:
     """`negated` is for a header such as "Out of stock". A count in stock is a yes above zero.
 
     >>> flag("Oui", "active"), flag("1", "in_stock", negated=True), flag("maybe", "active")

@@ -21,6 +21,13 @@ _SPELLINGS = {
     )
     for mark, other in (".,", ",.")
 }
+_CASE = r"(?:case|cs|box|bx|carton|ctn|pack|pk|lot|colis|bo[iî]te|karton|caja|paquete)"
+_PACK = re.compile(
+    rf"(?:{_CASE}(?: of| de| [aà])?|x)[ /]?(\d{{1,6}})"
+    rf"|(\d{{1,6}})(?:er)?(?: per |[ /-])?{_CASE}"
+    r"|(\d{1,6}) ?[x×] ?[\d.,]+ ?(?:[mc]?l|k?g|oz|lb)",
+    re.IGNORECASE,
+)
 _PLAIN_SIGNS = str.maketrans("−–‒’", "---'")
 
 
@@ -54,7 +61,8 @@ def number(text: str) -> Number:
     """
     if len(text) > 60 or re.search("[²³¹¼½¾]", text):
         return Number()
-    text = unicodedata.normalize("NFKC", text).translate(_PLAIN_SIGNS).strip().removeprefix("'")
+    text = unicodedata.normalize("NFKC", text).translate(_PLAIN_SIGNS).strip()
+    text = re.sub(r"""^(?:="|')(.*?)["']?$""", r"\1", text)
     bracketed = re.fullmatch(r"([^\d(]*)\((.*)\)([^\d)]*)", text)
     found = _NUMBER.fullmatch("".join(bracketed.groups()).strip() if bracketed else text)
     if not found:
@@ -72,3 +80,14 @@ def number(text: str) -> Number:
         return float(plain + exponent) * (-1 if minuses else 1)
 
     return Number(value("."), value(","), bool(found["before"] or found["after"]))
+
+
+def units_in_pack(text: str) -> float | None:
+    """
+    >>> [units_in_pack(text) for text in ("Case of 12", "6 x 75cl", "24-pack", "Each", "500g")]
+    [12.0, 6.0, 24.0, 1.0, None]
+    """
+    if re.fullmatch(rf"{_PIECES}|single", text, re.IGNORECASE):
+        return 1.0
+    found = _PACK.fullmatch(text)
+    return float(found[found.lastindex or 0]) if found else None

@@ -10,11 +10,17 @@ from restock.warehouse.reading.columns.headers import fold
 from restock.warehouse.reading.values.numbers import number
 
 _UNITS = {
-    "d": "days?|jours?|j|tagen?|tag|dias?|días?",
-    "w": "weeks?|wks?|semaines?|wochen?|semanas?",
-    "m": "months?|mois|monate?n?|mes|meses",
-    "y": "years?|an|jahr|ano|año",
+    "h": "hours?|hrs?|heures?|stunden?|horas?",
+    "d": "days?|jours?|j|(?:kalender)?tagen?|tag|d[ií]as?",
+    "w": "weeks?|wks?|weekly|semaines?|wochen?|semanas?",
+    "m": "months?|mos?|mths?|monthly|mois|monate?n?|mes|meses",
+    "y": "years?|yrs?|yearly|annual|pa|an|jahr|a[nñ]o",
 }
+_WORKING_DAYS = re.compile(
+    r"(?:working|business|work)[ _]?days?|(?:werk|arbeits)tagen?|jours? ouvr[eé]s?"
+    r"|d[ií]as? (?:h[aá]biles|laborables)",
+    re.IGNORECASE,
+)
 _WEEKDAYS = {
     "mon": "lun(di|es)?|montag",
     "tue": "mar(di|tes)?|di|dienstag",
@@ -39,16 +45,14 @@ def setting(text: str, field: str, header: str, mark: str | None) -> str:
         text = _translated(text, _WEEKDAYS)
         parse_order_days(text, field)
         return text
-    amount = number(text).value(mark)
+    bare = _WORKING_DAYS.sub("", text) if field in _DURATIONS else text
+    amount = number(bare).value(mark)
     if amount is None:
-        text = _translated(
-            text, {unit: _UNITS[unit] for unit in "dwm"}, keep="days?|weeks?|months?"
-        )
+        text = _translated(text, {u: _UNITS[u] for u in "hdwm"}, keep="days?|weeks?|months?")
+    elif field in _DURATIONS and (bare != text or _WORKING_DAYS.search(header)):
+        text = f"{amount * 7 / 5:.12g}d"
     else:
-        unit = next(
-            (u for u, words in _UNITS.items() if re.search(f"({words})$", fold(header))), ""
-        )
-        text = f"{amount:.12g}"
+        text, unit = f"{amount:.12g}", _unit(header)
         if field in _DURATIONS:
             text += unit
         elif field != "order_cost":
@@ -65,6 +69,23 @@ def fault(text: str, field: str, header: str, mark: str | None) -> str | None:
     except InputError as error:
         return f"{error.cause} {error.remedy}".strip().rstrip(".")
     return None
+
+
+def _unit(header: str) -> str:
+    """
+    >>> [_unit(header) for header in ("LeadTimeWeeks", "Lead time (mean)", "LT (w)")]
+    ['w', '', 'w']
+    """
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", header).lower().replace(".", "")
+    words = re.findall(r"[^\W\d_]+", re.sub("d['’]", "", spaced))
+    for unit, names in _UNITS.items():
+        # Only a long word is safe to find at the end of another: "mean" ends in "an".
+        run_on = re.search(f"({names})$", fold(header))
+        if any(re.fullmatch(f"{unit}|{names}", w) for w in words) or (
+            run_on and len(run_on[0]) > 2
+        ):
+            return unit
+    return ""
 
 
 def _translated(text: str, words: dict[str, str], keep: str = "") -> str:
