@@ -1,6 +1,6 @@
 """Yes and no."""
 
-from restock.warehouse.reading.headers import fold
+from restock.warehouse.reading.columns.headers import fold
 from restock.warehouse.reading.values.numbers import number
 
 _YES = "true t yes y x on oui o vrai ja j wahr si s verdadero"
@@ -19,7 +19,7 @@ _WORDS = {
 }
 
 
-def flag(text: str, field: str, negated: bool = False) -> bool | None:
+def flag(text: str, field: str = "", negated: bool = False) -> bool | None:
     """`negated` is for a header such as "Out of stock". A count in stock is a yes above zero.
 
     >>> flag("Oui", "active"), flag("1", "in_stock", negated=True), flag("maybe", "active")

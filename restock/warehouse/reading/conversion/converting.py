@@ -5,17 +5,19 @@ from functools import partial
 
 import polars as pl
 
-from restock.warehouse.reading import exports, headers, limits
-from restock.warehouse.reading.conventions import Conventions
-from restock.warehouse.reading.dating import Dating
+from restock.warehouse.reading import limits
+from restock.warehouse.reading.columns import headers
+from restock.warehouse.reading.columns.layout import Layout
+from restock.warehouse.reading.conversion.conventions import Conventions
+from restock.warehouse.reading.conversion.dating import Dating
 from restock.warehouse.reading.fields import COUNTS, DATES, FLAGS, KINDS, NUMBERS, SETTINGS
-from restock.warehouse.reading.layout import Layout
-from restock.warehouse.reading.ledger import Ledger
+from restock.warehouse.reading.rows import purchases, statuses
+from restock.warehouse.reading.tally import Tally
 from restock.warehouse.reading.values import codes, settings
-from restock.warehouse.reading.values.dates import split_stamps
 from restock.warehouse.reading.values.distinct import distinct, says_unknown, spread
 from restock.warehouse.reading.values.flags import flag
-from restock.warehouse.reading.values.numbers import number
+from restock.warehouse.reading.values.numbers import number, units_in_pack
+from restock.warehouse.reading.values.stamps import split_stamps
 
 # Anything but a bare number, or one whose point may mark thousands.
 _NOT_PLAIN = r"[^0-9.\-]|^-?[1-9][0-9]{0,2}\.[0-9]{3}$"
@@ -25,16 +27,21 @@ _CHOICES = ("unmet", "method", "policy", "order_days")
 
 
 class Converter:
-    def __init__(self, layout: Layout, conventions: Conventions, ledger: Ledger) -> None:
-        self.dating = Dating(ledger.name, layout, conventions)
-        self._layout, self._conventions, self._ledger = layout, conventions, ledger
+    def __init__(self, layout: Layout, conventions: Conventions, tally: Tally) -> None:
+        self.dating = Dating(tally.name, layout, conventions)
+        self._layout, self._conventions, self._tally = layout, conventions, tally
         spec = KINDS[layout.kind]
         self._required = set(spec.needs) - ({spec.cell} if layout.periods else set())
 
     def convert(self, frame: pl.DataFrame) -> pl.DataFrame:
         """`line` and the typed fields of the records that can be read."""
         typed, reasons = {"line": frame["line"]}, None
-        wanted = [*KINDS[self._layout.kind].fields, "line_total", "received_quantity"]
+        wanted = [
+            *KINDS[self._layout.kind].fields,
+            "line_total",
+            "received_quantity",
+            "open_quantity",
+        ]
         for field in (name for name in wanted if name in frame.columns):
             cells = frame[field]
             if field in DATES:
@@ -49,21 +56,34 @@ class Converter:
             if found is not None:
                 reasons = found if reasons is None else reasons.fill_null(found)
         result = pl.DataFrame(typed)
-        if "type" in frame.columns:
-            unsigned = exports.is_return(frame["type"]) & (result["quantity"] > 0).fill_null(False)
-            self._ledger.count("are marked as returns, and were made negative", int(unsigned.sum()))
+        if (returns := statuses.are_returns(frame)) is not None:
+            unsigned = returns & (result["quantity"] > 0).fill_null(False)
+            self._tally.count("are marked as returns, and were made negative", int(unsigned.sum()))
             result = result.with_columns(result["quantity"] * (1 - 2 * unsigned.cast(pl.Int8)))
         if "line_total" in typed:
             each = (pl.col("line_total") / pl.col("quantity")).abs()
             result = result.with_columns(price=pl.when(each.is_finite()).then(each)).drop(
                 "line_total"
             )
-        if "status" in frame.columns and self._layout.kind == "orders":
-            result = result.with_columns(frame["status"])
+        if self._layout.kind == "orders":
+            result = result.hstack([frame[name] for name in purchases.MARKS if name in frame])
+        if "unit" in frame.columns:
+            self._check_units(frame)
         if reasons is None:
             return result
-        self._ledger.reject(self._as_shown(frame), reasons)
+        self._tally.reject(self._as_shown(frame), reasons)
         return result.filter(reasons.is_null())
+
+    def _check_units(self, frame: pl.DataFrame) -> None:
+        if len(distinct(frame["unit"])) < 2:
+            return
+        unit = pl.col("unit").cast(pl.String).str.to_lowercase()
+        pairs = frame.select("item", unit).drop_nulls().unique().sort("item", "unit")
+        if mixed := pairs.filter(pl.col("item").is_duplicated()).head(2).rows():
+            self._tally.warn(
+                f'Item "{mixed[0][0]}" is sold in "{mixed[0][1]}" and in "{mixed[1][1]}". '
+                "Quantities are added as they stand: export them in one unit."
+            )
 
     def _read(self, cells: pl.Series) -> pl.Series:
         field, title = cells.name, self._layout.title(cells.name)
@@ -93,21 +113,24 @@ class Converter:
 
     def _undashed(self, cells: pl.Series) -> pl.Series:
         """The accounting format shows zero as a dash, and then shows no 0."""
-        dashes = distinct(cells, "^[-–]$") if self._layout.periods else []
+        is_counted = self._layout.periods or cells.name == "on_hand"
+        dashes = distinct(cells, "^[-–]$") if is_counted else []
         if not dashes or distinct(cells, "^0([.,]0*)?$"):
             return cells
-        self._ledger.warn('Cells that hold "-" were read as zero. Empty them if they are unknown.')
+        self._tally.warn('Cells that hold "-" were read as zero. Empty them if they are unknown.')
         return cells.replace(dashes, "0")
 
     def _number(self, field: str, text: str) -> float | None:
         parsed = number(text)
         if parsed.is_money and field in COUNTS:
             return None
-        return parsed.value(self._conventions.decimal(field) if parsed.ambiguous else None)
+        if field == "pack_size" and parsed.value(".") is None:
+            return units_in_pack(text)
+        return parsed.value(self._conventions.decimal(field, text) if parsed.ambiguous else None)
 
     def _setting_arguments(self, field: str, cell: object) -> tuple[str, str, str, str | None]:
         unsure = isinstance(cell, str) and number(cell).ambiguous
-        mark = self._conventions.decimal(field) if unsure else None
+        mark = self._conventions.decimal(field, str(cell)) if unsure else None
         return str(cell), field, self._layout.title(field), mark
 
     def _setting(self, field: str, cell: object) -> str | None:
@@ -126,9 +149,9 @@ class Converter:
             return reasons.set(cells.is_null(), f'no {field}: "{title}" is empty')
         unknown = failed.filter(reasons.is_null()).drop_nulls()
         unknown = unknown.filter(unknown.str.strip_chars() != "")
-        self._ledger.unknown(title, unknown)
+        self._tally.unknown(title, unknown)
         if field == "received_on" and len(unknown):
-            self._ledger.warn(f'Orders with no date in "{title}" count as still open.')
+            self._tally.warn(f'Orders with no date in "{title}" count as still open.')
         return reasons
 
     def _reason(self, field: str, text: str) -> str | None:
