@@ -221,3 +221,9 @@ def test_folders_and_patterns_give_each_data_file_once(write, tmp_path):
     for missing in ("nothing.csv", "*.xlsx"):
         with pytest.raises(InputError, match=r"no such file|no file matches"):
             expand([tmp_path / missing])
+
+
+def test_a_frame_whose_items_are_all_null_is_refused(take):
+    frame = pl.DataFrame({"date": ["2024-01-05"] * 2, "item": [None] * 2, "quantity": [1, 2]})
+    with pytest.raises(InputError, match='"item" is empty'):
+        take(frame)

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping, Sequence
+from functools import lru_cache
 from typing import NamedTuple
 
 from restock.warehouse.reading.columns.headers import fold
@@ -107,7 +108,8 @@ _EXPORTS = (
 )
 
 
-def recognise(header: Sequence[str]) -> Export | None:
+@lru_cache(maxsize=64)
+def recognise(header: tuple[str, ...]) -> Export | None:
     folded = [fold(cell) for cell in header]
     for export in _EXPORTS:
         if all(any(re.fullmatch(sign, cell) for cell in folded) for sign in export.signature):

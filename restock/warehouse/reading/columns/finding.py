@@ -45,7 +45,7 @@ def _layout(kind: str, table: Table, row: int, chosen: Mapping[str, str]) -> Lay
     layout = Layout(kind, row, header, table.head[row + 1 :])
     found = {name: headers.find(header, title) for name, title in chosen.items()}
     taken = {name: column for name, column in found.items() if column is not None}
-    layout.export = exports.recognise(header) if kind == "sales" else None
+    layout.export = exports.recognise(tuple(header)) if kind == "sales" else None
     usual = exports.columns_of(layout.export, header) if layout.export else {}
     usual = {name: column for name, column in usual.items() if column not in taken.values()}
     layout.columns = headers.match(kind, header, usual | taken, partial(vetting.belies, layout))
@@ -62,7 +62,7 @@ def _layout(kind: str, table: Table, row: int, chosen: Mapping[str, str]) -> Lay
         guessing.find_places(layout)
     if layout.export:
         _fit_export(layout, table, taken)
-    elif not table.header_is_first:
+    elif layout.columns and not table.header_is_first:
         _fit_headings(layout, chosen)
     vetting.settle_item(layout, "item" in taken or layout.export is not None)
     return layout

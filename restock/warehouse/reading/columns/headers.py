@@ -62,13 +62,15 @@ def match(
     ]
     # The description takes what is left: "Product" is the item unless there is also a "SKU".
     for field in sorted(spec.fields + spec.aids, key=lambda field: field == "description"):
+        if field in columns:
+            continue
         ranked = [
             (rank, index)
             for index, cell in cells[:_MOST_CANDIDATES]
             if index not in columns.values() and (rank := _rank(kind, field, cell)) is not None
         ]
         fitting = [index for _, index in sorted(ranked) if not belies(field, index)]
-        if fitting and field not in columns:
+        if fitting:
             columns[field] = fitting[0]
     return columns
 
@@ -123,6 +125,7 @@ def _keys(cell: str) -> tuple[str, ...]:
     return fold(cell), fold(leaf), bare, _UNIT_ENDING.sub("", bare + "pct" * leaf.endswith("in %"))
 
 
+@lru_cache(maxsize=2**14)
 def _rank(kind: str, field: str, cell: str) -> tuple[int, int, bool] | None:
     if field in COUNTS and MONEY.search(cell):
         return None

@@ -23,16 +23,20 @@ def check(layout: Layout, name: str, chosen: Mapping[str, str]) -> None:
 
 
 def _check_twins(layout: Layout, name: str, field: str, is_chosen: bool) -> None:
-    title, cells = layout.title(field), layout.cells(layout.columns[field])
+    title, column = layout.title(field), layout.columns[field]
+
+    def differs(other: int) -> bool:
+        return other != column and layout.cells(other) != layout.cells(column)
+
     twins = [n for n, cell in enumerate(layout.header) if cell.lower() == title.lower()]
-    if any(layout.cells(twin) != cells for twin in twins):
+    if any(map(differs, twins)):
         raise InputError(
             f'{name}: {len(twins)} columns are called "{title}", and they differ.',
             f"Rename or remove all but the one that holds the {field}.",
         )
     if field in COUNTS and not is_chosen and not layout.export:
         for rival in headers.rivals(layout.kind, field, title, layout.unused()):
-            if layout.cells(layout.header.index(rival)) != cells:
+            if differs(layout.header.index(rival)):
                 raise InputError(
                     f'{name}: cannot tell whether "{title}" or "{rival}" holds the {field}.',
                     f'Pass --column "{field}={title}", or name another.',

@@ -79,6 +79,7 @@ def settle_item(layout: Layout, is_settled: bool) -> None:
 def _better_item(layout: Layout) -> int | None:
     item, description = layout.columns["item"], layout.columns.get("description")
     title, cells = fold(layout.header[item]), layout.cells(item)
+    counts_lines = _counts_lines(cells)
     for column, cell in enumerate(layout.header):
         if column in layout.columns.values() and column != description:
             continue
@@ -91,7 +92,7 @@ def _better_item(layout: Layout) -> int | None:
             # "Reference" may as well be the invoice's, but then it would not go with the name.
             codes, names, pairs = _variety(layout.cells(column), cells)
             is_better = not _CODED.search(title) and 0 < codes == pairs and names >= 0.8 * pairs
-        elif _counts_lines(cells) and "item" in match("sales", [cell], {}):
+        elif counts_lines and "item" in match("sales", [cell], {}):
             numbers, _, pairs = _variety(cells, layout.cells(column))
             is_better = pairs > 1.3 * numbers
         else:

@@ -56,16 +56,16 @@ def leave_out_non_lines(frame: pl.DataFrame, layout: Layout, tally: Tally) -> pl
     """Exports mix notes, payments, fees and the order's own row in with its lines."""
     if not (frame["item"].has_nulls() or frame["quantity"].has_nulls()):
         return frame
+    # With no whole line at all, a wrong column was taken, and the rejects will say so.
+    if frame.drop_nulls(["item", "quantity"]).is_empty():
+        return frame
     no_item, no_quantity = pl.col("item").is_null(), pl.col("quantity").is_null()
     other = no_item & (no_quantity | pl.col("quantity").cast(pl.String).str.contains("^[0.,]+$"))
     if layout.export and layout.export.name.startswith("QuickBooks"):
         other |= no_item | no_quantity
     for field in {*TYPES} & {*frame.columns}:
         other |= no_item.all().over(field) & pl.col(field).is_not_null()
-    is_line = ~no_item & ~no_quantity
-    return tally.set_aside_where(
-        frame, other & is_line.any(), "not a line with an item and a quantity"
-    )
+    return tally.set_aside_where(frame, other, "not a line with an item and a quantity")
 
 
 def are_returns(frame: pl.DataFrame) -> pl.Series | None:

@@ -6,6 +6,7 @@ import numpy as np
 import polars as pl
 
 from restock.errors import InputError
+from restock.warehouse.reading import limits
 from restock.warehouse.reading.columns.layout import Layout
 from restock.warehouse.reading.tally import Tally
 from restock.warehouse.reading.values.distinct import distinct, spread
@@ -99,6 +100,7 @@ def _amounts(frame: pl.DataFrame, columns: list[str]) -> np.ndarray:
     """The sum of each row's numbers."""
     cells = pl.concat(frame.select(pl.col(columns).cast(pl.String)).get_columns())
     values = spread(cells, lambda text: number(text).value("."), pl.Float64).fill_null(0)
+    values = values.clip(-limits.LARGEST_NUMBER, limits.LARGEST_NUMBER)
     return values.to_numpy().reshape(len(columns), frame.height).sum(axis=0)
 
 
