@@ -76,7 +76,8 @@ def test_a_what_if_that_drops_the_depot_stays_with_each_shop(chain, tmp_path, re
     """A perishable bypasses a depot that never held it, so the item has one line fewer."""
     for name in ("sales.csv", "locations.csv", "stock.csv"):
         (tmp_path / name).write_text(re.sub(r"TEA,Depot,\d+\n", "", (chain / name).read_text()))
-    restock(tmp_path, "run", "sales.csv", "--locations=locations.csv", "--stock=stock.csv")
+    inputs = ("sales.csv", "--locations=locations.csv", "--stock=stock.csv")
+    restock(tmp_path, "run", *inputs, "--method=moments")
     options = ("explain", "TEA", "--policy=newsvendor")
     tried = {
         shop: sums(restock(tmp_path, *options, f"--location={shop}").stdout)[1][1]
@@ -84,7 +85,7 @@ def test_a_what_if_that_drops_the_depot_stays_with_each_shop(chain, tmp_path, re
     }
     depot = restock(tmp_path, *options, "--location=Depot").stdout
     assert "would not pass through here" in " ".join(depot.split())
-    restock(tmp_path, "plan", "--policy=newsvendor")
+    restock(tmp_path, "plan", "--method=moments", "--policy=newsvendor")
     for shop, quantity in tried.items():
         assert quantity == order(rows, tmp_path, f"item = 'TEA' AND location = '{shop}'")
 
