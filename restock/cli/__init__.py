@@ -27,6 +27,7 @@ COMMANDS = {
     "explain": "restock.cli.reporting:explain",
     "report": "restock.cli.reporting:report",
     "export": "restock.cli.export:export",
+    "unmark": "restock.cli.export:unmark",
     "sql": "restock.cli.sql:sql",
     "status": "restock.cli.serving:status",
     "serve": "restock.cli.serving:serve",

@@ -1,10 +1,11 @@
-"""The command that sends orders out."""
+"""The commands that send orders out, and take back their marks."""
 
 from typing import Any
 
 import click
 
 from restock.cli.options import configured
+from restock.cli.performing import perform
 from restock.settings import Config
 
 FORMATS = ("csv", "xlsx", "parquet", "odoo", "erpnext")
@@ -48,3 +49,22 @@ def export(config: Config, **options: Any) -> None:
     from restock.flows import export as flow
 
     show(flow.export(config, flow.Request(**options)))
+
+
+@click.command()
+@click.argument("items", nargs=-1, metavar="[ITEM]...")
+@click.option("--supplier", "suppliers", metavar="NAME", multiple=True, help="Only this one.")
+@click.option("--location", "locations", metavar="NAME", multiple=True, help="Only this one.")
+@configured()
+def unmark(
+    config: Config, items: tuple[str, ...], suppliers: tuple[str, ...], locations: tuple[str, ...]
+) -> None:
+    """Stop counting marked lines as on order.
+
+    Use it for lines of `export --mark-ordered` that arrived early, or were never sent. With
+    nothing named, every open mark is taken back.
+    """
+    from restock.flows import pipelines
+
+    names = {"item": items, "supplier": suppliers, "location": locations}
+    perform(pipelines.unmark(config, names))

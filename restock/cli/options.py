@@ -8,7 +8,7 @@ from typing import Any
 import click
 
 from restock.settings import Config, ReadOptions, Settings
-from restock.settings.loading import DATE_ORDERS, READ_PARSERS
+from restock.settings.loading import BLANKS, DATE_ORDERS, READ_PARSERS
 from restock.settings.planning import PARSERS
 from restock.settings.values import METHODS, PERIODS, POLICIES, UNMET
 
@@ -66,7 +66,13 @@ READING = (
     _option("--date-order", DATE_ORDERS, "Where a file cannot show which."),
     _option("--decimal", ("point", "comma"), "Where a file cannot show which."),
     _option("--encoding", "NAME", "The text encoding.  [default: detected]"),
-    _option("--sheet", "NAME", "The sheet of a workbook.  [default: the one that fits]"),
+    click.option(
+        "--sheet",
+        metavar="NAME",
+        multiple=True,
+        help="A sheet to read, or stock=NAME for one kind of file. Repeatable.",
+    ),
+    _option("--blanks", BLANKS, "Empty cells under a period's header.  [default: unknown]"),
 )
 LOADING = (
     _option("--source", "NAME", "The sales channel, whose rows add to those of other channels."),

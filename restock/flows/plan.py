@@ -22,6 +22,7 @@ from restock.flows.ordering.storing import (
 from restock.flows.planning.advice import Job
 from restock.flows.planning.workers import plan_blocks
 from restock.flows.retrain import model_for
+from restock.flows.surveying.assumptions import note_dropped_settings
 from restock.flows.surveying.night import Night, survey
 from restock.settings import Settings
 from restock.warehouse import inputs, ledger, results
@@ -38,6 +39,7 @@ def plan(con: Connection, settings: Settings, progress: Progress | None = None) 
     if current:
         for doubt in inputs.load_warnings(con):
             night.notes.warn(doubt.topic, doubt.message)
+        note_dropped_settings(con, settings, night.notes)
         promises.score(con, night)
     clock.lap("survey")
     model_version, model = model_for(con, night, progress)

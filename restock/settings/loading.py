@@ -12,6 +12,7 @@ from restock.settings import values
 # In the order in which a run loads them.
 KINDS = ("sales", "stock", "orders", "items", "availability", "locations", "suppliers")
 DATE_ORDERS = ("dmy", "mdy", "ymd")
+BLANKS = ("unknown", "zero")
 
 
 @dataclass(frozen=True)
@@ -19,20 +20,28 @@ class ReadOptions:
     """Answers to what a file cannot show by itself. None means: find out.
 
     `columns` maps a field to its header. The key "item" holds for every kind of input,
-    and "stock.item" for one. `decimal` is "." or ",".
+    and "stock.item" for one. Likewise a `sheet` is "Count" or "stock=Count". `decimal` is "." or
+    ",". `blanks` says what an empty cell means in sales with one column a period.
     """
 
     columns: Mapping[str, str] = field(default_factory=dict)
     date_order: str | None = None
     decimal: str | None = None
     encoding: str | None = None
-    sheet: str | None = None
+    sheet: tuple[str, ...] = ()
+    blanks: str | None = None
 
     @classmethod
     def parse(cls, raw: Mapping[str, object], label: Callable[[str], str] = str) -> Self:
         """Read options as written. `label` spells an option's name for error messages."""
         given = {name: text for name, text in raw.items() if text is not None}
         return cls(**{name: READ_PARSERS[name](text, label(name)) for name, text in given.items()})
+
+    def sheets_for(self, kind: str) -> tuple[list[str], list[str]]:
+        """The sheets named for this kind of input, and those named for any."""
+        pairs = [_scoped(sheet) for sheet in self.sheet]
+        own, shared = ([name for scope, name in pairs if scope == one] for one in (kind, ""))
+        return own, shared
 
     def over(self, weaker: Self) -> Self:
         """These options, completed by weaker ones."""
@@ -84,6 +93,17 @@ def _parse_columns(raw: object, name: str) -> dict[str, str]:
     return columns
 
 
+def _scoped(sheet: str) -> tuple[str, str]:
+    kind, _, name = sheet.partition("=")
+    scope = kind.strip().lower()
+    return (scope, name.strip()) if name and scope in KINDS else ("", sheet)
+
+
+def _parse_sheets(raw: object, name: str) -> tuple[str, ...]:
+    sheets = raw if isinstance(raw, list | tuple) else [raw]
+    return tuple(values.parse_text(str(sheet), name) for sheet in sheets)
+
+
 def _parse_decimal(text: object, name: str) -> str:
     marks = {".": ".", "point": ".", "dot": ".", ",": ",", "comma": ","}
     if (word := str(text).strip().lower()) not in marks:
@@ -106,5 +126,6 @@ READ_PARSERS: dict[str, values.Parser] = {
     "date_order": partial(values.parse_choice, choices=DATE_ORDERS),
     "decimal": _parse_decimal,
     "encoding": _parse_encoding,
-    "sheet": lambda text, name: values.parse_text(str(text), name),
+    "sheet": _parse_sheets,
+    "blanks": partial(values.parse_choice, choices=BLANKS),
 }

@@ -123,7 +123,8 @@ def is_night_kept(con: Connection, as_of: date | None) -> bool:
 
 def stock(con: Connection, as_of: date | None = None) -> pl.DataFrame | None:
     """item_id, location_id, on_hand, backorders, date; None if no stock was loaded."""
-    return nights.stock(con, nights.night(con, as_of))
+    counts = nights.stock(con, nights.night(con, as_of))
+    return None if counts is None else counts.drop("on_order")
 
 
 def orders(con: Connection, as_of: date | None = None) -> pl.DataFrame:
@@ -135,7 +136,24 @@ def orders(con: Connection, as_of: date | None = None) -> pl.DataFrame:
     night = nights.night(con, as_of)
     listed = nights.order_lines(con, night).with_columns(marked=False)
     marked = nights.marked_orders(con, night).with_columns(marked=True)
-    return pl.concat([listed, marked], how="diagonal")
+    lines = pl.concat([listed, marked], how="diagonal")
+    counts = nights.stock(con, night)
+    if counts is None or not counts["on_order"].sum() or nights.lists_every_order(con, night):
+        return lines
+    return pl.concat([lines, _only_in_stock_file(counts, lines)], how="diagonal")
+
+
+def _only_in_stock_file(counts: pl.DataFrame, lines: pl.DataFrame) -> pl.DataFrame:
+    """A stock file's on_order, less the marks, where no orders file has an open line."""
+    key, opened = ["item_id", "location_id"], lines.filter(pl.col("received_on").is_null())
+    marks = opened.filter("marked").group_by(key).agg(pl.col("quantity").sum())
+    return (
+        counts.join(opened.filter(~pl.col("marked")), on="location_id", how="anti")
+        .join(marks, on=key, how="left")
+        .select(*key, quantity=pl.col("on_order") - pl.col("quantity").fill_null(0), marked=False)
+        .filter(pl.col("quantity") > 1e-9)
+        .sort(key)
+    )
 
 
 def items(con: Connection, as_of: date | None = None) -> pl.DataFrame:

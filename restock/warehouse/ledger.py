@@ -12,6 +12,11 @@ def next_run_id(con: Connection) -> int:
     return queries.value(con, "SELECT coalesce(max(run_id), 0) + 1 FROM _store.runs")
 
 
+def current_settings(con: Connection) -> str | None:
+    query = "SELECT settings FROM _store.runs WHERE run_id = (FROM _store.current_run)"
+    return queries.value(con, query)
+
+
 def order_totals(con: Connection, before: date) -> pl.DataFrame:
     """as_of, order_value and order_units of each earlier night's last run."""
     query = """

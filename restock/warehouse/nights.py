@@ -65,6 +65,15 @@ def order_lines(con: Connection, when: Night) -> pl.DataFrame:
     return queries.frame(con, queries.sql("order_lines"), known, chosen=chosen)
 
 
+def lists_every_order(con: Connection, when: Night) -> bool:
+    """Whether the latest orders file spoke for all locations, as a header alone does."""
+    query = """
+        SELECT arg_max(is_whole, load_id) FROM _store.loads
+        WHERE kind = 'orders' AND undone_at IS NULL AND load_id <= ?
+    """
+    return bool(queries.value(con, query, [when.last_load_id]))
+
+
 def marked_orders(con: Connection, when: Night) -> pl.DataFrame:
     """The lines that were marked as ordered and not yet closed."""
     known = {"last": when.last_load_id, "run": when.run_id, "cutoff": when.cutoff}

@@ -117,3 +117,12 @@ def test_an_undated_count_is_as_late_as_the_sales(shop):
         assert on_order(shop) == left
     assert on_order(shop, shop.day(17)) == [(12, True)]
     assert on_order(shop, shop.day(10)) == []
+
+
+def test_an_undated_count_follows_the_whole_of_the_last_week_of_sales(shop):
+    loading.undo(shop.con)
+    weeks = [shop.sales(day, day) for day in (1, 8, 15)]
+    shop.load("sales", pl.concat(weeks))
+    mark(shop, ordered=13)
+    shop.load("stock", "item,on_hand\nA,3\n")
+    assert on_order(shop) == []

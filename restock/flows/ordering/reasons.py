@@ -12,6 +12,12 @@ _CAPPED = pl.col("active") & (
     (pl.col("cap") < pl.col("base"))
     | (pl.col("order_day") & (pl.col("most") < pl.col("need") - 1e-6)).fill_null(False)
 )
+# The order is visibly less than the level less the position, because the shelf will be empty.
+_FORGOES = (
+    (pl.col("lost") & ~_FRESH & (_ORDER > 0) & (pl.col("stockout_risk") > 0.5))
+    & (pl.col("position") + _ORDER < 0.95 * pl.col("base"))
+    & (pl.col("supplies") == 0)
+)
 
 
 def with_reasons(lines: pl.DataFrame, timeline: Timeline) -> pl.DataFrame:
@@ -32,6 +38,7 @@ def with_reasons(lines: pl.DataFrame, timeline: Timeline) -> pl.DataFrame:
         **{name: pl.col("change") == name for name in CHANGES},
     }
     remarks = [
+        (_FORGOES, pl.lit(" Sales missed before it lands need no making up.")),
         *_of_transfers(),
         (flags["overdue"] & (lapsed == 0), pl.lit(" An open order is overdue.")),
         (lapsed > 0, pl.format(" Another {} are too long overdue to count on.", _number(lapsed))),

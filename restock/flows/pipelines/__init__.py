@@ -1,13 +1,26 @@
 """Every pipeline, as a list of steps. Nothing changes until its publish step."""
 
+from collections.abc import Mapping, Sequence
+
 from restock.errors import InputError
 from restock.flows.pipelines import steps
 from restock.flows.pipelines.execution import Pipeline
-from restock.flows.pipelines.load_steps import loads, undoing
+from restock.flows.pipelines.load_steps import loads, undoing, unmarking
 from restock.flows.pipelines.steps import BACKTEST, OPEN, PLAN, PRUNE, PUBLISH, REPORT, RETRAIN
 from restock.settings import Config
 
-__all__ = ["Pipeline", "backtest", "demo", "load", "nightly", "plan", "retrain", "run", "undo"]
+__all__ = [
+    "Pipeline",
+    "backtest",
+    "demo",
+    "load",
+    "nightly",
+    "plan",
+    "retrain",
+    "run",
+    "undo",
+    "unmark",
+]
 
 
 def run(config: Config) -> Pipeline:
@@ -40,6 +53,12 @@ def undo(config: Config, load_id: int | None) -> Pipeline:
     """Take back a load."""
     work = [steps.OPEN_EXISTING, undoing(load_id), PUBLISH, steps.SUGGEST_PLAN]
     return Pipeline("undo", config, work)
+
+
+def unmark(config: Config, names: Mapping[str, Sequence[str]]) -> Pipeline:
+    """Take back lines that were marked as ordered."""
+    work = [steps.OPEN_EXISTING, unmarking(names), PUBLISH, steps.SUGGEST_PLAN]
+    return Pipeline("unmark", config, work)
 
 
 def plan(config: Config) -> Pipeline:

@@ -1,6 +1,6 @@
-"""The steps that load inputs, or take a load back."""
+"""The steps that load inputs, or take back a load or a mark."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import partial
 from pathlib import Path
 
@@ -21,6 +21,11 @@ def loads(inputs: Sequence[Input]) -> list[Step]:
 def undoing(load_id: int | None) -> Step:
     """The step that undoes a load; by default the latest."""
     return Step("undo", partial(_undo, load_id))
+
+
+def unmarking(names: Mapping[str, Sequence[str]]) -> Step:
+    """The step that takes back lines marked as ordered."""
+    return Step("unmark", partial(_unmark, names))
 
 
 def _load(one: Input, work: Work) -> None:
@@ -51,6 +56,11 @@ def _finished_files(one: Input, work: Work) -> list[Path]:
         message = f"{file} is still being written, and was left for the next run."
         work.summary.warnings.append(Note("stale_file", message))
     return [file for file in files if file not in late]
+
+
+def _unmark(names: Mapping[str, Sequence[str]], work: Work) -> None:
+    lines = counted(loading.unmark(work.con, names), "line")
+    work.summary.results.append(f"Unmarked {lines}: no longer counted as on order.")
 
 
 def _undo(load_id: int | None, work: Work) -> None:

@@ -1,5 +1,6 @@
 """Put what a run took for granted into words."""
 
+from datetime import timedelta
 from typing import Any
 
 import numpy as np
@@ -9,9 +10,13 @@ from restock.estimation.history.calendar import weekday
 from restock.flows.notes import Notes, days
 from restock.flows.summary import counted
 from restock.flows.surveying.timeline import Timeline
+from restock.settings import ROW_SETTINGS, Settings
+from restock.settings.planning import TARGETS
 from restock.settings.values import WEEKDAYS
-from restock.warehouse import inputs
+from restock.warehouse import inputs, ledger
 from restock.warehouse.queries import Connection
+
+_MOST_ADJUSTMENTS = 0.1  # for each line of demand
 
 
 def describe_settings(lines: pl.DataFrame, notes: Notes) -> None:
@@ -41,6 +46,9 @@ def describe_history(
     trading = timeline.trading.take(lines["location_id"].unique().to_numpy())
     shut = trading.shut_weekdays
     parts = [f"{counted(timeline.periods, calendar.period)} of history"]
+    if calendar.period == "week":
+        first = timeline.as_of
+        parts[0] += f", the last from {first} to {first + timedelta(6)}"
     for weekdays, where in (
         (shut.all(axis=0), ""),
         (np.ptp(shut * 1, axis=0), " at some locations"),
@@ -53,7 +61,27 @@ def describe_history(
     notes.assume("history", f"{'; '.join(parts)}.")
 
     adjustments, returns = inputs.sales_counts(con, timeline.until)
+    if adjustments > _MOST_ADJUSTMENTS * inputs.traffic(con, timeline.until)["rows"].sum():
+        notes.warn(
+            "adjustments",
+            f"{counted(adjustments, 'line')} with no price and no customer did not count as "
+            "demand. If they are sales, load them with --column price=none.",
+        )
     netted = f"{counted(returns, 'return')} netted against purchases within {days(return_days)}"
     left_out = f"{counted(adjustments, 'stock adjustment')} left out"
     if parts := [text for text, count in ((netted, returns), (left_out, adjustments)) if count]:
         notes.assume("demand", f"{'; '.join(parts)}.")
+
+
+def note_dropped_settings(con: Connection, settings: Settings, notes: Notes) -> None:
+    """Options are not remembered, which is easily forgotten a week later."""
+    before, now = Settings.from_json(ledger.current_settings(con) or "{}").given(), settings.given()
+    has_target = not now.keys().isdisjoint(TARGETS)
+    dropped = [
+        f"--{name.replace('_', '-')}"
+        for name in ROW_SETTINGS
+        if name in before and name not in now and not (has_target and name in TARGETS)
+    ]
+    if dropped:
+        message = f"The last run had {', '.join(dropped)}, and this one has not."
+        notes.warn("settings", f"{message} Keep lasting options in restock.toml: restock init")

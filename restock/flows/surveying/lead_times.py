@@ -48,7 +48,9 @@ def with_lead_times(
         mean = nodes.Nodes(*law[:, spread]).mean()
         law[:, spread, : nodes.NODES] = nodes.from_mean_sd(mean, sd[spread])
     law = law[:, :, : np.flatnonzero(law[1].any(axis=0))[-1] + 1]
-    source = np.select([is_given, ~from_record, learnt.basis == Basis.POOL], [0, 1, 2], 3)
+    in_row = lines.select(pl.coalesce("item_lead_time", "supplier_lead_time")).to_series()
+    causes = [in_row.is_not_null().to_numpy(), is_given, ~from_record, learnt.basis == Basis.POOL]
+    source = np.select(causes, range(len(causes)), len(causes))
     _describe(law, source, notes)
     if record.unusable:
         message = f"{counted(record.unusable, 'delivery line')} with impossible dates"
@@ -100,6 +102,7 @@ def _given_laws(lines: pl.DataFrame, settings: Settings) -> tuple[np.ndarray, np
 def _describe(law: np.ndarray, source: np.ndarray, notes: Notes) -> None:
     mean = nodes.Nodes(*law).mean()
     origins = (
+        "from the files",
         "as given",
         "by default",
         "from other suppliers' deliveries",

@@ -56,6 +56,7 @@ def open_orders(
         just_ordered=age <= 0,
     )
     _note_overdue(due, notes)
+    _note_unconfirmed(due, notes)
     flags = ("overdue", "in_sequence", "just_ordered")
     return due.select(*KEY, "quantity", "written_off", "times", "chances", *flags)
 
@@ -104,6 +105,17 @@ def _note_overdue(due: pl.DataFrame, notes: Notes) -> None:
     if len(gone := due.filter(pl.col("written_off") > 0)["item"]):
         message = f"{counted(len(gone), 'open order')} too long overdue to count on"
         notes.warn("overdue", f"{message} ({examples(gone)}): chase or cancel.")
+
+
+def _note_unconfirmed(due: pl.DataFrame, notes: Notes) -> None:
+    if len(marked := due.filter("marked", written_off=0)["item"]):
+        message = f"On order, as marked by export: {counted(len(marked), 'line')}"
+        remedy = "If any arrived early or was never sent: restock unmark ITEM"
+        notes.assume("marked_orders", f"{message} ({examples(marked)}). {remedy}")
+    undated = pl.col("ordered_on").is_null(), pl.col("expected_on").is_null()
+    if count := len(due.filter(undated)):
+        message = f"{counted(count, 'open order')} with no date taken to be halfway here."
+        notes.assume("undated_orders", message)
 
 
 def _widened(table: np.ndarray, width: int) -> np.ndarray:

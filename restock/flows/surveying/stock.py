@@ -1,7 +1,7 @@
 """The stock count: what each line holds, and what its date means for the window."""
 
 from dataclasses import replace
-from datetime import timedelta
+from datetime import date, timedelta
 
 import polars as pl
 
@@ -10,7 +10,7 @@ from restock.flows.summary import counted
 from restock.flows.surveying.catalogue import KEY
 from restock.flows.surveying.timeline import Timeline
 
-_STALE_STOCK_DAYS = 3
+_LATE_DAYS = 3
 
 
 def with_stock(lines: pl.DataFrame, stock: pl.DataFrame | None, notes: Notes) -> pl.DataFrame:
@@ -47,15 +47,23 @@ def with_stock(lines: pl.DataFrame, stock: pl.DataFrame | None, notes: Notes) ->
 
 def from_the_count(timeline: Timeline, stock: pl.DataFrame | None, notes: Notes) -> Timeline:
     """A stock count later than the sales starts the window; a much earlier one is doubted."""
-    if stock is None or not len(dates := stock["date"].drop_nulls().sort()):
+    if stock is None:
+        return timeline
+    if not len(dates := stock["date"].drop_nulls().sort()):
+        if not timeline.is_history and (date.today() - timeline.start).days > _LATE_DAYS:
+            message = f"The stock has no date, so it counts as that of {timeline.start}"
+            notes.assume("start", f"{message}. If it is newer, give it a date column.")
         return timeline
     counted_on, period = dates[-1], timeline.calendar.days
     oldest = stock.group_by("location_id").agg(pl.col("date").max())["date"].drop_nulls().sort()[0]
     sold_until = min(timeline.until, timeline.start - timedelta(1))
-    if oldest < sold_until - timedelta(_STALE_STOCK_DAYS):
+    if oldest < sold_until:
         where = "" if oldest == counted_on else " of one location"
         message = f"The stock{where} was counted on {oldest}, but sales go on to {sold_until}"
-        notes.warn("stale_stock", f"{message}. What sold since is not taken off: count it again.")
+        remedy = "What sold since is not taken off: count it again."
+        if timeline.calendar.period == "week" and oldest >= timeline.as_of:
+            remedy += ' If sales are dated by the week\'s end, call that column "Week ending".'
+        notes.warn("stale_stock", f"{message}. {remedy}")
     if timeline.is_history or counted_on == timeline.start:
         return timeline
     # Within an incomplete last period, the count tells how far its sales have come.

@@ -66,6 +66,7 @@ def read_timeline(con: Connection, settings: Settings, notes: Notes) -> Timeline
     declared = inputs.declared_period(con)
     spacing = declared or _spacing(days)
     period = settings.period or spacing
+    _doubt_longer_totals(days, spacing, notes)
     if declared and PERIOD_DAYS[period] < PERIOD_DAYS[declared]:
         raise InputError(f"The sales come by {declared}, not by {period}.", "Leave out --period.")
 
@@ -114,6 +115,17 @@ def _spacing(days: Ints) -> str:
         return "month"
     regular = np.median(gaps) == 7 or len(gaps) >= 4
     return "week" if regular and (gaps % 7 == 0).mean() >= 0.9 else "day"
+
+
+def _doubt_longer_totals(days: Ints, spacing: str, notes: Notes) -> None:
+    gaps = np.diff(days)
+    if len(gaps) >= 5 and gaps.min() >= {"month": 56}.get(spacing, 14) and np.ptp(gaps) <= 3:
+        notes.warn(
+            "period",
+            f"Sales are dated only every {np.median(gaps):.0f} days, and each is taken to have "
+            f"sold within one {spacing}. If they are totals for the time between, the levels are "
+            "too high: export them by day, week or month.",
+        )
 
 
 def _calendar(period: str, spacing: str, days: Ints, last: int) -> Calendar:

@@ -13,6 +13,7 @@ from restock.warehouse.queries import Connection
 # An absence is remarked on only if this many sales lines were to be expected in it.
 _EXPECTED_LINES = 20
 _RECENT_PERIODS = 8
+_DAY = np.timedelta64(1, "D")
 _HOLIDAYS = [1224, 1225, 1226, 1231, 101]  # month and day
 
 
@@ -38,10 +39,10 @@ def _calendar(listed: NDArray[np.datetime64]) -> tuple[str, NDArray[np.datetime6
     steps = np.diff(listed).astype(int)
     if steps.min() >= 28 and np.median(steps) <= 31:
         months = listed.astype("M8[M]")
-        return "month", np.arange(months[0], months[-1] + 1).astype("M8[D]")
+        return "month", np.arange(months[0], months[-1] + np.timedelta64(1, "M")).astype("M8[D]")
     if not (steps % 7).any():
-        return "week", np.arange(listed[0], listed[-1] + 1, 7)
-    days = np.arange(listed[0], listed[-1] + 1)
+        return "week", np.arange(listed[0], listed[-1] + _DAY, 7 * _DAY)
+    days = np.arange(listed[0], listed[-1] + _DAY)
     weekday = days.astype(int) % 7
     seen = np.bincount(listed.astype(int) % 7, minlength=7)
     is_open = seen >= seen.max() / 2

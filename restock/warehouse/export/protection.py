@@ -1,16 +1,22 @@
 """Files that an export must never replace."""
 
 import os
+import zipfile
 from collections.abc import Iterable
+from contextlib import suppress
 from fnmatch import fnmatch
 from pathlib import Path
 
 from restock.errors import InputError
 from restock.settings import Config
+from restock.warehouse import queries
 from restock.warehouse.export.target import Target
+from restock.warehouse.export.workbook import AUTHOR
+from restock.warehouse.loading.origins import fingerprint_of
 from restock.warehouse.queries import Connection
 from restock.warehouse.reading.paths import holds_data
 
+_PROPERTIES = "docProps/core.xml"
 _ELSEWHERE = "Export under another name, or to another folder. Nothing was changed."
 
 
@@ -32,6 +38,11 @@ def refuse_protected(target: Target, config: Config, con: Connection) -> None:
     query = "SELECT DISTINCT path FROM _store.loads WHERE path IS NOT NULL AND undone_at IS NULL"
     if _among(path, (file for (file,) in con.execute(query).fetchall())):
         raise InputError(f"{path} was loaded as an input.", _ELSEWHERE)
+    query = "SELECT count(*) FROM _store.loads WHERE undone_at IS NULL AND fingerprint = ?"
+    if queries.value(con, query, [_fingerprint(path)]):
+        raise InputError(f"{path} was loaded as an input, from another place.", _ELSEWHERE)
+    if _is_foreign_workbook(path):
+        raise InputError(f"{path} is a workbook that restock did not write.", _ELSEWHERE)
     for source in config.inputs:
         if _among(path, source.paths) or any(_reads(place, path) for place in source.paths):
             raise InputError(f"{path} would be read as {source.kind} by the next run.", _ELSEWHERE)
@@ -55,6 +66,23 @@ def _reads(place: Path, path: Path) -> bool:
         return path.is_relative_to(place) and holds_data(path.relative_to(place))
     same_depth = len(path.parts) == len(place.parts) or "**" in place.parts
     return same_depth and fnmatch(str(path), str(place).replace(f"**{os.sep}", "*"))
+
+
+def _fingerprint(path: Path) -> str | None:
+    with suppress(OSError):
+        return fingerprint_of(path)
+    return None
+
+
+def _is_foreign_workbook(path: Path) -> bool:
+    """A spreadsheet program keeps the author when it saves an export that the buyer edited."""
+    try:
+        with zipfile.ZipFile(path) as book:
+            parts = book.namelist()
+            properties = book.read(_PROPERTIES) if _PROPERTIES in parts else b""
+    except (OSError, zipfile.BadZipFile):
+        return False
+    return "xl/workbook.xml" in parts and f">{AUTHOR}</dc:creator>".encode() not in properties
 
 
 def _is_database(path: Path) -> bool:

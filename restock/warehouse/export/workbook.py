@@ -11,6 +11,7 @@ import xlsxwriter
 
 from restock.errors import InputError
 
+AUTHOR = "restock"
 MOST_ROWS = 1_048_575
 LONGEST_NAME = 31
 LONGEST_TEXT = 32_767
@@ -32,6 +33,7 @@ def write_workbook(frame: pl.DataFrame, file: BinaryIO) -> None:
         raise InputError("There are more lines than a sheet can hold.", "Export CSV or Parquet.")
     content = io.BytesIO()
     with xlsxwriter.Workbook(content, {"in_memory": True}) as book:
+        book.set_properties({"author": AUTHOR})
         heading = book.add_format({"bold": True, "bottom": 1})
         styles = [book.add_format({"num_format": _format(column)}) for column in frame]
         names = sheet_names(name for name, _ in sheets)
@@ -79,6 +81,8 @@ def _fill(sheet: Any, frame: pl.DataFrame, heading: Any, styles: list[Any]) -> N
                 sheet.write_number(row, place, value, style)
     sheet.freeze_panes(1, 0)
     sheet.autofilter(0, 0, len(frame), frame.width - 1)
+    if "expected_on" in frame.columns:  # The columns after it are not for the supplier's eyes.
+        sheet.print_area(0, 0, len(frame), frame.columns.index("expected_on"))
     sheet.set_landscape()
     sheet.fit_to_pages(1, 0)
 

@@ -1,7 +1,10 @@
 """Lines marked as ordered: open until the user's own orders file shows them, or they are due."""
 
+from collections.abc import Mapping, Sequence
+
 import polars as pl
 
+from restock.errors import InputError
 from restock.warehouse import nights, queries, results
 from restock.warehouse.loading.ledger import Entry
 from restock.warehouse.queries import Connection
@@ -38,6 +41,24 @@ def mark_ordered(con: Connection, lines: pl.DataFrame) -> int:
             if seen is not None and latest is not None and latest > seen:
                 _close_shown(con, seen, latest, run_id)
     return new.height
+
+
+def unmark(con: Connection, names: Mapping[str, Sequence[str]]) -> int:
+    """Take back open marks, and count them. `names` narrows them by item, location or supplier."""
+    chosen = queries.frame(con, queries.sql("open_marks"))
+    for column, codes in names.items():
+        if not codes:
+            continue
+        known = chosen[column].str.to_lowercase()
+        for code in codes:
+            if code.strip().lower() not in known:
+                raise InputError(
+                    f'No line with the {column} "{code}" is marked as ordered.',
+                    "Check the spelling. Nothing was changed.",
+                )
+        chosen = chosen.filter(known.is_in([code.strip().lower() for code in codes]))
+    queries.value(con, queries.sql("unmark"), chosen=chosen)
+    return chosen.height
 
 
 def close(con: Connection, entry: Entry) -> None:

@@ -30,11 +30,19 @@ Past = dict[str, Any]
 
 def describe_options(read: ReadOptions, kind: str) -> str:
     """The options that bear on one kind of input, as flat JSON."""
-    given = {name: value for name, value in vars(read).items() if value and name != "columns"}
+    own, shared = read.sheets_for(kind)
+    every = vars(read) | {"columns": None, "sheet": own or shared}
+    given = {name: value for name, value in every.items() if value}
     for key in sorted(read.columns, key=lambda key: "." in key):
         if key.rpartition(".")[0] in ("", kind):
             given[f"column {key.rpartition('.')[2]}"] = read.columns[key]
     return json.dumps(given, sort_keys=True)
+
+
+def fingerprint_of(path: Path) -> str:
+    """What a file is known by, under any name."""
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
 
 
 class History:
@@ -141,7 +149,7 @@ class History:
         same = []
         for past in self.earlier(origin):
             then = json.loads(past["read_options"])
-            read_alike = now.items() <= then.items() and now.get("sheet") == then.get("sheet")
+            read_alike = all(then.get(name) == now.get(name) for name in {*now, "sheet"})
             # Stock written anew is a new count, even if no number in it changed.
             current = self._kind != "stock" or past["modified_at"] == origin.modified_at
             if read_alike and current and past["is_complete"]:
@@ -156,9 +164,7 @@ class History:
             times = status.st_mtime_ns, status.st_ctime_ns
             stamp = f"{status.st_dev} {status.st_ino} {status.st_size} {times[0]} {times[1]}"
             settled = time.time() - max(times) / 1e9 > _SETTLED_SECONDS
-            if not (fingerprint := self._stamped.get(stamp)):
-                with path.open("rb") as file:
-                    fingerprint = hashlib.file_digest(file, "sha256").hexdigest()
+            fingerprint = self._stamped.get(stamp) or fingerprint_of(path)
         except OSError as error:
             raise InputError(
                 f"{path}: {error.strerror}.", "Check the file's name and who may read it."

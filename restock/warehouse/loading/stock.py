@@ -14,7 +14,7 @@ def store(con: Connection, command: Command, entry: Entry, rows: pl.DataFrame) -
     report = entry.report
     backorders = pl.when(pl.col("backorders").count() > 0).then(pl.col("backorders").sum())
     counts = rows.group_by(*_SERIES, "date", maintain_order=True).agg(
-        pl.col("on_hand").sum(), backorders
+        pl.col("on_hand").sum(), backorders, _on_order()
     )
     if repeated := rows.height - counts.height:
         report.notes.append(f"Rows that repeat an item and location were added up: {repeated:,}.")
@@ -32,6 +32,12 @@ def store(con: Connection, command: Command, entry: Entry, rows: pl.DataFrame) -
         _compare(entry, before, counts)
     results.append(con, "stock", counts.with_columns(load_id=entry.load_id))
     report.added = rows.height
+
+
+def _on_order() -> pl.Expr:
+    """A list by bin may repeat the item's whole order on each row."""
+    on_order = pl.col("on_order")
+    return pl.when(on_order.n_unique() == 1).then(on_order.first()).otherwise(on_order.sum())
 
 
 def _compare(entry: Entry, before: pl.DataFrame, counts: pl.DataFrame) -> None:

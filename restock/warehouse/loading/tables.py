@@ -1,11 +1,13 @@
 """Storing every kind but sales. These files are small enough to take one at a time."""
 
+import json
 from collections.abc import Callable, Iterable, Iterator
 from datetime import date
 from typing import cast
 
 import polars as pl
 
+from restock.errors import InputError
 from restock.warehouse import queries
 from restock.warehouse.loading import availability, catalogue, ledger, marks, orders, stock
 from restock.warehouse.loading.codes import Codebook, with_location
@@ -36,10 +38,28 @@ def store(
         files.sort(key=lambda file: file[0].report.last_date or date.min)
     for load_id, (entry, rows) in enumerate(files, command.command_id):
         entry.load_id = load_id
+        _refuse_sales(con, entry)
         _STORERS[entry.report.kind](con, command, entry, rows)
         ledger.record(con, command, [entry])
         marks.close(con, entry)
     return [entry for entry, _ in files]
+
+
+def _refuse_sales(con: Connection, entry: Entry) -> None:
+    """Sales have an item and a quantity too. Taken as stock or orders, they stop all buying."""
+    report = entry.report
+    title = report.columns.get({"stock": "on_hand", "orders": "quantity"}.get(report.kind, ""))
+    query = """
+        SELECT columns FROM _store.loads
+        WHERE kind = 'sales' AND undone_at IS NULL AND fingerprint = ? AND rows = ?
+    """
+    as_sales = con.execute(query, [entry.origin.fingerprint, report.rows]).fetchall()
+    if title and any(json.loads(columns)["quantity"] == title for (columns,) in as_sales):
+        raise InputError(
+            f'{report.name}: these rows are the sales, so "{title}" cannot be the {report.kind}.',
+            f'Name the right file, or its sheet with --sheet "{report.kind}=NAME", or its column '
+            "with --column. Nothing was loaded.",
+        )
 
 
 def _read(

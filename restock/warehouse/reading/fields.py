@@ -28,7 +28,7 @@ KINDS = {
         ),
         cell="quantity",
     ),
-    "stock": Kind(("item", "on_hand"), ("location", "backorders", "date")),
+    "stock": Kind(("item", "on_hand"), ("location", "backorders", "on_order", "date")),
     "orders": Kind(
         ("item", "quantity"),
         ("location", "supplier", "order", "ordered_on", "expected_on", "received_on"),
@@ -59,7 +59,7 @@ TYPES = ("type", "second_type")
 DATES = ("date", "ordered_on", "expected_on", "received_on")
 FLAGS = ("in_stock", "perishable", "active")
 MONEY = ("price", "unit_cost", "salvage", "min_order_value", "line_total")
-COUNTS = ("quantity", "on_hand", "backorders", "received_quantity", "open_quantity")
+COUNTS = ("quantity", "on_hand", "backorders", "on_order", "received_quantity", "open_quantity")
 LOTS = ("pack_size", "min_order", "max_stock")
 NUMBERS = MONEY + COUNTS + LOTS
 SETTINGS = (*ROW_SETTINGS, "order_days")

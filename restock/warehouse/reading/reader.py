@@ -27,14 +27,16 @@ _MAY_BE_EMPTY = ("orders", "availability")
 class Reading:
     """One table of input. Its counts, rejects, notes and warnings follow `batches()`."""
 
-    def __init__(self, kind: str, source: Any, tables: list[Table], options: ReadOptions) -> None:
-        self.kind, self.source = kind, source
+    def __init__(
+        self, source: Any, table: Table, found: layout.Layout, options: ReadOptions
+    ) -> None:
+        kind = self.kind = found.kind
+        self.source, self._table, self._layout = source, table, found
         self._chosen = headers.chosen(kind, options.columns)
-        self._table, self._layout = sheets.choose(kind, tables, self._chosen, options.sheet)
         self.name = self._table.name
         refusals.check(self._layout, self.name, self._chosen)
         self.columns = {field: self._layout.title(field) for field in self._layout.fields}
-        self._peers = [self]
+        self._blanks, self._peers = options.blanks, [self]
         self._only_chunk: list[pl.DataFrame] | None = None
         self._finished = False
         self._tally = Tally(self.name)
@@ -71,7 +73,7 @@ class Reading:
         export, unused = self._layout.export, self._layout.unused()
         notes = [f"Read as an export of {export.name}."] if export else []
         if unused and not export:
-            notes.append(f"Columns not used: {layout.listing(unused, 8)}.")
+            notes.append(f"Columns not used for the {self.kind}: {layout.listing(unused, 8)}.")
         return notes + self._table.notes + self._conventions.notes + self._tally.notes()
 
     @property
@@ -114,10 +116,16 @@ class Reading:
             batch = batch.drop_nulls("in_stock")
         elif self._layout.periods and batch["quantity"].has_nulls():
             quantity = batch["quantity"]
-            if quantity.null_count() > 0.1 * len(quantity) and not (quantity == 0).any():
+            if self._blanks == "zero":
+                batch = batch.with_columns(quantity.fill_null(0))
+            elif (
+                not self._blanks
+                and quantity.null_count() > 0.1 * len(quantity)
+                and not (quantity == 0).any()
+            ):
                 self._tally.warn(
                     "Many cells are empty and none is 0. Empty cells count as unknown: "
-                    "if they mean no sales, fill them with 0, or demand will be overstated."
+                    "if they mean no sales, pass --blanks zero, or demand will be overstated."
                 )
         if self.kind == "sales" and (batch["quantity"] < 0).sum() > max(10, 0.8 * batch.height):
             self._tally.warn("Nearly all quantities are negative, and so count as returns.")
@@ -162,10 +170,12 @@ def read_all(
     if kind not in KINDS:
         raise InputError(f'"{kind}" is not a kind of input.', f"Choose from {', '.join(KINDS)}.")
     options = options or ReadOptions()
+    chosen = headers.chosen(kind, options.columns)
     readings = [
-        Reading(kind, source, tables, options)
+        Reading(source, table, found, options)
         for source in sources
         for tables in _open(source, options)
+        for table, found in sheets.choose(kind, tables, chosen, options)
     ]
     _check_chosen_columns(kind, readings, options)
     conventions = [reading._conventions for reading in readings]

@@ -4,7 +4,8 @@
 -- is large enough to hold them. A mark of exactly its size goes first, then the oldest.
 WITH marks AS (
     SELECT rowid AS row, * FROM _store.marked_orders
-    WHERE closed_by IS NULL AND marked_run = coalesce($1::INTEGER, marked_run)
+    WHERE closed_by IS NULL AND unmarked_after IS NULL
+        AND marked_run = coalesce($1::INTEGER, marked_run)
 ),
 changes AS (
     SELECT *, quantity AS change FROM new

@@ -1,6 +1,7 @@
 SELECT item_id, location_id, supplier_id, quantity, ordered_on, expected_on
 FROM _store.marked_orders
 WHERE marked_run < $run
+    AND coalesce(unmarked_after >= $run, true)
     AND coalesce(closed_by > $last, true)
     AND coalesce(ordered_on <= $cutoff::DATE, true)
 ORDER BY ALL

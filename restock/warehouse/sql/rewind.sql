@@ -10,7 +10,10 @@ WHERE date <= (
 );
 
 CREATE TABLE memory._store.marked_orders AS
-SELECT * REPLACE (CASE WHEN closed_by <= {last_load_id} THEN closed_by END AS closed_by)
+SELECT * REPLACE (
+    CASE WHEN closed_by <= {last_load_id} THEN closed_by END AS closed_by,
+    CASE WHEN unmarked_after < {run_id} THEN unmarked_after END AS unmarked_after
+)
 FROM restock._store.marked_orders
 WHERE marked_run < {run_id};
 

@@ -148,9 +148,9 @@ def test_two_sheets_that_fit_need_a_choice(load):
     book = workbook(North=GRID, South=GRID[:2])
     with pytest.raises(InputError, match=r'(?s)"North", "South".*--sheet'):
         load(book)
-    assert clean(load(book, sheet="south")) == CLEAN[:1]
+    assert clean(load(book, sheet=("south",))) == CLEAN[:1]
     with pytest.raises(InputError, match='no sheet "West"'):
-        load(book, sheet="West")
+        load(book, sheet=("West",))
 
 
 def test_a_number_cell_is_never_taken_for_thousands_but_a_text_cell_may_be(load):

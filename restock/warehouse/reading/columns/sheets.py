@@ -4,6 +4,7 @@ import re
 from collections.abc import Mapping
 
 from restock.errors import InputError
+from restock.settings import ReadOptions
 from restock.warehouse.reading.columns.finding import best_layout
 from restock.warehouse.reading.columns.headers import fold
 from restock.warehouse.reading.columns.layout import Layout, listing
@@ -21,44 +22,63 @@ _USUAL_NAMES = {
 
 
 def choose(
-    kind: str, tables: list[Table], chosen: Mapping[str, str], sheet: str | None
-) -> tuple[Table, Layout]:
-    """The sheet asked for, else the only one that fits, else the one named after the input."""
+    kind: str, tables: list[Table], chosen: Mapping[str, str], options: ReadOptions
+) -> list[tuple[Table, Layout]]:
+    """The sheets asked for, else the only one that fits, else the one named after the input."""
     layouts = {table: best_layout(kind, table, chosen) for table in tables}
     if tables[0].sheet is None:
-        return tables[0], layouts[tables[0]]
+        return [(tables[0], layouts[tables[0]])]
+    own, shared = options.sheets_for(kind)
+    taken = [_asked_for(tables, name) for name in own or shared]
+    if not own and any(_suggests(table, kind) for table in tables):
+        # A plain --sheet serves a whole run, which may take its stock from the same workbook.
+        taken = [t for t in taken if not layouts[t].missing and not _is_for_another(t, kind)]
+    taken = list(dict.fromkeys(taken)) or [_likeliest(kind, layouts)]
+    for table in tables:
+        if table not in taken:
+            table.release()
+        elif len(tables) > 1:
+            table.notes.append(f'Read sheet "{table.sheet}" of {len(tables)} as the {kind}.')
+    return [(table, layouts[table]) for table in taken]
+
+
+def _likeliest(kind: str, layouts: Mapping[Table, Layout]) -> Table:
+    tables = list(layouts)
     fits = [table for table in tables if not layouts[table].missing]
+    if kind != "sales" and any(_suggests(table, kind) for table in tables):
+        # Sales have an item and a quantity too, and must not stand in for a sheet that lacks one.
+        fits = [table for table in fits if not _suggests(table, "sales") or _suggests(table, kind)]
     fits = [table for table in fits if table.head[layouts[table].row + 1 :]] or fits
     fits = [table for table in fits if table.visible] or fits
     fits = [table for table in fits if not layouts[table].not_found] or fits
     named = [table for table in fits if _is_named(table, kind)]
-    if sheet is not None:
-        table = _asked_for(tables, sheet)
-        # One --sheet serves a whole run, which may take its stock from the same workbook.
-        meant_for_another = any(_is_named(table, other) for other in _USUAL_NAMES if other != kind)
-        if len(named) == 1 and (layouts[table].missing or meant_for_another):
-            table = named[0]
-    else:
-        others = [t for t in fits if not any(_is_named(t, other) for other in _USUAL_NAMES)]
-        # A twin of the named sheet ("Sales", "Sales 2023") may hold the rest of the history.
-        twins = [t for t in others if named and layouts[t].header == layouts[named[0]].header]
-        fits = (named + twins) or others or fits
-        if len(fits) > 1:
-            raise InputError(
-                f"{tables[0].name}: sheets {listing([str(t.sheet) for t in fits])} "
-                f"could each hold the {kind}.",
-                "Pass --sheet NAME. To load several, join them or save each as a file.",
-            )
-        table = fits[0] if fits else min(tables, key=lambda t: len(layouts[t].missing))
-    if len(tables) > 1:
-        table.notes.append(f'Read sheet "{table.sheet}" of {len(tables)}; --sheet takes another.')
-    for other in set(tables) - {table}:
-        other.release()
-    return table, layouts[table]
+    others = [table for table in fits if table not in named and not _is_for_another(table, kind)]
+    # A twin of the named sheet ("Sales", "Sales 2023") may hold the rest of the history.
+    twins = [t for t in others if named and layouts[t].header == layouts[named[0]].header]
+    fits = (named + twins) or others or fits
+    if len(fits) > 1:
+        raise InputError(
+            f"{tables[0].name}: sheets {listing([str(t.sheet) for t in fits])} "
+            f"could each hold the {kind}.",
+            f'Pass --sheet "{kind}={fits[0].sheet}". To read several, repeat the option.',
+        )
+    if fits:
+        return fits[0]
+    return min(tables, key=lambda t: (not _suggests(t, kind), len(layouts[t].missing)))
 
 
 def _is_named(table: Table, kind: str) -> bool:
     return bool(re.fullmatch(_USUAL_NAMES[kind], fold(str(table.sheet))))
+
+
+def _suggests(table: Table, kind: str) -> bool:
+    """Whether a word of the sheet's name is the kind's, as in "Sales 2024"."""
+    words = re.findall(r"[^\W\d_]+", str(table.sheet))
+    return _is_named(table, kind) or any(re.fullmatch(_USUAL_NAMES[kind], fold(w)) for w in words)
+
+
+def _is_for_another(table: Table, kind: str) -> bool:
+    return not _suggests(table, kind) and any(_suggests(table, other) for other in _USUAL_NAMES)
 
 
 def _asked_for(tables: list[Table], sheet: str) -> Table:
@@ -68,5 +88,6 @@ def _asked_for(tables: list[Table], sheet: str) -> Table:
             return tables[[key(name) for name in names].index(key(sheet))]
     raise InputError(
         f'{tables[0].name}: there is no sheet "{sheet}" with data.',
-        f"Pass --sheet with one of {listing(names)}.",
+        f"Pass --sheet with one of {listing(names)}, or limit it to one kind of input, "
+        f'as in --sheet "sales={sheet}".',
     )

@@ -35,6 +35,8 @@ def belies(layout: Layout, field: str, column: int) -> bool:
         cells = _filled(layout, column)
         is_rivalled = any(fold(cell) in ("quantity", "qty") for cell in layout.header)
         return _holds_flags(cells) and (is_rivalled or not holds_counts(cells))
+    if field == "supplier" and layout.kind != "suppliers" and _CODED.search(title):
+        return _numbers_the_items(layout, column)
     if field == "is_return" and not title.startswith("is"):
         # A 1 under "Return" may be one unit, and under "Refund" one pound.
         return not all(cell.isalpha() for cell in _filled(layout, column))
@@ -100,6 +102,16 @@ def _better_item(layout: Layout) -> int | None:
         if is_better:
             return column
     return None
+
+
+def _numbers_the_items(layout: Layout, column: int) -> bool:
+    """Whether "Supplier code" is their part number: one named supplier then has many."""
+    for other, cell in enumerate(layout.header):
+        if other != column and "supplier" in match(layout.kind, [cell], {}):
+            codes, names, _ = _variety(layout.cells(column), layout.cells(other))
+            if codes > 1.5 * names:
+                return True
+    return False
 
 
 def _is_of_the_order(layout: Layout) -> bool:

@@ -5,6 +5,7 @@ CREATE TABLE _store.stock (
     location_id INTEGER NOT NULL,
     on_hand DOUBLE NOT NULL,
     backorders DOUBLE,
+    on_order DOUBLE,
     date DATE
 );
 
@@ -32,5 +33,6 @@ CREATE TABLE _store.marked_orders (
     ordered_on DATE NOT NULL,
     expected_on DATE,
     earliest_on DATE NOT NULL, -- an order dated before this cannot be the same one
-    closed_by INTEGER -- the load that showed it, or that counted the stock after it was due
+    closed_by INTEGER, -- the load that showed it, or that counted the stock after it was due
+    unmarked_after INTEGER -- the latest run when `restock unmark` took it back
 );
