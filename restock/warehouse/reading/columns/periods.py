@@ -37,14 +37,18 @@ def spelt_out(header: list[str], above: Sequence[Sequence[str]]) -> list[str]:
     """
     # A pivot table may put the quarters between the years and the months.
     for row in above[:-3:-1]:
-        padded: list[str] = [*row, *[""] * len(header)]
-        spanning = accumulate(padded, lambda last, cell: cell or last)
+        spanning = accumulate([*row, *[""] * len(header)], _carried)
         header = [_joined(top, cell) for top, cell in zip(spanning, header, strict=False)]
     numbered = [found for cell in header if (found := _YEAR_AND_NUMBER.fullmatch(cell))]
     if sum(int(found[2]) > 12 for found in numbered) > 1:
         weeks = {found[0]: f"{found[1]}-W{found[2]}" for found in numbered}
         return [weeks.get(cell, cell) for cell in header]
     return header
+
+
+def _carried(last: str, cell: str) -> str:
+    """A merged cell spans the empty ones to its right."""
+    return cell or last
 
 
 def _joined(top: str, cell: str) -> str:
