@@ -135,3 +135,8 @@ def test_an_unusual_header_is_guessed_with_a_warning_if_no_other_could_be_meant(
 def test_a_file_that_no_column_option_would_cure_says_why(load, content, cause):
     with pytest.raises(InputError, match=cause):
         load(content)
+
+
+def test_a_record_that_names_a_depot_is_not_taken_for_the_header(load):
+    with pytest.raises(InputError, match="--column location"):
+        load("Place,Supplied by,Lead time\nNorth,DC,2d\nSouth,DC,3d\n", "locations")

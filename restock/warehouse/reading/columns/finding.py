@@ -26,7 +26,10 @@ def best_layout(kind: str, table: Table, chosen: Mapping[str, str]) -> Layout:
         named = any(headers.find(cells, name) is not None for name in chosen.values())
         if best is None or named or any(map(headers.recognised, cells[:200])):
             layout = _layout(kind, table, row, chosen)
-            best = layout if best is None or _merit(layout) > _merit(best) else best
+            if best is None or (
+                _merit(layout) > _merit(best) and (named or not _is_record(layout, best))
+            ):
+                best = layout
     assert best is not None
     if not best.fields and not table.header_is_first:
         row = max(range(len(table.head)), key=lambda n: sum(map(bool, table.head[n])))
@@ -38,6 +41,17 @@ def best_layout(kind: str, table: Table, chosen: Mapping[str, str]) -> Layout:
 def _merit(layout: Layout) -> tuple[int, int, int, bool]:
     named = "item" in layout.columns and bool(layout.title("item"))
     return -len(layout.missing), -len(layout.not_found), len(layout.fields), named
+
+
+def _is_record(layout: Layout, above: Layout) -> bool:
+    """A location may be called "DC" or "Depot", and one such word does not make a header."""
+    titles = [cell for cell in above.header if cell]
+    is_header = bool(above.fields) and not any(":" in cell for cell in titles)
+    return (
+        len(layout.fields) == 1
+        and is_header
+        and len(titles) >= max(2, sum(map(bool, layout.header)))
+    )
 
 
 def _layout(kind: str, table: Table, row: int, chosen: Mapping[str, str]) -> Layout:
