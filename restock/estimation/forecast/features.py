@@ -7,7 +7,7 @@ import numpy as np
 from restock.estimation.distributions.base import Floats, Ints
 from restock.estimation.forecast import scatter
 from restock.estimation.forecast.exposure import TINY, Exposed, expose
-from restock.estimation.forecast.rivals import Rivals, estimate
+from restock.estimation.forecast.rivals import Rivals, estimate, silence
 from restock.estimation.forecast.seasons import Seasons
 from restock.estimation.history.classes import in_buckets
 from restock.estimation.history.panel import Panel
@@ -16,6 +16,7 @@ from restock.estimation.history.panel import Panel
 @dataclass(frozen=True)
 class Features:
     rivals: Rivals
+    window: Ints
     exposure: Floats
     """Series by future period."""
     window_exposure: Floats
@@ -25,6 +26,8 @@ class Features:
     noise: Floats
     wander: Floats
     leeway: Floats
+    record: Floats
+    """The most that a window or a bucket would hold at the rate of the series' best bucket."""
 
 
 def describe(panel: Panel, seasons: Seasons, window: Ints, horizon: int) -> Features:
@@ -53,22 +56,26 @@ def describe(panel: Panel, seasons: Seasons, window: Ints, horizon: int) -> Feat
         np.log(misses) / 2,
         np.log(season / past.season[:, 0]) * 3,
         np.log(season) * 2,
-        rivals.repeats * 2,
         np.log(window / past.bucket / 2) / 2,
         *_life(past, rivals),
+        rivals.repeats * 2,  # `law.defaults` reads this one
         np.zeros(len(panel)),  # how long ago this was; past cases fill it in
     ]
     bounded = np.clip(np.column_stack(traits), -4, 4)
     leeway = np.minimum(2 * np.sqrt(wander + noise / middle), 1)
-    return Features(rivals, past.future, coming, bounded, noise, wander, leeway)
+    best = (past.sold / np.maximum(past.exposure, past.bucket / 2)).max(axis=1)
+    # A record among a few sales is soon broken.
+    youth = 1 + 16 / np.maximum(np.count_nonzero(past.sold, axis=1), 1) ** 2
+    record = best * np.maximum(coming, past.bucket) * youth
+    return Features(rivals, window, past.future, coming, bounded, noise, wander, leeway, record)
 
 
 def _life(past: Exposed, rivals: Rivals) -> list[Floats]:
     """How old and how active a series is, and how surprising its silence."""
     selling = past.demand > 0
-    quiet = selling[:, ::-1].argmax(axis=1) / past.bucket
-    age = np.arange(past.sold.shape[1])[::-1]
-    silent = np.einsum("ij,ij->i", past.exposure, age < quiet.astype(int)[:, None])
+    buckets = silence(past)
+    quiet = buckets.sum(axis=1) + selling[:, ::-1].argmax(axis=1) / past.bucket % 1
+    silent = np.einsum("ij,ij->i", past.exposure, buckets)
     return [
         np.log(rivals.frequency[:, 2] * past.bucket + 0.02) / 2,
         np.log(np.count_nonzero(selling, axis=1) + 0.5) / 2 - 1.5,

@@ -17,6 +17,8 @@ GATE = slice(0, _RIVALS)
 LEVEL, NOISE, WANDER = (slice(_RIVALS + 2 * k, _RIVALS + 2 * k + 2) for k in range(3))
 SURPRISE, DRIFT, GROWTH, FLOOR = range(_RIVALS + 6, _RIVALS + 10)
 DEFAULTS = np.array([*np.log(list(SHARES.values())), 0, 0, 0, 0.7, -0.3, 1.3, -2, 0, 0, -4])
+_ITEMS_SEASON = list(SHARES).index("item's season")
+_CHANCE_REPEATS = 0.55  # a correlation between years that noise hardly reaches
 
 LONGEST = 3  # the model is fitted up to this many times a series' own window
 
@@ -52,6 +54,24 @@ class Mean(NamedTuple):
     value: Floats
     floor: Floats
     drift: Floats
+
+
+def defaults(traits: Floats) -> Floats:
+    """The heads before fitting. An item whose years clearly repeat follows its own season."""
+    heads = np.tile(DEFAULTS, (len(traits), 1))
+    heads[:, _ITEMS_SEASON] += 6 * _seasonal(traits)
+    return heads
+
+
+def freedom(traits: Floats) -> Floats:
+    """Series by head: how far fitting moves it. Other items say little of one's own season."""
+    free = np.ones((len(traits), len(DEFAULTS)))
+    free[:, GATE] = free[:, LEVEL] = 1 - 0.9 * _seasonal(traits)[:, None]
+    return free
+
+
+def _seasonal(traits: Floats) -> Floats:
+    return np.clip((traits[:, -2] / 2 - _CHANCE_REPEATS) * 5, 0, 1)
 
 
 def shares(heads: Floats) -> Floats:

@@ -30,14 +30,16 @@ class Network:
 
     def heads(self, traits: Floats) -> Floats:
         if not self.outer.size:
-            return np.tile(law.DEFAULTS, (len(traits), 1))
+            return law.defaults(traits)
         return self.layers(traits)[1]
 
     def layers(self, traits: Floats) -> tuple[Floats, Floats]:
         """A constant, the traits and the hidden units side by side; and the heads."""
         inputs = np.column_stack([np.ones(len(traits)), traits])
         layer = np.hstack([inputs, np.tanh(inputs @ self.inner)])
-        return layer, law.DEFAULTS + np.clip(layer @ self.outer, -9, 9)
+        return layer, law.defaults(traits) + law.freedom(traits) * np.clip(
+            layer @ self.outer, -9, 9
+        )
 
 
 def train(cases: Cases | None, effort: float = 1) -> Network:
@@ -58,7 +60,9 @@ def train(cases: Cases | None, effort: float = 1) -> Network:
         layer, heads = network.layers(cases.traits[rows])
         window = law.Window(*cases.window[rows].T)
         _, slopes = law.likelihood(heads, cases.totals[rows], window, cases.demand[rows])
-        slopes = np.clip(np.nan_to_num(slopes), -30, 30) / len(rows)
+        slopes = (
+            np.clip(np.nan_to_num(slopes), -30, 30) * law.freedom(cases.traits[rows]) / len(rows)
+        )
         back = (slopes @ outer[inputs:].T) * (1 - layer[:, inputs:] ** 2)
         gradients = (
             layer[:, :inputs].T @ back - _INNER_PRIOR / evidence * inner,

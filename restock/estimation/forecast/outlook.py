@@ -8,8 +8,13 @@ from restock.estimation.distributions.counts import Counts
 from restock.estimation.distributions.mixture import Mixture
 from restock.estimation.distributions.outlook import Outlook, read_curve, running_total
 from restock.estimation.forecast import law
+from restock.estimation.forecast.exposure import TINY
 from restock.estimation.forecast.features import Features
 from restock.estimation.forecast.network import Network
+
+# A component's mean, and its variance ÷ mean, have a ceiling: the series' record, or this many
+# times its usual demand.
+_HEADROOM = 2
 
 
 class Forecast(Outlook):
@@ -23,7 +28,11 @@ class Forecast(Outlook):
         total = law.mean(heads, so_far, running_total(rate * exposure).T).value
         surprise = expit(heads[:, law.SURPRISE])
         self._weights = np.column_stack([1 - surprise, surprise])
-        levels = law.levels(heads, so_far)
+        # The network may meet traits that it never saw, and must not run away with them.
+        usual = read_curve(total.T, features.window)
+        self._ceiling = np.maximum(features.record, _HEADROOM * usual)
+        highest = self._ceiling / np.maximum(usual, TINY)
+        levels = np.minimum(law.levels(heads, so_far), np.maximum(highest, 1)[:, None])
         level = (self._weights * levels).sum(axis=1)
         self._levels = levels / level[:, None]
         self.cumulative = np.maximum.accumulate((total * level).T, axis=1)
@@ -35,7 +44,8 @@ class Forecast(Outlook):
         window = self._window(reach - read_curve(self._exposure, start), reach)
         unit, noise, wander = law.spread(self._heads, window)
         mean = np.maximum(self.mean(end) - self.mean(start), 0)[:, None] * self._levels
-        variance = mean * (unit + noise + wander * mean)
+        ceiling = (self._ceiling * np.maximum(window.reach, 1))[:, None]
+        variance = mean * np.minimum(unit + noise + wander * mean, np.maximum(ceiling, unit))
         return Mixture(list(self._weights.T), list(map(Counts, mean.T, variance.T)))
 
     def _window(self, exposure: Floats, reach: Floats) -> law.Window:

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from restock.estimation.distributions.base import Floats
+from restock.estimation.distributions.base import Flags, Floats
 from restock.estimation.forecast import scatter
 from restock.estimation.forecast.exposure import TINY, Exposed
 from restock.estimation.history.classes import in_buckets
@@ -119,9 +119,15 @@ def _standing_out(levels: Floats, noise: Floats) -> Floats:
     return level
 
 
+def silence(past: Exposed) -> Flags:
+    """The buckets since the last sale in which a sale was possible."""
+    since = (past.sold[:, ::-1] > 0).argmax(axis=1)
+    return (past.exposure > 0) & (np.arange(past.sold.shape[1])[::-1] < since[:, None])
+
+
 def _alive(past: Exposed, frequency: Floats) -> Floats:
     """Near 1, until a silence is both months long and far too long for the series' own past."""
-    quiet = (past.sold[:, ::-1] > 0).argmax(axis=1)
+    quiet = np.count_nonzero(silence(past), axis=1)
     missed = quiet * past.bucket * frequency
     return 1 / (1 + (missed / 6) ** 2 * (2 * quiet / past.year) ** 6)
 

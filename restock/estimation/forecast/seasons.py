@@ -14,6 +14,7 @@ from restock.estimation.history.calendar import DATES, YEAR, Calendar, month_day
 from restock.estimation.history.panel import Panel
 
 SLOTS = {"day": 73, "week": 73, "month": 12}
+_FAR_OUT = 16  # four standard deviations, squared
 _OVERLAP_DAYS = 21  # with less beyond one year, growth cannot be told from season
 
 
@@ -112,13 +113,20 @@ def _trend(sold: Floats, usual: Floats, year: int) -> Floats:
     return np.exp(np.hstack([before, logs, after]))
 
 
-def _noise(sold: Floats, usual: Floats) -> Floats:
-    """Per group, variance ÷ mean of what sold, from the changes between neighbouring periods."""
+def _noise(sold: Floats, usual: Floats, *, trimmed: bool = False) -> Floats:
+    """Per group, variance ÷ mean of what sold, from the changes between neighbouring periods.
+
+    `trimmed` cuts down the few changes that dwarf the rest, as into and out of a peak month.
+    """
     both = usual[:, 1:] + usual[:, :-1]
     pair = sold[:, 1:] + sold[:, :-1]
     share = usual[:, 1:] / np.maximum(both, 1e-12)
-    error = ((sold[:, 1:] - pair * share) ** 2).sum(axis=1)
-    return ((error + 1e-3) / ((pair * share * (1 - share)).sum(axis=1) + 1e-3))[:, None] + 1e-9
+    error, chance = (sold[:, 1:] - pair * share) ** 2, pair * share * (1 - share)
+    if trimmed:
+        common = np.quantile(error / (chance + 1e-9), 0.7, axis=1, keepdims=True)
+        steady = (pair > 0).all(axis=1, keepdims=True) & (common > 0)
+        error = np.where(steady, np.minimum(error, _FAR_OUT * common * chance), error)
+    return ((error.sum(axis=1) + 1e-3) / (chance.sum(axis=1) + 1e-3))[:, None] + 1e-9
 
 
 def _shrunk(sold: Floats, usual: Floats, noise: Floats) -> Floats:
@@ -152,7 +160,7 @@ def _yearly(calendar: Calendar, sold: Floats, usual: Floats) -> Floats:
     cells = _slot_weights(calendar, np.arange(sold.shape[1]))
     if calendar.period != "month":
         cells = cells + (np.roll(cells, 1, axis=1) + np.roll(cells, -1, axis=1)) / 2
-    return _nested(sold, usual, cells, _noise(sold, usual))
+    return _nested(sold, usual, cells, _noise(sold, usual, trimmed=calendar.period == "month"))
 
 
 def _holidays(sold: Floats, usual: Floats, date: Ints) -> Floats:

@@ -28,12 +28,14 @@ def classify(panel: Panel) -> Ints:
 
 
 def dormant(panel: Panel) -> np.ndarray:
-    """Series silent for half a year, and for far longer than their own past makes likely."""
+    """Series that were on sale and silent for far longer than their own past makes likely."""
     selling = panel.demand > 0
-    silence = selling[:, ::-1].argmax(axis=1)
-    life = np.maximum(panel.periods - silence - panel.seen.argmax(axis=1), 1)
-    gaps = np.count_nonzero(selling, axis=1) - 1
-    return (silence * panel.calendar.days >= 180) & (silence * gaps / life > 6)
+    since = np.arange(panel.periods)[::-1] < selling[:, ::-1].argmax(axis=1)[:, None]
+    silence = np.count_nonzero(panel.seen & since, axis=1)
+    life = np.maximum(np.count_nonzero(panel.seen, axis=1) - silence, 1)
+    missed = silence * (np.count_nonzero(selling, axis=1) - 1) / life
+    days = silence * panel.calendar.days
+    return ((days >= 180) & (missed > 6)) | ((days >= 28) & (missed > 20))
 
 
 def in_buckets(values: np.ndarray, bucket: int) -> np.ndarray:

@@ -8,6 +8,7 @@ from restock.estimation.distributions.base import Flags, Floats, Ints
 from restock.estimation.history.calendar import DATES, Calendar, month_day, weekday
 
 _IMPLAUSIBLE = 1e-3
+_UNUSUAL = 0.06  # about three rows a period; fewer may well be one item at rest
 _CLOSED_DOWN_DAYS = 35  # a location silent for longer has no demand, rather than a missing file
 _FEASTS = (0, 11 * 31 + 24, 11 * 31 + 25)  # 1 January, 25 and 26 December: one closure is proof
 
@@ -43,7 +44,8 @@ def find_trading(calendar: Calendar, rows: Floats) -> Trading:
     days = calendar.start(np.arange(rows.shape[1]))
     weekdays = _shut_weekdays(rows > 0, weekday(days)) if daily else np.zeros((len(rows), 7), bool)
     habitual = weekdays[:, weekday(days)] & (rows == 0)
-    odd = (rows == 0) & (_chance_of_none(rows, 7 if daily else 1) < _IMPLAUSIBLE)
+    chance = np.where(rows == 0, _chance_of_none(rows, 7 if daily else 1), 1)
+    odd = (chance < _IMPLAUSIBLE) | _in_long_runs(rows == 0, chance)
     silence = np.argmax(rows[:, ::-1] > 0, axis=1)
     gone = np.where(silence * calendar.days > _CLOSED_DOWN_DAYS, silence, 0)
     odd &= np.arange(rows.shape[1]) < (rows.shape[1] - gone)[:, None]
@@ -53,6 +55,14 @@ def find_trading(calendar: Calendar, rows: Floats) -> Trading:
         enough = np.where(np.isin(np.arange(DATES), _FEASTS), 1, 2)
         dates = ((odd & ~habitual) @ cells >= enough) & ((rows > 0) @ cells == 0)
     return Trading(calendar, ~(odd | habitual), weekdays, dates)
+
+
+def _in_long_runs(empty: Flags, chance: Floats) -> Flags:
+    """A small shop's empty day may be chance, but not a week of them."""
+    surprise = np.where(chance < _UNUSUAL, -np.log(chance + 1e-300), 0)
+    run = np.cumsum(~np.pad(empty, ((0, 0), (1, 0))).ravel())
+    totals = np.bincount(run, np.pad(surprise, ((0, 0), (1, 0))).ravel())
+    return empty & (totals[run].reshape(len(empty), -1)[:, 1:] > -2 * np.log(_IMPLAUSIBLE))
 
 
 def _shut_weekdays(active: Flags, day: Ints) -> Flags:

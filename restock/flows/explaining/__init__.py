@@ -10,7 +10,6 @@ from restock.flows.recalling.rework import Reworked, beside_stored, rework
 from restock.flows.recalling.run import Run, current_run
 from restock.flows.retrain import stored_model
 from restock.flows.summary import counted
-from restock.flows.surveying.night import survey
 from restock.settings import Config, Settings
 from restock.settings.planning import TARGETS
 from restock.warehouse import rewinding
@@ -43,7 +42,7 @@ def explain(
 
 
 def _replan(run: Run, item_id: int, settings: Settings) -> Reworked:
-    night = survey(run.con, settings)
+    night = run.night(settings)
     block = night.block(run.con, lookup.lines_of(night.lines, pl.col("item_id") == item_id))
     return rework(block, stored_model(run.con, run.model_version), night)
 

@@ -125,5 +125,7 @@ def place_orders(stocked: Stocked, stock: Floats, due: Due) -> Ordered:
     refill = packing.up(need * step)
     if (terms.by_cost & (np.abs(refill - need * step) > DUST * packing.pack)).any():
         cheaper = packing.cheaper(need * step, lambda units: prospect.cost(units / step))
+        if (passed_over := terms.by_cost & (cheaper == 0) & (refill > 0)).any():
+            cheaper = np.where(passed_over & prospect.pays_its_way(refill / step), refill, cheaper)
         refill = np.where(terms.by_cost, cheaper, refill)
     return Ordered(prospect, packing, need * step, refill, is_due)

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from dataclasses import dataclass
-from datetime import date, datetime
+from datetime import UTC, date, datetime
 from importlib.metadata import version
 from typing import Any
 
@@ -12,6 +12,7 @@ import polars as pl
 from restock.errors import InputError
 from restock.estimation.model import LAYOUT
 from restock.flows.summary import counted
+from restock.flows.surveying.night import Night, survey
 from restock.settings import Config, Settings
 from restock.warehouse import database, queries, rewinding
 from restock.warehouse.queries import Connection
@@ -37,6 +38,11 @@ class Run:
     settings: Settings
     outdated: list[str]
     """What has happened since, that a reader should know of."""
+
+    def night(self, settings: Settings | None = None) -> Night:
+        """Survey the inputs again, as on the day of the run."""
+        today = self.started_at.replace(tzinfo=UTC).astimezone().date()
+        return survey(self.con, settings or self.settings, today)
 
     def lines(self, item_id: int | None = None) -> pl.DataFrame:
         """The stored advice with its excess stock, the most important first."""

@@ -15,7 +15,7 @@ from restock.flows.reporting.side_tables import side_tables
 from restock.flows.retrain import stored_model
 from restock.flows.summary import condensed, counted
 from restock.flows.surveying.catalogue import KEY
-from restock.flows.surveying.night import Night, survey
+from restock.flows.surveying.night import Night
 from restock.report import LINE_COLUMNS, Content
 from restock.warehouse import queries
 from restock.warehouse.loading.command import Progress
@@ -26,7 +26,7 @@ SAMPLED = 3_000
 
 
 def gather(run: Run, backtest: bool | None, progress: Progress) -> Content:
-    stored, night = run.lines(), survey(run.con, run.settings)
+    stored, night = run.lines(), run.night()
     leaders = overview.leaders(stored)
     leading = [line["item_id"] for lines in leaders.values() for line in lines]
     ranked = stored.sort(~pl.col("item_id").is_in(leading), maintain_order=True)

@@ -66,7 +66,7 @@ def with_order_days(lines: pl.DataFrame, timeline: Timeline) -> pl.DataFrame:
         lines["order_days"].replace_strict(sets, default=0, return_dtype=pl.Int64).to_numpy(),
         weekday=timeline.start.weekday(),
         review=lines["review"].to_numpy(),
-        between_runs=timeline.calendar.days,
+        between_runs=timeline.calendar.days + timeline.days_shut,
     )
     lead = lines["lead_days"].to_numpy() + np.where(chance.due, chance.wait, 0)[:, None]
     return with_lead_days(lines, lead).with_columns(

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from datetime import date
 
 import numpy as np
 import polars as pl
@@ -78,9 +79,10 @@ class Night:
         return lines.filter(drawn).sort("item_key", "location_key").drop("rank")
 
 
-def survey(con: Connection, settings: Settings) -> Night:
+def survey(con: Connection, settings: Settings, today: date | None = None) -> Night:
+    """`today` is the day of a run that is being recalled."""
     notes = Notes()
-    timeline = read_timeline(con, settings, notes)
+    timeline = read_timeline(con, settings, notes, today or date.today())
     past = timeline.as_of if timeline.is_history else None
     if not inputs.is_night_kept(con, past):
         notes.warn("history", "No run of that night is kept: stock and orders may be later ones.")

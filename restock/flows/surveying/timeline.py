@@ -1,6 +1,6 @@
 """The periods of a run: how long they are, where the history ends, and when locations trade."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date, timedelta
 
 import numpy as np
@@ -38,6 +38,8 @@ class Timeline:
     start: date
     """The first day of the window."""
     is_history: bool
+    shops: Ints
+    """The ids of the locations that have sold anything."""
 
     @property
     def calendar(self) -> Calendar:
@@ -53,12 +55,20 @@ class Timeline:
         return max(round(float(self.calendar.position(day_number(self.start)))) - self.periods, 0)
 
     @property
+    def days_shut(self) -> int:
+        """The days from `start` on which no location trades, so that no new sales will come."""
+        if self.calendar.period != "day":
+            return 0
+        week = self.periods + self.gap + np.arange(7)
+        return int(self.trading.take(self.shops).opens(week).any(axis=0).argmax())
+
+    @property
     def span(self) -> tuple[date, date]:
         """The first and last day of the whole periods."""
         return day_date(self.calendar.first_day), day_date(self.calendar.start(self.periods) - 1)
 
 
-def read_timeline(con: Connection, settings: Settings, notes: Notes) -> Timeline:
+def read_timeline(con: Connection, settings: Settings, notes: Notes, today: date) -> Timeline:
     last_sale = nights.last_sales_date(con)
     if last_sale is None:
         raise InputError("No sales are loaded.", "Load some first: restock run SALES")
@@ -81,8 +91,10 @@ def read_timeline(con: Connection, settings: Settings, notes: Notes) -> Timeline
     elif spacing == "week":
         last = min(last + 6, end - 1)
     # A week or month may be dated before it is over; then the window starts today.
-    running = spacing != "day" and as_of < day_number(date.today()) < end - 1
-    if last < end - 1 or (spacing != "day" and _is_cut_short(con, calendar, periods, running)):
+    running = spacing != "day" and as_of < day_number(today) < end - 1
+    if last < end - 1 or (
+        spacing != "day" and _is_cut_short(con, calendar, periods, today if running else None)
+    ):
         periods -= 1
         message = f"The {period} of {day_date(as_of)} looks incomplete, and was left out of demand."
         (notes.tell if last < end - 1 else notes.warn)("incomplete_period", message)
@@ -92,9 +104,15 @@ def read_timeline(con: Connection, settings: Settings, notes: Notes) -> Timeline
         message = f"The sales end on {last_sale}, before --as-of"
         notes.warn("stale_sales", f"{message}: the time between may count as having no demand.")
     until = day_date(last)
-    trading = find_trading(calendar, _sales_counts(con, calendar, periods, until))
-    start = date.today() if running and not settings.as_of else until + timedelta(1)
-    return Timeline(trading, day_date(as_of), until, start, last_sale > until)
+    rows = _sales_counts(con, calendar, periods, until)
+    trading, shops = find_trading(calendar, rows), np.flatnonzero(rows.any(axis=1))
+    start = until + timedelta(1)
+    timeline = Timeline(trading, day_date(as_of), until, start, last_sale > until, shops)
+    # Days that were shut bring no sales, but they pass all the same.
+    waited = 0 < (today - start).days <= timeline.days_shut
+    return (
+        replace(timeline, start=today) if (running or waited) and not settings.as_of else timeline
+    )
 
 
 def _days_with_sales(con: Connection, as_of: date | None) -> Ints:
@@ -138,11 +156,11 @@ def _calendar(period: str, spacing: str, days: Ints, last: int) -> Calendar:
     return Calendar(period, int(rough.start(first + (late and first + 1 < rough.index(last)))))
 
 
-def _is_cut_short(con: Connection, calendar: Calendar, periods: int, running: bool) -> bool:
-    """Whether the last week or month sold too little to be a whole one."""
+def _is_cut_short(con: Connection, calendar: Calendar, periods: int, today: date | None) -> bool:
+    """Whether the last week or month sold too little to be whole. `today` lies within it."""
     start, end = (day_date(day) for day in calendar.start([periods - 1, periods]))
     if periods < 6:
-        return running and periods > 1
+        return bool(today) and periods > 1
     since = day_date(calendar.start(max(periods - calendar.per_year - 2, 0)))
     sold = volumes.by_date(con, since, end - timedelta(1))
     share = pl.col("quantity") / pl.col("quantity").mean().over("item_id")
@@ -151,9 +169,9 @@ def _is_cut_short(con: Connection, calendar: Calendar, periods: int, running: bo
     totals = np.bincount(period, sold["quantity"].to_numpy(), periods)
     last_year = totals[-calendar.per_year - 1] if periods > calendar.per_year else np.inf
     recent = totals[-9:-1]
-    if running:
+    if today:
         # A week named for its last day seems to have just begun, yet has sold a whole week's worth.
-        elapsed = (date.today() - start) / (end - start)
+        elapsed = (today - start) / (end - start)
         return bool(elapsed > 0.5 or totals[-1] < recent.mean() * (1 + elapsed) / 2)
     surprising = totals[-1] < recent.mean() - 4 * recent.std(ddof=1)
     enough = np.count_nonzero(period == periods - 2) >= 3

@@ -10,6 +10,8 @@ from restock.estimation.distributions.mixture import Mixture
 from restock.estimation.distributions.outlook import Outlook
 from restock.policies.nightly.terms import Terms
 
+_WEEK = 7
+
 
 class Delivery(NamedTuple):
     """One possible lead time, and demand until the end of the cycle that follows it."""
@@ -24,9 +26,13 @@ class Cycle:
 
     def __init__(self, outlook: Outlook, terms: Terms) -> None:
         self.outlook, self.terms = outlook, terms
+        # Stock reaches a continuous reorder point only on a day with trade.
+        shut = np.count_nonzero(outlook.cumulative[:, 1 : _WEEK + 1] <= 0, axis=1)
+        self._shut = np.where((terms.review == 0) & (shut < _WEEK), shut, 0)
+        times = terms.lead_times.T + self._shut * (terms.lead_times.T > 0)
         self.deliveries = [
             Delivery(chance, time, outlook.between(time * terms.perishable, time + terms.review))
-            for chance, time in zip(terms.lead_chances.T, terms.lead_times.T, strict=True)
+            for chance, time in zip(terms.lead_chances.T, times, strict=True)
             if chance.any()
         ]
         self.window = self._mix([delivery.window for delivery in self.deliveries])
@@ -46,7 +52,7 @@ class Cycle:
     def rate(self) -> Floats:
         """Demand a period over the window; over the next period if the window is shorter."""
         span = np.maximum(self.terms.lead_time + self.terms.review, 1)
-        return self.outlook.mean(span) / span
+        return self.outlook.mean(span + self._shut) / span
 
     def short(self, position: Floats) -> Floats:
         """The cycle's expected demand that is not served at once, under backorders."""

@@ -11,6 +11,8 @@ from restock.policies.nightly.cycle import Cycle
 from restock.policies.nightly.terms import Policy, Terms
 
 _SUREST = 1 - 1e-7
+# A fill rate buys nothing that is needed less often than this share of the shortfall it allows.
+_REMOTE = 1e-3
 
 
 class Levels(NamedTuple):
@@ -91,7 +93,8 @@ def _filling(cycle: Cycle, lot: Floats) -> Floats:
             short = np.where(continuous, lot_short(cycle, level, lot), short)
         return (level >= 0) & ~(short > allowed)
 
-    return least_integer(enough, cycle.window.mean(), cycle.window.std())
+    level = least_integer(enough, cycle.window.mean(), cycle.window.std())
+    return np.minimum(level, _covering(cycle, 1 - (1 - cycle.terms.fill_rate) * _REMOTE))
 
 
 def _cheapest_point(cycle: Cycle, lot: Floats, ratio: Floats, policy: Ints) -> Floats:

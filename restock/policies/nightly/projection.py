@@ -60,7 +60,8 @@ def project(cycle: Cycle, stock: Floats, due: Due, wanted: Flags) -> Projection:
     starts = np.searchsorted(due.series, np.arange(len(stock) + 1))
     after = due.so_far() + stock[due.series]
     steps = np.floor(after + DUST) - np.floor(after - due.quantity + DUST)
-    orders = np.column_stack([steps, due.in_sequence, due.times, due.chances.cumsum(axis=1) + 1e-9])
+    times = np.where(_with_tonights(due, terms.lead_time)[:, None], np.inf, due.times)
+    orders = np.column_stack([steps, due.in_sequence, times, due.chances.cumsum(axis=1) + 1e-9])
     edges = [paths.cell_edges(d.window.mean(), d.window.std()) for d in cycle.deliveries]
     masses = [_masses(d, e, wanted) for d, e in zip(cycle.deliveries, edges, strict=True)]
     out = np.zeros((len(stock), 4, paths.CELLS))
@@ -77,6 +78,12 @@ def project(cycle: Cycle, stock: Floats, due: Due, wanted: Flags) -> Projection:
         out,
     )
     return Projection(out[:, 0], np.minimum(out[:, 1], 1), out[:, 2], np.minimum(out[:, 3, 0], 1))
+
+
+def _with_tonights(due: Due, lead_time: Floats) -> Flags:
+    """Orders with all of a random lead time still before them, which land with tonight's."""
+    whole = (due.times * due.chances).sum(axis=1) >= lead_time[due.series] - DUST
+    return due.in_sequence & whole & (due.chances.max(axis=1, initial=0) < 1 - DUST)
 
 
 def _masses(delivery: Delivery, edges: Floats, wanted: Flags) -> Floats:

@@ -107,6 +107,16 @@ class Prospect:
         ratio = np.maximum(self._cost_ratio, 1e-9)
         return (1 - ratio) * order + self.outcome(order).short
 
+    def pays_its_way(self, lot: Floats) -> Flags:
+        """Whether a lot for many cycles costs less, over its life, than a shelf left empty."""
+        terms, demand = self.cycle.terms, self.cycle.demand
+        ratio = critical_ratio(terms, np.maximum(terms.review, 1e-9))
+        left = np.array([[0], [1 / 8], [3 / 8], [5 / 8], [7 / 8]]) * lot
+        short = self.outcome(left).short
+        cheaper = ((1 - ratio) * left + short)[1:].mean(axis=0) < short[0]
+        empty = terms.lost & ~terms.perishable & (short[0] > demand / 2)
+        return empty & (lot > 2 * demand) & cheaper
+
     @cached_property
     def _cost_ratio(self) -> Floats:
         ratio = critical_ratio(self.cycle.terms, np.maximum(self.cycle.terms.review, 1e-9))

@@ -5,7 +5,7 @@ import polars as pl
 import pytest
 
 from restock.errors import InputError
-from restock.flows.surveying import timeline
+from restock.flows.surveying import night
 
 
 @pytest.mark.parametrize(
@@ -106,7 +106,7 @@ def test_a_running_month_starts_the_window_today_and_keeps_its_launches(
         def today(cls):
             return date(2023, 12, 20)
 
-    monkeypatch.setattr(timeline, "date", MidMonth)
+    monkeypatch.setattr(night, "date", MidMonth)
     demand = np.array([[300] * 11 + [190], [0] * 11 + [90]])
     store = shop(sales_of(demand, "1mo", date(2023, 1, 1)))
     advice = store.plan(lead_time="1m", method="textbook")
