@@ -141,5 +141,24 @@ def with_location(rows: pl.DataFrame) -> pl.DataFrame:
 
 def respell(con: Connection, contested: pl.DataFrame) -> None:
     """Give these codes (kind, id) the spelling and the description with the most votes."""
-    if not contested.is_empty():
-        queries.value(con, queries.sql("respell"), contested=contested)
+    if contested.is_empty():
+        return
+    codes = "SELECT kind, id, code FROM _store.codes SEMI JOIN contested USING (kind, id)"
+    before = queries.frame(con, codes, contested=contested).rename({"code": "old"})
+    queries.value(con, queries.sql("respell"), contested=contested)
+    after = queries.frame(con, codes, contested=contested)
+    _respell_results(
+        con, before.join(after, on=["kind", "id"]).filter(pl.col("old") != pl.col("code"))
+    )
+
+
+def _respell_results(con: Connection, changes: pl.DataFrame) -> None:
+    """Results hold codes as text. They follow, or a join of two views would drop rows."""
+    if changes.is_empty():
+        return
+    for table, column, kind in con.execute(queries.sql("coded_columns")).fetchall():
+        update = f"""
+            UPDATE _store.{table} AS result SET {column} = changes.code
+            FROM changes WHERE changes.kind = ? AND changes.old = result.{column}
+        """
+        queries.value(con, update, [kind], changes=changes)
