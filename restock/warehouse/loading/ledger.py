@@ -22,6 +22,12 @@ class Origin:
     fingerprint: str | None = None
     stamp: str | None = None
     modified_at: datetime | None = None
+    reached: date | None = None  # the last date that a query gave the time before
+
+    @property
+    def path(self) -> str | None:
+        """A file's place, whatever the working folder."""
+        return str(self.source.resolve()) if isinstance(self.source, Path) else None
 
 
 @dataclass
@@ -86,14 +92,14 @@ def record(con: Connection, command: Command, entries: list[Entry]) -> None:
 
 
 def _row(entry: Entry) -> dict[str, Any]:
-    report, source = entry.report, entry.origin.source
+    report = entry.report
     report.load_id = entry.load_id
     return {
         **vars(entry.origin),
         **vars(entry),
         **vars(report),
         "file": report.name,
-        "path": str(source.resolve()) if isinstance(source, Path) else None,
+        "path": entry.origin.path,
         "rejected": report.rejected,
         "columns": json.dumps(report.columns, ensure_ascii=False),
         "conventions": json.dumps(entry.conventions),

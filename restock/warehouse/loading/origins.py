@@ -53,7 +53,9 @@ class History:
         self._loads = queries.frame(con, queries.sql("past_loads"), [kind]).to_dicts()
         self._stamped = {past["stamp"]: past["fingerprint"] for past in self._loads}
         self._by_fingerprint: dict[str, list[Past]] = defaultdict(list)
+        self._by_path: dict[str | None, list[Past]] = defaultdict(list)
         for past in self._loads:
+            self._by_path[past["path"]].append(past)
             if past["fingerprint"]:
                 self._by_fingerprint[past["fingerprint"]].append(past)
 
@@ -77,9 +79,21 @@ class History:
         is_file = isinstance(origin.source, Path) and origin.fingerprint
         return self._by_fingerprint.get(origin.fingerprint or "", []) if is_file else []
 
+    def is_restored(self, origin: Origin) -> bool:
+        """Whether a sales file is back to bytes that a later load from its path had restated."""
+        same = [past for past in self.earlier(origin) if past["source"] == self._channel]
+        if self._kind != "sales" or not same:
+            return False
+        return any(
+            later["load_id"] > same[-1]["load_id"]
+            and later["source"] == self._channel
+            and any(_share_dates(later, past) for past in same)
+            for later in self._by_path.get(origin.path, [])
+        )
+
     def repeats(self, origins: list[Origin], whole: bool) -> list[list[Past]]:
         """For each source, the loads that make reading it needless; none if it must be read."""
-        found = [self._same(origin) for origin in origins]
+        found = [[] if self.is_restored(origin) else self._same(origin) for origin in origins]
         if self._kind == "sales" and not whole:
             return found
         # A file named again takes back its place from any other that was loaded over it.
@@ -183,4 +197,10 @@ class History:
             # One row dated in the future must not make every later night fetch nothing.
             last = min(last, datetime.now().date())
             query = replace(query, since=last - timedelta(days=min(recent, last.toordinal() - 1)))
-        return Origin(query, fingerprint)
+        return Origin(query, fingerprint, reached=dates[-1] if dates else None)
+
+
+def _share_dates(one: Past, other: Past) -> bool:
+    if not one["first_date"] or not other["first_date"]:
+        return False
+    return bool(one["first_date"] <= other["last_date"] and other["first_date"] <= one["last_date"])

@@ -4,95 +4,24 @@ A cell is one item at one location on one day. Cells are compared, and replaced,
 """
 
 from collections.abc import Iterable
-from dataclasses import dataclass
-from datetime import date
-from typing import Self
+from datetime import timedelta
 
 import polars as pl
 
 from restock.errors import InputError
 from restock.warehouse import queries, results
+from restock.warehouse.loading import late_lines
 from restock.warehouse.loading.buckets import Piece
-from restock.warehouse.loading.extents import Extent
 from restock.warehouse.loading.ledger import Entry
+from restock.warehouse.loading.spans import Scope
 from restock.warehouse.loading.staging import completed
 from restock.warehouse.loading.summaries import Tally
 from restock.warehouse.queries import Connection
 
 MOST_DIFFERING = 0.2
 _CELL = ["item_id", "location_id", "date"]
-_END_OF_DAY = 86399
-
-
-@dataclass(frozen=True)
-class Span:
-    """The dates and locations of one load."""
-
-    load_id: int
-    name: str
-    first: date
-    last: date
-    locations: frozenset[int]
-
-    @classmethod
-    def of(cls, entry: Entry) -> Self:
-        report = entry.report
-        first, last = report.first_date or date.max, report.last_date or date.min
-        return cls(entry.load_id, report.name, first, last, frozenset(entry.location_ids))
-
-    def meets(self, other: Self) -> bool:
-        return (
-            self.first <= other.last
-            and other.first <= self.last
-            and not self.locations.isdisjoint(other.locations)
-        )
-
-
-@dataclass(frozen=True)
-class Scope:
-    """The stored rows that a file may replace: those of `met`, from one moment to another."""
-
-    span: Span
-    met: list[Span]
-    first_second: int
-    last_second: int
-
-    @classmethod
-    def of(cls, entry: Entry, extent: Extent, met: list[Span], siblings: list[Span]) -> Self:
-        """With --replace it is whole days, save one shared with another file of the command."""
-        span, first, last = Span.of(entry), 0, _END_OF_DAY
-        if extent.has_times:
-            if not entry.is_whole or any(one.first <= span.first <= one.last for one in siblings):
-                first = (extent.first or 0) % 86400
-            if not entry.is_whole or any(one.first <= span.last <= one.last for one in siblings):
-                last = (extent.last or 0) % 86400
-        return cls(span, met, first, last)
-
-    def condition(self, piece: Piece) -> str:
-        """In SQL. It is made of numbers and dates alone."""
-        return queries.sql("overlap_scope").format(
-            first=self.span.first,
-            last=self.span.last,
-            first_second=self.first_second,
-            last_second=self.last_second,
-            low=piece.low,
-            high=piece.high,
-            loads=[other.load_id for other in self.met],
-            locations=sorted(self.span.locations),
-        )
-
-
-def stored_spans(con: Connection, source: str | None) -> list[Span]:
-    """The sales loads of a source that still stand."""
-    query = """
-        SELECT load_id, file, first_date, last_date, location_ids FROM _store.loads
-        WHERE kind = 'sales' AND source = ? AND undone_at IS NULL AND first_date IS NOT NULL
-        ORDER BY load_id
-    """
-    found = con.execute(query, [source]).fetchall()
-    return [
-        Span(number, name, start, end, frozenset(ids)) for number, name, start, end, ids in found
-    ]
+# Files that are copied together get their times in no telling order.
+_COPYING = timedelta(seconds=5)
 
 
 def merge(
@@ -100,7 +29,7 @@ def merge(
 ) -> None:
     """Store the cells that are new or changed. The caller rolls back if the file is refused."""
     days = pl.concat(_merge_piece(con, entry, scope, piece, tally) for piece in pieces)
-    days = days.group_by("location_id", "date").sum().filter(pl.col("stored") > 0)
+    days = days.group_by("location_id", "date").sum()
     con.execute("DROP TABLE temp.cells")
     if entry.is_whole:
         removed, stored = int(days["absent"].sum()), int(days["stored"].sum())
@@ -112,9 +41,13 @@ def merge(
                 "that were loaded for its dates, and --replace removed them. "
                 f"If it is only a part of the sales, undo load {entry.load_id}.",
             )
-        return
-    _refuse_other_channel(entry, scope, days.filter(pl.col("compared") > 0))
-    _warn_of_losses(entry, days)
+    else:
+        touched = late_lines.settle(con, entry, scope, days, tally)
+        days = days.filter(pl.col("stored") > 0, ~pl.col("date").is_in(touched.added_to))
+        _refuse_other_channel(entry, scope, days.filter(pl.col("compared") > 0))
+        _warn_of_losses(entry, days.filter(~pl.col("date").is_in(touched.wiped)))
+        _warn_of_lost_ends(con, entry, scope)
+    _warn_of_newer_files(con, entry, scope)
 
 
 def _merge_piece(
@@ -172,3 +105,42 @@ def _warn_of_losses(entry: Entry, days: pl.DataFrame) -> None:
             f"{name} lacks {absent:,} of the totals by item and day that were loaded for its "
             "dates. They were kept. If those sales were voided, load it with --replace.",
         )
+
+
+def _warn_of_lost_ends(con: Connection, entry: Entry, scope: Scope) -> None:
+    """A file that loses its first or last line no longer spans it, so cannot replace it."""
+    this = scope.span
+    versions = [
+        other.load_id
+        for other in scope.met
+        if this.path and (other.path, other.first, other.last) == (this.path, this.first, this.last)
+    ]
+    if not versions:
+        return
+    ends = {"first": this.first, "last": this.last, "loads": versions}
+    ends |= {"first_second": scope.first_second, "last_second": scope.last_second}
+    outside = queries.value(con, queries.sql("outside_span"), ends)
+    # A file that repeats little of its last version is the next part of the day.
+    if 0 < outside < entry.report.unchanged:
+        entry.warn(
+            "kept",
+            f"{this.name} now starts later or ends earlier, and lacks {outside:,} of the rows that "
+            "it had. They were kept. If those sales were voided, load it with --replace.",
+        )
+
+
+def _warn_of_newer_files(con: Connection, entry: Entry, scope: Scope) -> None:
+    this = scope.span
+    if not entry.report.replaced or not this.modified_at:
+        return
+    query = "SELECT load_id, count(*) FROM _store.replaced_sales WHERE replaced_by = ? GROUP BY ALL"
+    replaced = dict(con.execute(query, [entry.load_id]).fetchall())
+    for other in scope.met:
+        is_newer = other.modified_at and other.modified_at > this.modified_at + _COPYING
+        if is_newer and other.path != this.path and other.load_id in replaced:
+            entry.warn(
+                "replaced",
+                f"{this.name} replaced {replaced[other.load_id]:,} of the rows of {other.name}, "
+                "which was modified later. If that file is the right one, undo loads "
+                f"{entry.load_id} and {other.load_id}, and load it last, in a command of its own.",
+            )

@@ -18,7 +18,7 @@ def settle(con: Connection, command: Command, history: History, entries: list[En
     for entry in entries:
         earlier = [past for past in history.earlier(entry.origin) if past["part"] == entry.part]
         if same := [past for past in earlier if past["checksum"] == entry.checksum]:
-            if not entry.is_whole:
+            if not entry.is_whole and not history.is_restored(entry.origin):
                 _skip(con, entry, same[-1], options)
             continue
         mistaken += [

@@ -8,7 +8,7 @@ from pathlib import Path
 import polars as pl
 
 from restock.warehouse import queries, results
-from restock.warehouse.loading import ledger, outliers, overlap, rereading
+from restock.warehouse.loading import ledger, outliers, overlap, rereading, spans
 from restock.warehouse.loading.buckets import Piece
 from restock.warehouse.loading.codes import Codebook
 from restock.warehouse.loading.extents import Extent
@@ -129,15 +129,15 @@ class _Writer:
     def write(self) -> None:
         if not self._files:
             return
-        stored = overlap.stored_spans(self._con, self._files[0].entry.report.source)
-        mine = [overlap.Span.of(file.entry) for file in self._files]
+        stored = spans.stored_spans(self._con, self._files[0].entry.report.source)
+        mine = [spans.Span.of(file.entry) for file in self._files]
         waiting: list[_File] = []
         for position, (file, span) in enumerate(zip(self._files, mine, strict=True)):
             if met := [other for other in stored + mine[:position] if span.meets(other)]:
                 self._append(waiting)
                 waiting = []
                 siblings = [other for other in mine if other is not span and span.meets(other)]
-                scope = overlap.Scope.of(file.entry, file.extent, met, siblings)
+                scope = spans.Scope.of(file.entry, file.extent, met, siblings)
                 overlap.merge(self._con, file.entry, scope, self._pieces([file]), self.tally)
             else:
                 waiting.append(file)

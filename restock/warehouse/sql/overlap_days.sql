@@ -5,7 +5,7 @@ WITH stored_series AS (
 ),
 judged AS (
     SELECT
-        location_id, date, old_rows, new_rows, old_total,
+        location_id, date, old_rows, new_rows, old_total, is_changed,
         coalesce(new_total - coalesce(old_total, 0), 0) AS change,
         coalesce(
             is_known AND new_total IS NOT NULL AND (old_rows = 0 OR old_total IS NOT NULL)
@@ -17,6 +17,8 @@ judged AS (
 )
 SELECT
     location_id, date,
+    sum(new_rows)::BIGINT AS lines,
+    count(*) FILTER (old_rows > 0 AND is_changed) AS withdrawn,
     count(*) FILTER (old_rows > 0) AS stored,
     count(*) FILTER (old_rows > 0 AND new_rows > 0) AS shared,
     count(*) FILTER (new_rows = 0) AS absent,
