@@ -41,6 +41,7 @@ def pool(config: Config, groups: tuple[str, ...], delay: str, layout: str) -> No
 
     with progress() as report:
         rows, summary = what_if(config, groups, days, report)
+    rows = rows.rename({name: f"{name}_per_year" for name in ("separate_cost", "pooled_cost")})
     if layout == "table":
         show(summary)
     elif sys.stdout.isatty():

@@ -51,4 +51,5 @@ def migrate(con: Connection, target: int | None = None) -> None:
             for script in sorted((SCHEMA / f"v{step}").iterdir(), key=lambda file: file.name):
                 if script.name.endswith(".sql"):
                     con.execute(script.read_text(encoding="utf-8"))
+            con.execute(queries.value(con, queries.sql("history_comments")))
             con.execute("UPDATE _store.format SET version = ?", [step])

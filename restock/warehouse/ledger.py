@@ -54,7 +54,7 @@ def add_model(con: Connection, row: dict[str, object]) -> None:
         UPDATE _store.models SET parameters = NULL
         WHERE parameters IS NOT NULL
             AND version NOT IN (SELECT coalesce(model_version, 0) FROM _store.runs)
-            AND version NOT IN (SELECT version FROM models WHERE is_current)
+            AND version NOT IN (SELECT model_version FROM models WHERE is_current)
     """)
     results.append(
         con, "models", pl.DataFrame([row], schema_overrides={"relative_cost": pl.Float64})

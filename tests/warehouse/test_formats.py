@@ -127,3 +127,11 @@ def test_a_duckdb_1_client_reads_every_view(path):
 def test_every_public_column_has_a_comment(shop):
     public = [column for column in layout(shop.con) if column[0] == "main"]
     assert public and [column[1:3] for column in public if not column[4]] == []
+
+
+def test_the_history_has_the_comments_of_the_current_advice(shop):
+    history, current = (
+        [column[2:] for column in layout(shop.con) if column[:2] == ("main", view)]
+        for view in ("recommendation_history", "recommendations")
+    )
+    assert history and history == current

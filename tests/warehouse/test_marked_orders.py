@@ -22,7 +22,10 @@ def mark(shop, quantity=12, run_id=None, ordered=11):
 
 def on_order(shop, as_of=None):
     lines = inputs.orders(shop.con, as_of).filter(pl.col("received_on").is_null())
-    return shop.named(lines, "quantity", "marked")
+    found = shop.named(lines, "quantity", "marked")
+    if as_of is None:
+        assert shop.rows("SELECT quantity, is_marked FROM open_orders ORDER BY ALL") == found
+    return found
 
 
 def test_marking_twice_is_harmless_even_after_the_mark_has_closed(shop):

@@ -53,7 +53,7 @@ FROM _store.loads;
 COMMENT ON VIEW loads IS 'One row per file, frame or query that was loaded.';
 COMMENT ON COLUMN loads.load_id IS 'The load, counted from 1.';
 COMMENT ON COLUMN loads.kind IS 'sales, stock, orders, items, availability, locations or suppliers.';
-COMMENT ON COLUMN loads.file IS 'Where the rows came from.';
+COMMENT ON COLUMN loads.file IS 'Where the rows came from: a file as it was named, or the address of a database.';
 COMMENT ON COLUMN loads.source IS 'The sales channel; NULL for other kinds.';
 COMMENT ON COLUMN loads.loaded_at IS 'When it was loaded, in UTC.';
 COMMENT ON COLUMN loads.undone_at IS 'When it was undone, in UTC; NULL while it stands.';

@@ -73,5 +73,5 @@ COMMENT ON COLUMN sales.time IS 'The local time of day, where known.';
 COMMENT ON COLUMN sales.order_code IS 'The order or invoice, where known.';
 COMMENT ON COLUMN sales.price IS 'The price of one unit, where known.';
 COMMENT ON COLUMN sales.is_adjustment IS 'No customer and a price of zero or less: not demand.';
-COMMENT ON COLUMN sales.source IS 'The sales channel.';
+COMMENT ON COLUMN sales.source IS 'The sales channel, in lower case; default where none was named.';
 COMMENT ON COLUMN sales.load_id IS 'The load that first brought the row; see loads.';

@@ -47,7 +47,7 @@ COMMENT ON COLUMN runs.model_version IS 'The stored model that it used; see mode
 COMMENT ON COLUMN runs.last_load_id IS 'The latest load that it saw; see loads.';
 COMMENT ON COLUMN runs.series IS 'The items and locations planned.';
 COMMENT ON COLUMN runs.order_lines IS 'The lines to buy.';
-COMMENT ON COLUMN runs.order_value IS 'Their value at unit cost; NULL without unit costs.';
+COMMENT ON COLUMN runs.order_value IS 'Their value at unit cost, without the transfers that recommendations.order_value also prices; NULL without unit costs.';
 COMMENT ON COLUMN runs.settings IS 'The settings given, as JSON.';
 COMMENT ON COLUMN runs.timings IS 'Seconds spent on each step, as JSON.';
 COMMENT ON COLUMN runs.restock_version IS 'The version of restock that ran.';

@@ -23,7 +23,8 @@ CREATE TABLE _store.customer_moments (
 CREATE VIEW forecasts AS
 SELECT
     i.code AS item, p.code AS location, f.date, round(f.mean::DOUBLE, 6) AS mean,
-    round(f.p10::DOUBLE, 4) AS p10, round(f.p50::DOUBLE, 4) AS p50, round(f.p90::DOUBLE, 4) AS p90
+    round(f.p10::DOUBLE, 4) AS p10, round(f.p50::DOUBLE, 4) AS p50, round(f.p90::DOUBLE, 4) AS p90,
+    (FROM _store.current_run) AS run_id
 FROM _store.forecasts AS f
 JOIN (SELECT id, code FROM _store.codes WHERE kind = 'item') AS i ON i.id = f.item_id
 JOIN (SELECT id, code FROM _store.codes WHERE kind = 'location') AS p ON p.id = f.location_id;
@@ -36,11 +37,13 @@ COMMENT ON COLUMN forecasts.mean IS 'Expected demand. Means add up over periods;
 COMMENT ON COLUMN forecasts.p10 IS 'Demand is at most this in one period of ten.';
 COMMENT ON COLUMN forecasts.p50 IS 'The median.';
 COMMENT ON COLUMN forecasts.p90 IS 'Demand is at most this in nine periods of ten.';
+COMMENT ON COLUMN forecasts.run_id IS 'The current run.';
 
 CREATE VIEW customer_moments AS
 SELECT
     i.code AS item, p.code AS location,
-    m.customers, m.purchases, m.periods, m.purchase_mean, m.purchase_sd, m.rule
+    m.customers, m.purchases, m.periods, m.purchase_mean, m.purchase_sd, m.rule,
+    (FROM _store.current_run) AS run_id
 FROM _store.customer_moments AS m
 JOIN (SELECT id, code FROM _store.codes WHERE kind = 'item') AS i ON i.id = m.item_id
 JOIN (SELECT id, code FROM _store.codes WHERE kind = 'location') AS p ON p.id = m.location_id;
@@ -54,3 +57,4 @@ COMMENT ON COLUMN customer_moments.periods IS 'The periods in which it could be 
 COMMENT ON COLUMN customer_moments.purchase_mean IS 'The mean units of a purchase.';
 COMMENT ON COLUMN customer_moments.purchase_sd IS 'Their standard deviation.';
 COMMENT ON COLUMN customer_moments.rule IS 'student up to 30 purchases or periods, else normal.';
+COMMENT ON COLUMN customer_moments.run_id IS 'The current run.';

@@ -13,7 +13,7 @@ CREATE TABLE _store.models (
 
 CREATE VIEW models AS
 SELECT
-    version, trained_at, as_of, accepted,
+    version AS model_version, trained_at, as_of, accepted AS is_accepted,
     version IS NOT DISTINCT FROM (
         SELECT max(version) FROM _store.models WHERE accepted AND NOT is_history
     ) AS is_current,
@@ -21,10 +21,10 @@ SELECT
 FROM _store.models;
 
 COMMENT ON VIEW models IS 'One row per retraining.';
-COMMENT ON COLUMN models.version IS 'The version, counted from 1.';
+COMMENT ON COLUMN models.model_version IS 'The version, counted from 1.';
 COMMENT ON COLUMN models.trained_at IS 'When it was fitted, in UTC.';
 COMMENT ON COLUMN models.as_of IS 'The last period of sales that it saw.';
-COMMENT ON COLUMN models.accepted IS 'False if it did worse than the one in use, which was kept.';
+COMMENT ON COLUMN models.is_accepted IS 'False if it did worse than the one in use, which was kept.';
 COMMENT ON COLUMN models.is_current IS 'Whether the next run starts from it.';
 COMMENT ON COLUMN models.relative_cost IS 'Its cost on held-out windows, divided by that of the one in use.';
 COMMENT ON COLUMN models.cause IS 'Why it was fitted.';

@@ -45,7 +45,9 @@ COMMENT ON COLUMN backtests.stock IS 'The mean units on hand during a cycle.';
 COMMENT ON COLUMN backtests.cost IS 'Mean per window: a unit over costs 1 - target, a unit short target.';
 COMMENT ON COLUMN backtests.as_of IS 'The last period of sales that the backtest used.';
 
-CREATE VIEW policy_replays AS FROM _store.policy_replays;
+CREATE VIEW policy_replays AS
+SELECT method, rule, cycles, promised, achieved, fill_rate, stock, orders AS order_rate, cost, as_of
+FROM _store.policy_replays;
 
 COMMENT ON VIEW policy_replays IS 'Whole policies replayed, with stock carried from period to period.';
 COMMENT ON COLUMN policy_replays.method IS 'The method of estimation.';
@@ -55,6 +57,6 @@ COMMENT ON COLUMN policy_replays.promised IS 'The mean predicted service level o
 COMMENT ON COLUMN policy_replays.achieved IS 'The share of cycles without a shortage.';
 COMMENT ON COLUMN policy_replays.fill_rate IS 'The share of demand served at once.';
 COMMENT ON COLUMN policy_replays.stock IS 'The mean units on hand at the end of a period.';
-COMMENT ON COLUMN policy_replays.orders IS 'The share of reviews that placed an order.';
+COMMENT ON COLUMN policy_replays.order_rate IS 'The share of reviews that placed an order.';
 COMMENT ON COLUMN policy_replays.cost IS 'Holding, shortage and order cost per cycle, where given.';
 COMMENT ON COLUMN policy_replays.as_of IS 'The last period of sales that the backtest used.';

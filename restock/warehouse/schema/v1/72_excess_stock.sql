@@ -11,7 +11,7 @@ CREATE TABLE _store.excess_stock (
 );
 
 CREATE VIEW excess_stock AS
-SELECT item, location, kind, on_hand, excess, value, cover, last_sold, run_id
+SELECT item, location, kind, on_hand, excess, value, cover AS cover_days, last_sold AS last_sold_on, run_id
 FROM _store.excess_stock
 WHERE run_id = (FROM _store.current_run);
 
@@ -22,6 +22,6 @@ COMMENT ON COLUMN excess_stock.kind IS 'dead if it has stopped selling, otherwis
 COMMENT ON COLUMN excess_stock.on_hand IS 'Units in stock.';
 COMMENT ON COLUMN excess_stock.excess IS 'Units beyond order_up_to and 90 days of demand; all, if dead.';
 COMMENT ON COLUMN excess_stock.value IS 'The excess at unit cost; NULL without one.';
-COMMENT ON COLUMN excess_stock.cover IS 'Days that the stock should last; NULL if no demand is expected.';
-COMMENT ON COLUMN excess_stock.last_sold IS 'The last period with a sale here; NULL if there was none.';
+COMMENT ON COLUMN excess_stock.cover_days IS 'Days that the stock should last; NULL if no demand is expected.';
+COMMENT ON COLUMN excess_stock.last_sold_on IS 'The last period with a sale here; NULL if there was none.';
 COMMENT ON COLUMN excess_stock.run_id IS 'The current run.';

@@ -24,7 +24,8 @@ SELECT
     correlation, shop_service_level, network_service_level, pooled_service_level,
     separate_unserved, pooled_unserved,
     separate_stock * unit_cost AS separate_value, pooled_stock * unit_cost AS pooled_value,
-    separate_cost, pooled_cost, worth_centralising
+    separate_cost AS separate_cost_per_year, pooled_cost AS pooled_cost_per_year, worth_centralising,
+    (FROM _store.current_run) AS run_id
 FROM _store.pooling;
 
 COMMENT ON VIEW pooling IS 'A stock at each location against one pool, at the same target: one row per item sold at two or more locations.';
@@ -42,6 +43,7 @@ COMMENT ON COLUMN pooling.separate_unserved IS 'The expected units short in a cy
 COMMENT ON COLUMN pooling.pooled_unserved IS 'The same for the pool.';
 COMMENT ON COLUMN pooling.separate_value IS 'separate_stock at unit cost; NULL without one.';
 COMMENT ON COLUMN pooling.pooled_value IS 'pooled_stock at unit cost.';
-COMMENT ON COLUMN pooling.separate_cost IS 'A year''s cost of the stock left as cycles end, and of shortages where they have a price; NULL without a holding or unit cost.';
-COMMENT ON COLUMN pooling.pooled_cost IS 'The same for the pool.';
+COMMENT ON COLUMN pooling.separate_cost_per_year IS 'A year''s cost of the stock left as cycles end, and of shortages where they have a price; NULL without a holding or unit cost.';
+COMMENT ON COLUMN pooling.pooled_cost_per_year IS 'The same for the pool.';
 COMMENT ON COLUMN pooling.worth_centralising IS 'Whether the item keeps, and a pool removes over a tenth of its stock and a quarter of its safety stock.';
+COMMENT ON COLUMN pooling.run_id IS 'The current run.';

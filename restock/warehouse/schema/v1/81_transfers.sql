@@ -10,7 +10,9 @@ CREATE TABLE _store.transfers (
 );
 
 CREATE VIEW transfers AS
-SELECT item, from_location, to_location, quantity, quantity * unit_cost AS value, kind, expected_on
+SELECT
+    item, from_location, to_location, quantity, quantity * unit_cost AS value, kind, expected_on,
+    (FROM _store.current_run) AS run_id
 FROM _store.transfers;
 
 COMMENT ON VIEW transfers IS 'Tonight''s moves between locations. None takes more than its origin has on hand.';
@@ -21,3 +23,4 @@ COMMENT ON COLUMN transfers.quantity IS 'Units, in whole packs.';
 COMMENT ON COLUMN transfers.value IS 'Their value at unit cost; NULL without one.';
 COMMENT ON COLUMN transfers.kind IS 'refill, from the location that supplies it, or rebalance, from another shop.';
 COMMENT ON COLUMN transfers.expected_on IS 'When it should land, by the lead time of to_location.';
+COMMENT ON COLUMN transfers.run_id IS 'The current run.';

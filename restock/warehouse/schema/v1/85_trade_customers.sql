@@ -16,9 +16,11 @@ CREATE TABLE _store.trade_customers (
 
 CREATE VIEW trade_customers AS
 SELECT
-    i.code AS item, p.code AS location, c.code AS customer, t.status, t.last_order, t.next_order,
-    round(t.order_chance, 4) AS order_chance, round(t.lot, 4) AS lot, round(t.lot_sd, 4) AS lot_sd,
-    round(t.cycle_days, 2) AS cycle_days, round(t.cycle_sd_days, 2) AS cycle_sd_days, t.orders
+    i.code AS item, p.code AS location, c.code AS customer, t.status,
+    t.last_order AS last_order_on, t.next_order AS next_order_on,
+    round(t.order_chance, 4) AS order_probability, round(t.lot, 4) AS lot, round(t.lot_sd, 4) AS lot_sd,
+    round(t.cycle_days, 2) AS cycle_days, round(t.cycle_sd_days, 2) AS cycle_sd_days,
+    t.orders AS order_count, (FROM _store.current_run) AS run_id
 FROM _store.trade_customers AS t
 JOIN (SELECT id, code FROM _store.codes WHERE kind = 'item') AS i ON i.id = t.item_id
 JOIN (SELECT id, code FROM _store.codes WHERE kind = 'location') AS p ON p.id = t.location_id
@@ -29,11 +31,12 @@ COMMENT ON COLUMN trade_customers.item IS 'The item.';
 COMMENT ON COLUMN trade_customers.location IS 'The location.';
 COMMENT ON COLUMN trade_customers.customer IS 'The customer.';
 COMMENT ON COLUMN trade_customers.status IS 'due within lead time plus review, expected later, overdue, or left.';
-COMMENT ON COLUMN trade_customers.last_order IS 'The date of their last order, small top-ups aside.';
-COMMENT ON COLUMN trade_customers.next_order IS 'When the rhythm puts their next: past if overdue, NULL if they left.';
-COMMENT ON COLUMN trade_customers.order_chance IS 'The chance of an order within lead time plus review.';
+COMMENT ON COLUMN trade_customers.last_order_on IS 'The date of their last order, small top-ups aside.';
+COMMENT ON COLUMN trade_customers.next_order_on IS 'When the rhythm puts their next: past if overdue, NULL if they left.';
+COMMENT ON COLUMN trade_customers.order_probability IS 'The chance of an order within lead time plus review.';
 COMMENT ON COLUMN trade_customers.lot IS 'The mean units of an order; recent ones count for more.';
 COMMENT ON COLUMN trade_customers.lot_sd IS 'The standard deviation allowed for, wider when orders are few.';
 COMMENT ON COLUMN trade_customers.cycle_days IS 'The usual days between orders.';
 COMMENT ON COLUMN trade_customers.cycle_sd_days IS 'The standard deviation allowed for, skipped and stray orders aside.';
-COMMENT ON COLUMN trade_customers.orders IS 'How many orders they have placed.';
+COMMENT ON COLUMN trade_customers.order_count IS 'How many orders they have placed.';
+COMMENT ON COLUMN trade_customers.run_id IS 'The current run.';
