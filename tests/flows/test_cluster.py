@@ -130,7 +130,10 @@ def con(sales):
 
 def planned(con, scheduler=None):
     plan(con, Settings.parse({"scheduler": scheduler}))
-    views = ("SELECT * EXCLUDE (run_id) FROM recommendations", "FROM forecasts")
+    views = (
+        "SELECT * EXCLUDE (run_id) FROM recommendations",
+        "SELECT * EXCLUDE (run_id) FROM forecasts",
+    )
     return [queries.frame(con, f"{view} ORDER BY ALL") for view in views]
 
 

@@ -30,14 +30,14 @@ def planned(sales, **settings):
 
 def test_the_view_says_who_is_due_overdue_or_gone(sales):
     line, customers = planned(sales, method="cyclic")
-    assert customers.select("customer", "status", "last_order", "next_order").rows() == [
+    assert customers.select("customer", "status", "last_order_on", "next_order_on").rows() == [
         ("Due", "due", date(2024, 6, 6), date(2024, 7, 4)),
         ("Expected", "expected", date(2024, 6, 27), date(2024, 7, 25)),
         ("Left", "left", date(2024, 2, 1), None),
         ("Overdue", "overdue", date(2024, 5, 25), date(2024, 6, 22)),
     ]
     assert customers.select("lot", "cycle_days", "orders").unique().rows() == [(12.5, 28, 8)]
-    assert customers["order_chance"].round().to_list() == [1, 0, 0, 0]
+    assert customers["order_probability"].round().to_list() == [1, 0, 0, 0]
     assert line["method"] == "cyclic"
     # The lot that is due and the walk-ins, and less than a lot for latecomers and newcomers.
     assert 19 < line["demand_mean"] < 19.5 + 12.5

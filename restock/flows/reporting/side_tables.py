@@ -22,7 +22,7 @@ _QUERIES = {
     "transfers": f"FROM transfers {_DESCRIBED} ORDER BY quantity DESC, item, to_location",
     "customers": f"""
         FROM trade_customers {_DESCRIBED} WHERE status IN ('due', 'overdue')
-        ORDER BY lot * order_chance DESC, item, location, customer
+        ORDER BY lot * order_probability DESC, item, location, customer
     """,
 }
 

@@ -128,7 +128,7 @@ def test_transfers_match_the_lines_and_only_purchases_are_planned_ahead(chain):
         for key, line in lines.items()
         if line["supply"] == "transfer" and line["order_quantity"]
     }
-    ahead = chain.table("planned_orders").filter(item="plain").sort("order_on")
+    ahead = chain.table("planned_orders").filter(item="plain").sort("date")
     assert set(ahead["location"]) == {"Depot"}
     assert ahead["quantity"][1:].to_list() == pytest.approx([280] * 3, rel=0.04)
 

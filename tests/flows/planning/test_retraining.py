@@ -39,7 +39,7 @@ def test_a_new_model_that_does_worse_is_stored_but_not_used(shop, sales_of, rand
         training, "_choose", lambda *_: dict.fromkeys(training.CLASSES, training.CANDIDATES[0])
     )
     assert retrain(store.con, Settings())[:2] == (1, True)
-    assert store.sql("SELECT accepted, is_current FROM models").rows() == [
+    assert store.sql("SELECT is_accepted, is_current FROM models").rows() == [
         (True, True),
         (False, False),
     ]
