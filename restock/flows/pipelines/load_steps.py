@@ -12,6 +12,8 @@ from restock.settings import Input
 from restock.settings.document import with_secrets
 from restock.warehouse import loading, reading
 
+_SQLITE = "sqlite:///"
+
 
 def loads(inputs: Sequence[Input]) -> list[Step]:
     """A step for each input."""
@@ -30,7 +32,7 @@ def unmarking(names: Mapping[str, Sequence[str]]) -> Step:
 
 def _load(one: Input, work: Work) -> None:
     files = _finished_files(one, work)
-    sources = [reading.Query(with_secrets(one.url), one.query)] if one.url and one.query else files
+    sources = [reading.Query(_address(one.url), one.query)] if one.url and one.query else files
     if not sources:
         return
     with arrivals.unchanging(files):
@@ -45,6 +47,17 @@ def _load(one: Input, work: Work) -> None:
             as_of=work.config.settings.as_of if one.named else None,
         )
     add_loads(work.summary, reports)
+
+
+def _address(url: str) -> str:
+    """A query is named and known again by its address, which must not vary with the folder."""
+    url = with_secrets(url)
+    file = url.removeprefix(_SQLITE)
+    if file == url or file.startswith("~"):
+        return url
+    whole = Path(file).parent.resolve() / Path(file).name
+    # A question mark would end the path, and begin the URL's parameters.
+    return url if "?" in str(whole.parent) else f"{_SQLITE}{whole}"
 
 
 def _finished_files(one: Input, work: Work) -> list[Path]:
