@@ -22,8 +22,9 @@ def _option(name: str, metavar: str | tuple[str, ...], help: str) -> Decorator:
     return click.option(name, metavar=shown, help=help)
 
 
+_AS_OF = _option("--as-of", "DATE", "The last period of sales to use.  [default: the last one]")
 HISTORY = (
-    _option("--as-of", "DATE", "The last period of sales to use.  [default: the last one]"),
+    _AS_OF,
     _option("--period", PERIODS, "The history's period.  [default: from the dates]"),
     _option("--return-days", "TIME", "How far back a return may cancel a sale.  [default: 60d]"),
     _option("--method", METHODS, "How demand is estimated.  [default: auto]"),
@@ -54,6 +55,7 @@ RUN = (
     _option("--keep-runs", "N", "How many runs keep their recommendations.  [default: 30]"),
 )
 PLANNING = DECISION + HISTORY + RUN
+EVERY_NIGHT = tuple(option for option in PLANNING if option is not _AS_OF)
 
 READING = (
     click.option(
@@ -92,17 +94,16 @@ def configured(*groups: tuple[Decorator, ...], reread: bool = False) -> Decorato
     """Add these groups, --db and --config to a command, and hand it a Config first.
 
     Options that are not settings, such as --prefect, still arrive by name. With `reread`
-    the command gets a function that reads the settings afresh at each call.
+    the command gets a function that reads the settings afresh at each call, and so can handle
+    a fault in them.
     """
 
     def decorate(command: Callable[..., Any]) -> Callable[..., Any]:
         @wraps(command)
         def invoke(db: Path | None, config: Path | None, **given: Any) -> Any:
-            before = click.get_current_context().find_root().params
             settings = Settings.parse(_take(given, PARSERS), _flag)
             read = ReadOptions.parse(_take(given, READ_PARSERS), _flag)
-            places = config or before.get("config"), db or before.get("db")
-            resolve = partial(_resolve, *places, settings, read)
+            resolve = partial(_resolve, *places(), settings, read)
             return command(resolve if reread else resolve(), **given)
 
         decorated: Callable[..., Any] = invoke
@@ -111,6 +112,13 @@ def configured(*groups: tuple[Decorator, ...], reread: bool = False) -> Decorato
         return decorated
 
     return decorate
+
+
+def places() -> tuple[Path | None, Path | None]:
+    """--config and --db, given after the current command's name or before it."""
+    context = click.get_current_context()
+    own, before = context.params, context.find_root().params
+    return own["config"] or before.get("config"), own["db"] or before.get("db")
 
 
 def _resolve(path: Path | None, db: Path | None, settings: Settings, read: ReadOptions) -> Config:

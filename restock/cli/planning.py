@@ -1,10 +1,13 @@
 """The commands that estimate demand and decide: run, plan, retrain and backtest."""
 
+from collections.abc import Callable
+
 import click
 
 from restock.cli import options
 from restock.cli.options import configured
 from restock.cli.performing import perform
+from restock.errors import InputError
 from restock.settings import Config, LoadOptions
 
 _OTHER_FILES = {
@@ -23,14 +26,16 @@ _FILES = tuple(
 
 @click.command()
 @click.argument("sales", nargs=-1)
-@configured(_FILES, options.PLANNING, options.READING, options.LOADING, options.PREFECT)
+@configured(
+    _FILES, options.PLANNING, options.READING, options.LOADING, options.PREFECT, reread=True
+)
 @click.option(
     "--unattended",
     is_flag=True,
     help="For cron: leave unfinished files, write the report, and send notifications.",
 )
 def run(
-    config: Config,
+    read_config: Callable[[], Config],
     source: str | None,
     replace: bool,
     prefect: bool,
@@ -44,8 +49,18 @@ def run(
     """
     from restock.flows import pipelines
 
-    config = config.with_files(files).with_load_options("sales", LoadOptions(source, replace))
-    perform(pipelines.nightly(config) if unattended else pipelines.run(config), prefect)
+    try:
+        config = read_config().with_files(files)
+        config = config.with_load_options("sales", LoadOptions(source, replace))
+        pipeline = pipelines.nightly(config) if unattended else pipelines.run(config)
+    except InputError as error:
+        if unattended:
+            from restock.flows.service.salvage import salvaged
+            from restock.flows.service.watching import report_failure
+
+            report_failure(salvaged(*options.places()), "run", str(error))
+        raise
+    perform(pipeline, prefect)
 
 
 @click.command()

@@ -9,6 +9,7 @@ import click
 from restock.cli import options
 from restock.cli.options import configured
 from restock.cli.text import printable
+from restock.errors import InputError
 from restock.settings import Config
 from restock.settings.service import parse_timezone
 from restock.settings.values import parse_duration
@@ -23,7 +24,7 @@ from restock.settings.values import parse_duration
     metavar="N",
     help="For the Prefect server, if restock starts one.  [default: 4200, if free]",
 )
-@configured(options.PLANNING, options.READING, reread=True)
+@configured(options.EVERY_NIGHT, options.READING, reread=True)
 def serve(
     read_config: Callable[[], Config], cron: str | None, timezone: str | None, port: int | None
 ) -> None:
@@ -39,19 +40,27 @@ def serve(
 
 @click.command()
 @click.option("--stale-after", metavar="TIME", help="How far behind is too far.  [default: 3d]")
-@configured()
-def status(config: Config, stale_after: str | None) -> None:
+@configured(reread=True)
+def status(read_config: Callable[[], Config], stale_after: str | None) -> None:
     """Show the last good run and the age of each input.
 
-    Exits with 1 if the run or an input is stale, or if the last unattended run failed.
+    Exits with 1 if the run or an input is stale, if the last unattended run failed, or if the
+    settings have a fault.
     """
     from restock.cli.screen import show
-    from restock.flows.service.health import check_health
+    from restock.flows.service.health import check_health, has_run
+    from restock.flows.service.salvage import salvaged
 
+    try:
+        config, fault = read_config(), None
+    except InputError as error:
+        config, fault = salvaged(*options.places()), str(error)
+        if not has_run(config.db):
+            raise
     limit = config.schedule.stale_after
     if stale_after is not None:
         limit = parse_duration(stale_after, "--stale-after")
-    health = check_health(config.db, limit)
+    health = check_health(config.db, limit, fault)
     show(health.summary())
     if health.problems:
         sys.exit(1)

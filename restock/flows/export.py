@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 import polars as pl
 
 from restock.errors import InputError
+from restock.flows.service import health
 from restock.flows.summary import Note, Summary, counted
 from restock.settings import Config
 from restock.warehouse import database, loading
@@ -145,6 +146,9 @@ def _mark(con: Connection, ordered: pl.DataFrame, summary: Summary) -> None:
 
 
 def _warn(summary: Summary, config: Config, advice: lines.Advice, altered: int) -> None:
+    if failure := health.failure_since(config.db, health.last_good_run(config.db)):
+        message = f"These lines are from an earlier run, and may have been sent already. {failure}"
+        summary.warnings.append(Note("failure", message))
     if advice.outdated:
         message = f"Data was loaded after this run. To use it, first run: {config.command('plan')}"
         summary.warnings.append(Note("outdated", message))

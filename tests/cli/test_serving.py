@@ -122,7 +122,13 @@ def count_runs(folder):
     [
         ("", [], "names no sales"),
         ('inputs.sales = "sales.csv"', ["--timezone", "Mars"], "not a time zone"),
-        ('inputs.sales = "sales.csv"', ["--as-of", "2024-01-01"], "every night"),
+        ('inputs.sales = "sales.csv"', ["--as-of", "2024-01-01"], "No such option"),
+        ('inputs.sales = "sales.csv"\nas_of = "2024-01-01"', [], "every night"),
+        (
+            'inputs.sales = "sales.csv"\nnotify.webhook = "${NO_SUCH_HOOK}"',
+            ["--cron", "never"],
+            "${NO_SUCH_HOOK}, which is not set",
+        ),
     ],
 )
 def test_a_service_that_could_not_work_is_refused(restock, shop, settings, options, message):

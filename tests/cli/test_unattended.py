@@ -1,7 +1,9 @@
 """Under cron, trouble reaches a receiver and `restock status`."""
 
 import os
+import sqlite3
 import sys
+from contextlib import closing
 from datetime import UTC, date, datetime, timedelta
 
 import pytest
@@ -32,10 +34,64 @@ def test_a_failure_is_told_until_a_good_run_follows(restock, shop, configure, re
     assert "failed" in text
     assert "stock.csv" in text
     assert "stock.csv" in restock("status", status=1).stdout
+    assert "from an earlier run" in restock("export", "orders.csv").stderr
 
     (shop / "away.csv").rename(shop / "stock.csv")
     restock("run")
     restock("status")
+    assert "from an earlier run" not in restock("export", "orders.csv").stderr
+
+
+@pytest.mark.parametrize(
+    ("top", "end"),
+    [
+        ('lead_tme = "3d"', ""),
+        ('lead_time = "3d', ""),
+        ("", 'lead_time = "3d"'),
+        ("", "lead time 3d"),
+    ],
+)
+def test_a_fault_in_the_settings_is_told_and_recorded(restock, shop, configure, receiver, top, end):
+    settings = shop / "restock.toml"
+    sound = f'db = "shop.duckdb"\n{settings.read_text()}\n'
+    settings.write_text(f"{top}\n{sound}{end}")
+    restock("status", status=2)
+    restock("run", status=2)
+    assert receiver.posts.empty()
+    cause = restock("run", "--unattended", status=2).stderr.splitlines()[0]
+    assert cause in receiver.posts.get_nowait()[1]["text"]
+    assert "failed" in restock("status", status=1).stdout
+    settings.write_text(sound)
+    assert "failed" in restock("status", status=1).stdout
+
+
+def test_status_tells_of_a_fault_in_the_settings_before_the_night(restock, shop, loaded):
+    (shop / "restock.toml").write_text('lead_tme = "3d"')
+    assert "lead_tme" in restock("status", status=1).stdout
+
+
+@pytest.mark.parametrize("value", [None, ""])
+def test_a_webhook_without_its_variable_is_warned_of_on_a_good_night(restock, configure, value):
+    if value is not None:
+        os.environ["NO_SUCH_HOOK"] = value
+    configure('webhook = "${NO_SUCH_HOOK}"')
+    assert "No alert can reach the webhook" in restock("run", "--unattended").stderr
+
+
+def test_a_sqlite_source_is_the_same_from_any_folder(restock, shop, rows, monkeypatch):
+    with closing(sqlite3.connect(shop / "till.db", isolation_level=None)) as till:
+        till.execute("CREATE TABLE lines (date TEXT, item TEXT, quantity REAL)")
+        till.execute("INSERT INTO lines VALUES ('2024-01-01', 'A', 1), ('2024-03-01', 'A', 1)")
+    (shop / "restock.toml").write_text(
+        'inputs.sales = { url = "sqlite:///till.db", query = "SELECT * FROM lines" }'
+    )
+    restock("load", "sales")
+    (shop / "elsewhere").mkdir()
+    monkeypatch.chdir("elsewhere")
+    restock("load", "sales", "--config", "../restock.toml")
+    name = f"sqlite:///{shop.resolve() / 'till.db'}"
+    loads = rows("SELECT file, rows FROM loads ORDER BY load_id", "--config", "../restock.toml")
+    assert loads == [{"file": name, "rows": 2}, {"file": name, "rows": 1}]
 
 
 def test_stale_sales_are_told(restock, shop, configure, receiver, write_sales):

@@ -39,6 +39,7 @@ class Health:
     run: GoodRun | None
     inputs: list[Freshness]
     failure: str | None
+    settings_fault: str | None = None
 
     @property
     def stale_inputs(self) -> list[Note]:
@@ -56,6 +57,8 @@ class Health:
     def problems(self) -> list[Note]:
         """What a monitor should raise. Empty when all is well."""
         problems = [Note("failure", self.failure)] if self.failure else []
+        if self.settings_fault and self.settings_fault not in (self.failure or ""):
+            problems.append(Note("settings", self.settings_fault))
         if self.run is None:
             problems.append(Note("stale_run", "No run has finished yet."))
         elif (days := (self.now - self.run.started_at).total_seconds() / 86_400) > self.stale_after:
@@ -85,12 +88,18 @@ class Health:
         return one.kind if alone else f"{one.kind} ({one.source})"
 
 
-def check_health(db: Path, stale_after: float) -> Health:
+def check_health(db: Path, stale_after: float, settings_fault: str | None = None) -> Health:
     """Read the state of a database, which may not exist if the very first run failed."""
     now, run = datetime.now(UTC), last_good_run(db)
-    failure = _failure_since(db, run)
+    failure = failure_since(db, run)
     inputs = [] if failure and not db.exists() else _freshness(db)
-    return Health(now, stale_after, run, inputs, failure)
+    fault = settings_fault and " ".join(settings_fault.splitlines())
+    return Health(now, stale_after, run, inputs, failure, fault)
+
+
+def has_run(db: Path) -> bool:
+    """Whether there is a database, or word of a run that failed to make one."""
+    return db.exists() or _failure_file(db).exists()
 
 
 def last_good_run(db: Path) -> GoodRun | None:
@@ -109,7 +118,8 @@ def record_failure(db: Path, message: str) -> None:
         _failure_file(db).write_text(message, encoding="utf-8", errors="replace")
 
 
-def _failure_since(db: Path, run: GoodRun | None) -> str | None:
+def failure_since(db: Path, run: GoodRun | None) -> str | None:
+    """What went wrong, if an unattended run has failed since this good one."""
     file = _failure_file(db)
     if not file.exists():
         return None

@@ -4,7 +4,7 @@ import asyncio
 from collections.abc import Callable
 from functools import partial
 
-from restock.errors import RestockError
+from restock.errors import InputError, RestockError
 from restock.flows.service.server import prefect_api, prepare_prefect
 from restock.settings import Config
 from restock.settings.document import with_secrets
@@ -24,6 +24,16 @@ def send(config: Config, subject: str, body: str) -> list[str]:
         except Exception as error:
             failures.append(f"Could not notify {name}: {_without_address(error)}")
     return failures
+
+
+def webhook_fault(config: Config) -> str | None:
+    """Why an alert would be lost, as far as that is known without sending one."""
+    try:
+        if config.notify.webhook and not with_secrets(config.notify.webhook).strip():
+            return "No alert can reach the webhook: its environment variable is empty."
+    except InputError as error:
+        return f"No alert can reach the webhook. {error.cause}"
+    return None
 
 
 def _to_webhook(config: Config, url: str, subject: str, body: str) -> None:

@@ -7,6 +7,7 @@ import tzlocal
 
 from restock.errors import InputError
 from restock.flows.service import server
+from restock.flows.service.notifying import webhook_fault
 from restock.settings import Config
 
 
@@ -21,6 +22,8 @@ def serve(
     """Serve until stopped. Each run calls `read_config`, so it sees edits to the settings."""
     config = read_config()
     _refuse_unservable(config)
+    if fault := webhook_fault(config):
+        log(fault)
     schedule = replace(
         config.schedule,
         cron=config.schedule.cron if cron is None else cron,

@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 from restock.errors import RestockError
 from restock.flows.service import health
-from restock.flows.service.notifying import send
+from restock.flows.service.notifying import send, webhook_fault
 from restock.flows.summary import Note, Summary, counted
 from restock.settings import Config
 
@@ -21,6 +21,8 @@ def watched(config: Config, name: str, perform: Callable[[], Summary]) -> Summar
         known = {warning.topic for warning in summary.warnings}
         stale = health.check_health(config.db, config.schedule.stale_after).stale_inputs
         summary.warnings += [note for note in stale if note.topic not in known]
+    if fault := webhook_fault(config):
+        summary.warn("notify", fault)
     wanted = set(config.notify.on)
     alarms = [note.message for note in summary.warnings if {"warning", _event(note)} & wanted]
     if alarms or "success" in wanted:
