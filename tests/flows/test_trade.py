@@ -36,7 +36,7 @@ def test_the_view_says_who_is_due_overdue_or_gone(sales):
         ("Left", "left", date(2024, 2, 1), None),
         ("Overdue", "overdue", date(2024, 5, 25), date(2024, 6, 22)),
     ]
-    assert customers.select("lot", "cycle_days", "orders").unique().rows() == [(12.5, 28, 8)]
+    assert customers.select("lot", "cycle_days", "order_count").unique().rows() == [(12.5, 28, 8)]
     assert customers["order_probability"].round().to_list() == [1, 0, 0, 0]
     assert line["method"] == "cyclic"
     # The lot that is due and the walk-ins, and less than a lot for latecomers and newcomers.
