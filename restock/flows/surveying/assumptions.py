@@ -61,7 +61,7 @@ def describe_history(
     notes.assume("history", f"{'; '.join(parts)}.")
 
     adjustments, returns = inputs.sales_counts(con, timeline.until)
-    if adjustments > _MOST_ADJUSTMENTS * inputs.traffic(con, timeline.until)["rows"].sum():
+    if adjustments > _MOST_ADJUSTMENTS * int(inputs.traffic(con, timeline.until)["rows"].sum()):
         notes.warn(
             "adjustments",
             f"{counted(adjustments, 'line')} with no price and no customer did not count as "

@@ -39,13 +39,14 @@ def test_a_fill_rate_does_not_chase_an_item_that_stopped_or_soared(shop, sold, r
 
 
 def test_a_long_stock_out_is_no_sign_that_an_item_has_died(shop, sold, random):
-    demand = random.poisson(6, (10, 400))
-    demand[0, -150:] = 0
+    demand = random.poisson(6, (15, 400))
+    demand[:5, -150:] = 0
     days = [MONDAY + timedelta(day) for day in range(250, 400)]
-    gone = pl.DataFrame({"date": days, "item": "I00000", "in_stock": False})
+    gone = pl.DataFrame({"date": days, "in_stock": False})
+    gone = gone.join(pl.DataFrame(empty_shelves(5)).select("item"), how="cross")
     advice = shop(sold(demand), availability=gone).plan(fill_rate=0.99)
-    assert advice["demand_mean"][0] == pytest.approx(84, rel=0.1)
-    assert advice["fill_rate"][0] >= 0.99
+    assert advice["demand_mean"][:5].mean() == pytest.approx(84, rel=0.1)
+    assert advice["fill_rate"].min() >= 0.99
 
 
 def test_an_item_with_a_season_of_its_own_is_stocked_for_it(shop, sold, random):
