@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from restock.errors import InputError
-from restock.estimation.distributions import checks
+from restock.estimation.distributions import checks, labels
 from restock.estimation.distributions.base import Floats
 from restock.estimation.distributions.student import Student
 
@@ -28,11 +28,12 @@ def degrees_of_freedom(sample_size: ArrayLike) -> Floats:
     return np.where(size <= LARGEST_SMALL_SAMPLE, size - 1, np.inf)
 
 
+@labels.labelled(sample=labels.observations)
 def sample_total(sample: ArrayLike, *, count: ArrayLike) -> SampleTotal:
     """The total of `count` future draws from the source of `sample`.
 
     With n observations its scale is s·√(count + count²/n). Observations run along the last axis;
-    earlier axes are items.
+    earlier axes are items. A frame has one column an item, unless its columns are dates.
 
     >>> total = sample_total([12, 9, 15, 11, 8, 14, 10, 13], count=4)
     >>> print(total.rule, total.ppf(0.95).round(1))

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from restock.errors import InputError
-from restock.estimation.distributions import checks
+from restock.estimation.distributions import checks, labels
 from restock.estimation.distributions.adapter import DistributionLike, as_counts, as_demand
 from restock.estimation.distributions.base import Distribution
 from restock.estimation.distributions.convolution import Term, exact_sum, normal_sum
@@ -18,6 +18,7 @@ from restock.estimation.distributions.table import Table
 Rule = Literal["exact", "normal"]
 
 
+@labels.labelled(purchase=labels.law_or_list, customers=labels.law)
 def customer_total(
     purchase: DistributionLike | Sequence[DistributionLike],
     *,
@@ -45,6 +46,7 @@ def customer_total(
     return _total([Term(law, Table([1], [1])) for law in laws], rule, "purchase")
 
 
+@labels.labelled(demand=labels.law, lead_time=labels.law)
 def lead_time_demand(
     demand: DistributionLike, *, lead_time: DistributionLike, rule: Rule = "exact"
 ) -> Distribution:
@@ -57,6 +59,7 @@ def lead_time_demand(
     return _total([term], rule, "demand")
 
 
+@labels.labelled(lots=labels.law_or_list)
 def cyclic_demand(
     lots: Sequence[DistributionLike] | ArrayLike,
     *,
@@ -69,7 +72,7 @@ def cyclic_demand(
     A lot may be a distribution, drawn afresh for each order.
 
     >>> cyclic_demand([10, 10], cycles=28, horizon=14)
-    Table(mean=10., sd=7.0711)
+    Distribution(mean=10., sd=7.0711)
     """
     laws = _laws(lots if _is_list(lots) else [lots], "lots")
     turns = checks.amount(horizon, "horizon") / checks.each(
@@ -83,6 +86,7 @@ def cyclic_demand(
     return _total(terms, rule, "lots")
 
 
+@labels.labelled(customers=labels.law_or_list)
 def buyers(
     customers: ArrayLike | DistributionLike,
     *,

@@ -16,7 +16,7 @@ def loaded_after(code):
 def test_the_whole_library_loads_no_database_or_scheduler():
     loaded = loaded_after("from restock.policies import *; from restock.estimation import *")
     assert "restock.policies.shop.optimal" in loaded
-    assert not loaded & {"duckdb", "prefect", "polars"}
+    assert not loaded & {"duckdb", "prefect", "polars", "pandas"}
 
 
 def test_the_closed_forms_load_none_of_scipys_slow_parts():

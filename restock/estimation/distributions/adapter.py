@@ -7,11 +7,12 @@ from typing import Any, Protocol, TypeAlias
 import numpy as np
 
 from restock.errors import InputError
-from restock.estimation.distributions import checks
+from restock.estimation.distributions import checks, labels
 from restock.estimation.distributions.base import Distribution
 from restock.estimation.distributions.frozen import Frozen, parameters
 from restock.estimation.distributions.student import Student
 from restock.estimation.distributions.table import Table, tabulate
+from restock.estimation.distributions.variable import Variable
 
 
 class SciPyFrozen(Protocol):
@@ -20,14 +21,22 @@ class SciPyFrozen(Protocol):
     dist: Any
 
 
-DistributionLike: TypeAlias = Distribution | SciPyFrozen | Mapping[Any, float] | float
+class SciPyVariable(Protocol):
+    """Such as `scipy.stats.Normal(mu=20, sigma=4)`."""
+
+    def iccdf(self, p: Any, /) -> Any: ...
+
+
+DistributionLike: TypeAlias = (
+    Distribution | SciPyFrozen | SciPyVariable | Mapping[Any, float] | float
+)
 
 
 def as_distribution(given: Any, name: str) -> Distribution:
-    """A frozen SciPy distribution, a {value: probability} mapping or a sure number, as our type."""
+    """A SciPy distribution, a {value: probability} mapping or a sure number, as our type."""
     if isinstance(given, Distribution):
         return given
-    if isinstance(given, Mapping):
+    if isinstance(given, Mapping) or labels.holds_probabilities(given):
         return _from_mapping(given, name)
     if isinstance(given, Real):
         return Table([checks.finite(given, name)], [1])
@@ -35,10 +44,13 @@ def as_distribution(given: Any, name: str) -> Distribution:
         given = given.freeze()
     if hasattr(given, "dist") and hasattr(given, "kwds"):
         return _from_scipy(given, name)
+    if hasattr(given, "iccdf") and not isinstance(given, type):
+        return _from_variable(given, name)
     raise InputError(
         f"{name} is a {type(given).__name__}, not a distribution.",
         "Pass a frozen SciPy distribution such as scipy.stats.poisson(5), "
-        "a {value: probability} mapping, or a result of restock.estimation.",
+        "a {value: probability} mapping, a Series's value_counts(normalize=True), "
+        "or a result of restock.estimation.",
     )
 
 
@@ -67,8 +79,8 @@ def as_counts(given: Any, name: str, remedy: str = "Count it in whole units.") -
 
 
 def _from_mapping(given: Mapping[Any, float], name: str) -> Table:
-    values = checks.finite(list(given), name)
-    probabilities = checks.non_negative(list(given.values()), f"A probability in {name}")
+    values = checks.finite([value for value, _ in given.items()], name)
+    probabilities = checks.non_negative([p for _, p in given.items()], f"A probability in {name}")
     if abs(probabilities.sum() - 1) > 1e-8:
         raise InputError(
             f"The probabilities of {name} sum to {probabilities.sum():.10g}.", "They must sum to 1."
@@ -83,7 +95,16 @@ def _from_scipy(frozen: Any, name: str) -> Distribution:
     if frozen.dist.name == "norm":
         deviation = checks.non_negative(scale, f"The deviation of {name}")
         return Student(checks.finite(loc, name), deviation, np.inf)
-    law = Frozen(frozen)
+    return _with_finite_mean(Frozen(frozen), name)
+
+
+def _from_variable(variable: Any, name: str) -> Distribution:
+    law = _with_finite_mean(Variable(variable), name)
+    is_normal = type(variable).__name__ in ("Normal", "StandardNormal")
+    return Student(law.mean(), law.std()) if is_normal else law
+
+
+def _with_finite_mean(law: Distribution, name: str) -> Distribution:
     if not np.all(np.isfinite(law.mean())):
         raise InputError(f"{name} has no finite mean.", "Check the distribution's parameters.")
     return law

@@ -23,6 +23,9 @@ class Distribution(ABC):
     discrete: bool = False
     """Whether all values are whole numbers."""
 
+    _labels: Any = None
+    """The items' labels, where a model made this from labelled arguments."""
+
     @abstractmethod
     def mean(self) -> Any:
         """The expected value."""
@@ -64,4 +67,4 @@ class Distribution(ABC):
 
     def __repr__(self) -> str:
         mean, sd = (np.array2string(np.asarray(x), precision=4) for x in (self.mean(), self.std()))
-        return f"{type(self).__name__}(mean={mean}, sd={sd})"
+        return f"Distribution(mean={mean}, sd={sd})"

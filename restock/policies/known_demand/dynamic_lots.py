@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from restock.errors import InputError
-from restock.estimation.distributions import checks
+from restock.estimation.distributions import checks, labels
 from restock.estimation.distributions.base import Floats
 from restock.policies.known_demand import heuristics, wagner_whitin
 from restock.policies.results import Result
@@ -22,11 +22,12 @@ class LotPlan(Result):
     cost: float
     orders: list[float]
     receipts: list[float]
-    stock: list[float]
+    on_hand: list[float]
     backlog: list[float]
-    lost: list[float]
+    lost_sales: list[float]
 
 
+@labels.labelled()
 def lot_sizes(
     demand: ArrayLike,
     *,

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from restock.errors import InputError
-from restock.estimation.distributions import checks
+from restock.estimation.distributions import checks, labels
 from restock.estimation.distributions.base import Floats
 from restock.policies.known_demand.stages import Arcs, Stages
 from restock.policies.results import Result
@@ -27,6 +27,7 @@ class EchelonStock(Result):
     """That, plus what is moving to the stage itself."""
 
 
+@labels.labelled(net_stock=labels.by_stage_in_rows, in_transit=labels.by_stage_in_rows)
 def echelon_stock(
     net_stock: ArrayLike | Mapping[Any, ArrayLike],
     *,

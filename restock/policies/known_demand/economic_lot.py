@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from restock.estimation.distributions import checks
+from restock.estimation.distributions import checks, labels
 from restock.policies.results import Numbers, Result, plain
 
 
@@ -35,6 +35,7 @@ class EconomicLot(Result):
     """The percentage by which the best quantity moves when an argument rises by 1%."""
 
 
+@labels.labelled()
 def eoq(
     rate: ArrayLike,
     *,

@@ -7,13 +7,10 @@ from typing import Any
 import numpy as np
 
 from restock.errors import InputError
-from restock.estimation.distributions import checks
+from restock.estimation.distributions import checks, labels
 from restock.estimation.distributions.base import Floats
 from restock.policies.known_demand.stages import Arcs, Stages
 from restock.policies.results import Result
-
-_BEST = "Nested plans are best in this network."
-_NOT_BEST = "A stage serves several outlets, so a plan that is not nested may cost far less."
 
 
 @dataclass(frozen=True, repr=False)
@@ -27,9 +24,10 @@ class ReorderPeriods(Result):
     """The cost of `ideal_periods`, which no nested plan beats."""
     ideal_periods: dict[Any, float]
     nested_is_best: bool
-    note: str
+    """False when a stage serves several outlets: a plan that is not nested may cost far less."""
 
 
+@labels.labelled(order_costs=labels.by_stage, holding_costs=labels.by_stage, rates=labels.by_stage)
 def power_of_two(
     *,
     order_costs: Mapping[Any, float],
@@ -75,7 +73,6 @@ def power_of_two(
         lower_bound=cost(ideal),
         ideal_periods=stages.label(ideal),
         nested_is_best=nested,
-        note=_BEST if nested else _NOT_BEST,
     )
 
 

@@ -10,7 +10,7 @@ from scipy import sparse
 from scipy.optimize import Bounds, LinearConstraint, milp
 
 from restock.errors import InputError, RestockError
-from restock.estimation.distributions import checks
+from restock.estimation.distributions import checks, labels
 from restock.estimation.distributions.base import Floats
 from restock.policies.known_demand.stages import Arcs, Stages
 from restock.policies.results import Result
@@ -25,12 +25,19 @@ class NetworkPlan(Result):
 
     cost: float
     orders: dict[Any, list[float]]
-    stock: dict[Any, list[float]]
+    on_hand: dict[Any, list[float]]
     optimal: bool
     """False when the plan was not proved cheapest; no plan then costs less than `lower_bound`."""
     lower_bound: float
 
 
+@labels.labelled(
+    demand=labels.by_stage,
+    order_costs=labels.by_stage,
+    holding_costs=labels.by_stage,
+    unit_costs=labels.by_stage,
+    initial_stock=labels.by_stage,
+)
 def network_lot_sizes(
     demand: Mapping[Any, ArrayLike],
     *,

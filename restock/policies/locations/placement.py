@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import ndtri
 
-from restock.estimation.distributions import checks
+from restock.estimation.distributions import checks, labels
 from restock.policies.locations.reserve import Overflow
 from restock.policies.results import Numbers, Result, plain
 
@@ -35,6 +35,7 @@ class MixedPlacement(Result):
     cost: float
 
 
+@labels.labelled()
 def safety_stock_placement(
     retailers: ArrayLike, *, lot: ArrayLike, service_level: ArrayLike
 ) -> Placement:
@@ -58,6 +59,7 @@ def safety_stock_placement(
     )
 
 
+@labels.labelled()
 def mixed_placement(
     retailers: int,
     *,

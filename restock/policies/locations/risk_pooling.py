@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 from scipy.special import ndtri
 
 from restock.errors import InputError
-from restock.estimation.distributions import checks
+from restock.estimation.distributions import checks, labels
 from restock.estimation.distributions.base import Floats
 from restock.policies.results import Numbers, Result, plain
 
@@ -27,6 +27,7 @@ class Pooling(Result):
     """The share of cost, and of safety stock, that pooling removes."""
 
 
+@labels.labelled(sds=labels.by_site, correlation=labels.by_pair_of_sites)
 def pooling(
     sds: ArrayLike,
     *,

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from scipy import stats
 
 from restock.errors import InputError
-from restock.estimation.distributions import checks
+from restock.estimation.distributions import checks, labels
 from restock.estimation.distributions.base import TIE, Distribution, Floats
 from restock.estimation.distributions.frozen import Frozen
 from restock.estimation.distributions.student import Student
@@ -32,6 +32,7 @@ class ShopNetwork(Result):
     unserved: float
 
 
+@labels.labelled()
 def shop_network(
     model: Literal["registered", "registered-fixed", "competing-fixed", "competing"],
     *,

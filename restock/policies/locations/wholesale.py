@@ -6,7 +6,7 @@ from typing import Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from restock.estimation.distributions import checks
+from restock.estimation.distributions import checks, labels
 from restock.estimation.distributions.base import Distribution, Floats
 from restock.estimation.distributions.student import Student
 from restock.policies.locations.deviation import CommonCycle, unrelated_cycles
@@ -28,6 +28,7 @@ class CyclicStock(Result):
     cost: float | None
 
 
+@labels.labelled()
 def cyclic_stock(
     lots: ArrayLike,
     *,

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import ArrayLike
 
-from restock.estimation.distributions import checks
+from restock.estimation.distributions import checks, labels
 from restock.estimation.distributions.adapter import DistributionLike, as_demand
 from restock.estimation.distributions.base import Distribution, Floats
 from restock.policies.one_period.penalty import cheapest_stock
@@ -15,6 +15,7 @@ from restock.policies.results import plain
 _LARGEST_RATIO = 1 - 1e-15
 
 
+@labels.labelled(demand=labels.law)
 def newsvendor(
     demand: DistributionLike,
     *,
@@ -42,6 +43,7 @@ def newsvendor(
     return replace(best, cost=plain(over * best.leftover + short * best.shortage))
 
 
+@labels.labelled(demand=labels.law)
 def purchase_newsvendor(
     demand: DistributionLike,
     *,
@@ -67,6 +69,7 @@ def purchase_newsvendor(
     return replace(best, cost=plain(total))
 
 
+@labels.labelled(demand=labels.law)
 def profit_newsvendor(
     demand: DistributionLike,
     *,

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from restock.errors import InputError
-from restock.estimation.distributions import checks
+from restock.estimation.distributions import checks, labels
 from restock.estimation.distributions.adapter import DistributionLike, as_demand
 from restock.estimation.distributions.base import TIE, Distribution, Floats
 from restock.estimation.distributions.search import least_integer, least_real
@@ -36,6 +36,7 @@ class Stocking(Result):
     profit: Numbers = None
 
 
+@labels.labelled(demand=labels.law)
 def service_stock(
     demand: DistributionLike,
     *,
@@ -54,6 +55,7 @@ def service_stock(
     return stocking(law, law.ppf(goal) if fill_rate is None else _filling(law, goal))
 
 
+@labels.labelled(demands=labels.observations)
 def observed_service(demands: ArrayLike, *, stock: ArrayLike) -> Service:
     """The service that starting each past period with `stock` would have given.
 

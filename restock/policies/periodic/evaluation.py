@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from restock.errors import InputError
-from restock.estimation.distributions import checks
+from restock.estimation.distributions import checks, labels
 from restock.estimation.distributions.adapter import DistributionLike, as_counts
 from restock.estimation.distributions.table import Table
 from restock.policies.one_period.service import share_served
@@ -26,7 +26,8 @@ class Evaluation(Result):
     on_hand: float
     backlog: float
     lost_sales: float
-    orders: float
+    order_rate: float
+    """Orders placed per period."""
     service_level: float
     fill_rate: float
     position: Table
@@ -34,6 +35,7 @@ class Evaluation(Result):
     net_stock: Table
 
 
+@labels.labelled(demand=labels.law, lead_time=labels.law)
 def evaluate(
     policy: Policy,
     demand: DistributionLike,
@@ -104,7 +106,7 @@ def _figures(state: Occupancy, demand: Table, costs: Costs, lost: bool) -> Evalu
         on_hand=on_hand,
         backlog=0.0 if lost else short,
         lost_sales=short if lost else 0.0,
-        orders=state.orders,
+        order_rate=state.orders,
         service_level=min(float(chances @ demand.cdf(stocks)), 1.0),
         fill_rate=float(share_served(unserved, demand.mean())),
         position=state.position,

@@ -6,7 +6,7 @@ from typing import Generic, NamedTuple, TypeVar
 
 import numpy as np
 
-from restock.estimation.distributions import checks
+from restock.estimation.distributions import checks, labels
 from restock.estimation.distributions.adapter import DistributionLike
 from restock.estimation.distributions.base import Floats
 from restock.estimation.distributions.search import least_integer
@@ -30,6 +30,7 @@ class BestPolicy(Result, Generic[Rule]):
     evaluation: Evaluation
 
 
+@labels.labelled(demand=labels.law)
 def best_min_max(
     demand: DistributionLike,
     *,
@@ -56,6 +57,7 @@ def best_min_max(
     return problem.result(MinMax(int(positions[places[0]]), int(positions[places[1]]), review))
 
 
+@labels.labelled(demand=labels.law)
 def best_fixed_quantity(
     demand: DistributionLike,
     *,
@@ -88,6 +90,7 @@ def best_fixed_quantity(
     return problem.result(FixedQuantity(point, count * step, review))
 
 
+@labels.labelled(demand=labels.law)
 def best_base_stock(
     demand: DistributionLike,
     *,
@@ -115,7 +118,7 @@ def best_base_stock(
         return problem.result(BaseStock(steps * step, review), "lost")
 
     def convex_part(steps: int) -> float:
-        return at(steps).cost - order_cost * at(steps).evaluation.orders
+        return at(steps).cost - order_cost * at(steps).evaluation.order_rate
 
     def rising(steps: Floats) -> np.bool_:
         return np.bool_(

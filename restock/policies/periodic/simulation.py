@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from scipy.special import stdtrit
 
 from restock.errors import InputError
-from restock.estimation.distributions import checks
+from restock.estimation.distributions import checks, labels
 from restock.estimation.distributions.adapter import DistributionLike, as_counts, as_demand
 from restock.estimation.distributions.base import Distribution, Floats
 from restock.estimation.distributions.table import tabulate
@@ -33,7 +33,7 @@ class Simulation(Result):
     on_hand: float
     backlog: float
     lost_sales: float
-    orders: float
+    order_rate: float
     service_level: float
     fill_rate: float
     lead_time: float | None
@@ -65,6 +65,7 @@ class Run(NamedTuple):
         return found
 
 
+@labels.labelled(demand=labels.law_or_list, lead_time=labels.law)
 def simulate(
     policy: Policy,
     demand: DistributionLike | ArrayLike,
@@ -104,7 +105,7 @@ def simulate(
         "on_hand": on_hand,
         "backlog": backlog,
         "lost_sales": unserved * lost,
-        "orders": ordered,
+        "order_rate": ordered,
         "service_level": short == 0,
         # A ratio of totals, linearised so that its batches have the right spread.
         "fill_rate": filled + ((1 - filled) * path.demand - unserved) / (path.demand.mean() or 1),

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from restock.errors import InputError
-from restock.estimation.distributions import checks
+from restock.estimation.distributions import checks, labels
 from restock.estimation.distributions.adapter import DistributionLike, as_one_demand
 from restock.estimation.distributions.base import Distribution
 from restock.estimation.distributions.table import Table
@@ -26,8 +26,8 @@ class ShopOutcome(Result):
     profit: float
     sales: float
     lost_sales: float
-    orders: float
-    stock: Table
+    order_rate: float
+    opening_stock: Table
     """The stationary law of opening stock, after delivery."""
     intervals: Intervals | None = None
     """From simulation only: 95% confidence intervals by figure."""
@@ -49,6 +49,7 @@ class Prices(NamedTuple):
         return self.price * sales - self.refusal_cost * lost - costs
 
 
+@labels.labelled(demand=labels.law)
 def evaluate_shop(
     policy: Policy,
     demand: DistributionLike,
@@ -80,6 +81,7 @@ def outcome(policy: Policy, demand: Distribution, prices: Prices) -> ShopOutcome
     return ShopOutcome(policy, profit, sales, lost, float(orders), stock)
 
 
+@labels.labelled(demand=labels.law_or_list)
 def simulate_shop(
     policy: Policy,
     demand: DistributionLike | ArrayLike,
@@ -105,10 +107,10 @@ def simulate_shop(
     path, lost = run.path, run.unserved()
     sales, ordered = path.demand - lost, path.orders > 0
     profit = prices.profit(sales, lost, path.available, path.orders, ordered)
-    figures = {"profit": profit, "sales": sales, "lost_sales": lost, "orders": ordered}
+    figures = {"profit": profit, "sales": sales, "lost_sales": lost, "order_rate": ordered}
     return ShopOutcome(
         policy,
         **{name: float(values.mean()) for name, values in figures.items()},
-        stock=Table(path.available, np.ones(lost.size)),
+        opening_stock=Table(path.available, np.ones(lost.size)),
         intervals=run.intervals(figures),
     )

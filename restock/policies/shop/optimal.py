@@ -4,7 +4,7 @@ from typing import Any, Literal
 
 import numpy as np
 
-from restock.estimation.distributions import checks
+from restock.estimation.distributions import checks, labels
 from restock.estimation.distributions.adapter import DistributionLike, as_one_demand
 from restock.estimation.distributions.base import TIE, Distribution
 from restock.estimation.distributions.search import least_integer, least_real
@@ -16,6 +16,7 @@ from restock.policies.shop.accounts import Prices, ShopOutcome, outcome
 _NEVER = MinMax(-1, 0)
 
 
+@labels.labelled(demand=labels.law)
 def shop_policy(
     demand: DistributionLike,
     *,

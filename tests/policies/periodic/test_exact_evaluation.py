@@ -95,7 +95,7 @@ def test_constant_orders_settle_only_when_sales_are_lost(lead_time, review):
 @pytest.mark.parametrize("unmet", ["backorder", "lost"])
 def test_no_demand_and_sure_demand_give_plain_answers(unmet):
     idle = evaluate(MinMax(2, 5), 0, lead_time=2, unmet=unmet, **COSTS)
-    assert (idle.cost, idle.orders, idle.service_level, idle.fill_rate) == (5, 0, 1, 1)
+    assert (idle.cost, idle.order_rate, idle.service_level, idle.fill_rate) == (5, 0, 1, 1)
     assert evaluate(MinMax(0, 6), 2, unmet=unmet, **COSTS).cost == pytest.approx(
         (4 + 2 + 0 + 3) / 3
     )
@@ -108,7 +108,7 @@ def test_a_huge_mean_matches_the_normal_newsvendor():
 
 def test_a_slow_seller_in_large_lots_sells_what_it_orders():
     found = evaluate(FixedQuantity(2, 900), stats.poisson(0.5), lead_time=3, unmet="lost")
-    assert found.orders * 900 == pytest.approx(0.5 - found.lost_sales)
+    assert found.order_rate * 900 == pytest.approx(0.5 - found.lost_sales)
 
 
 def test_a_shop_that_nearly_always_sells_out_still_settles():

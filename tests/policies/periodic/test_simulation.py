@@ -47,7 +47,7 @@ def test_continuous_demand_meets_the_level_of_its_sum():
 
 def test_fractions_leave_no_dust_to_order():
     run = simulate(BaseStock(0.9), {0: 0.5, 0.3: 0.5}, lead_time=2)
-    assert (run.orders, run.service_level) == (pytest.approx(0.5, abs=0.01), 1)
+    assert (run.order_rate, run.service_level) == (pytest.approx(0.5, abs=0.01), 1)
 
 
 @pytest.mark.parametrize("overtaking", [True, False])

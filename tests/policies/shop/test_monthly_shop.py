@@ -42,13 +42,13 @@ def test_exact_figures_agree_with_simulation(policy, demand):
     exact, run = evaluate_shop(policy, demand, **PRICES), simulate_shop(policy, demand, **PRICES)
     for name, (low, high) in run.intervals.items():
         assert getattr(run, name) == pytest.approx(getattr(exact, name), abs=high - low + 1e-4)
-    assert run.stock.mean() == pytest.approx(exact.stock.mean(), rel=0.01)
+    assert run.opening_stock.mean() == pytest.approx(exact.opening_stock.mean(), rel=0.01)
 
 
 def test_exponential_demand_matches_its_closed_form():
     # Stock opens at 9, or with density 1/2 anywhere down to 3: four months a cycle.
     found = evaluate_shop(MinMax(3, 9), stats.expon(scale=2), **PRICES)
-    assert (found.orders, found.stock.mean()) == pytest.approx((1 / 4, (9 + 3 * 6) / 4))
+    assert (found.order_rate, found.opening_stock.mean()) == pytest.approx((1 / 4, (9 + 3 * 6) / 4))
     assert found.lost_sales == pytest.approx(2 * np.exp(-3 / 2) / 4)
 
 
@@ -74,7 +74,7 @@ def test_the_classic_rule_is_best_for_one_month_and_holds_middling_stock(seed):
     assert classic == MinMax(max(pays, default=-1), top)
     if pays:
         laws = [
-            evaluate_shop(rule, demand, **prices).stock
+            evaluate_shop(rule, demand, **prices).opening_stock
             for rule in (MinMax(0, top), classic, BaseStock(top))
         ]
         assert all(
