@@ -1,4 +1,4 @@
-"""Errors that a user can act on. Each names a cause and a remedy."""
+"""Errors and warnings that a user can act on. Each names a cause and a remedy."""
 
 
 class RestockError(Exception):
@@ -25,3 +25,7 @@ class BusyError(RestockError):
     """Another process holds the database. Trying later may succeed."""
 
     exit_status = 3
+
+
+class DataWarning(UserWarning):
+    """A doubt about the data. The result stands, but may not be what was meant."""

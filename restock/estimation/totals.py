@@ -38,7 +38,7 @@ def customer_total(
         term = Term(as_demand(purchase, "purchase"), _count(customers, "customers", rule))
         return _total([term], rule, "purchase")
     laws = _laws(purchase, "purchase")
-    if customers is not None and customers != len(laws):
+    if customers is not None and np.any(customers != len(laws)):
         raise InputError(
             f"purchase lists {len(laws)} customers, but customers is {customers}.",
             "With a list, leave customers out.",

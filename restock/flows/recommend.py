@@ -1,16 +1,24 @@
 """The whole job on frames, with no database to keep."""
 
+import logging
 import warnings
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from contextlib import closing
 from os import PathLike
 from typing import Any
 
 import polars as pl
 
+from restock.errors import DataWarning, InputError
+from restock.flows.pipelines.load_summary import add_loads
 from restock.flows.plan import plan
+from restock.flows.recommending import doubts
+from restock.flows.recommending.keywords import in_keywords
+from restock.flows.summary import Summary, condensed
 from restock.settings import ReadOptions, Settings
 from restock.warehouse import database, loading, queries, reading
+
+_log = logging.getLogger("restock")
 
 
 def recommend(
@@ -22,15 +30,20 @@ def recommend(
     availability: Any = None,
     locations: Any = None,
     suppliers: Any = None,
-    columns: Mapping[str, str] | None = None,
+    columns: Mapping[str, str | None] | None = None,
     date_order: str | None = None,
+    decimal: str | None = None,
+    encoding: str | None = None,
+    sheet: str | Sequence[str] | None = None,
+    blanks: str | None = None,
     **settings: object,
 ) -> Any:
     """Stock levels and, given `stock`, tonight's orders: the rows of `recommendations`.
 
-    Each input is a Polars or pandas frame, or a path. `settings` are the options of `restock run`
-    with underscores, such as `lead_time="2w"` or `service_level=0.98`. Doubts about the data come
-    as warnings. The result is a pandas frame if `sales` is one, and else a Polars frame.
+    Each input is a Polars or pandas frame, a pandas Series, or a path. `settings` are the options
+    of `restock run` with underscores, such as `lead_time="2w"` or `service_level=0.98`. What was
+    read and assumed is logged at INFO on the logger "restock", and each doubt about the data is a
+    `DataWarning`. The result is a pandas frame if `sales` is from pandas, and else a Polars frame.
 
     >>> from datetime import date
     >>> days = pl.date_range(date(2024, 1, 1), date(2024, 6, 30), eager=True)
@@ -39,8 +52,6 @@ def recommend(
     >>> recommend(sales, stock=stock, method="textbook").select("item", "order_quantity").rows()
     [('tea', 40.0)]
     """
-    parsed = Settings.parse(settings)
-    read = ReadOptions.parse({"columns": columns, "date_order": date_order})
     given = {
         "sales": sales,
         "stock": stock,
@@ -50,18 +61,90 @@ def recommend(
         "locations": locations,
         "suppliers": suppliers,
     }
+    options = {
+        "columns": columns,
+        "date_order": date_order,
+        "decimal": decimal,
+        "encoding": encoding,
+        "sheet": sheet,
+        "blanks": blanks,
+    }
+    try:
+        advice, found = _advise(given, ReadOptions.parse(options), settings)
+    except InputError as error:
+        raise InputError(in_keywords(error.cause), in_keywords(error.remedy)) from None
+    for doubt in condensed(found):
+        warnings.warn(in_keywords(doubt), DataWarning, stacklevel=2)
+    return advice.to_pandas() if reading.is_pandas(sales) else advice
+
+
+def _advise(
+    given: Mapping[str, Any], read: ReadOptions, settings: Mapping[str, object]
+) -> tuple[pl.DataFrame, list[str]]:
+    """The recommendations, and the doubts about them."""
+    if "keep_runs" in settings:
+        raise InputError("keep_runs has no effect, as recommend keeps no run.", "Leave it out.")
+    parsed = Settings.parse(settings)
+    frames, first, found = {}, {}, []
     with closing(database.memory()) as con:
-        doubts = []
         for kind, source in given.items():
-            if source is not None or kind == "sales":
-                is_path = isinstance(source, str | PathLike)
-                sources = reading.expand([str(source)]) if is_path else [source]
-                for report in loading.load(con, kind, sources, read, as_of=parsed.as_of):
-                    doubts += report.warnings
+            if source is None and kind != "sales":
+                continue
+            if isinstance(source, str | PathLike):
+                sources: list[Any] = reading.expand([str(source)])
+            else:
+                frames[kind] = reading.as_frame(source, kind)
+                sources = [frames[kind]]
+            reports = loading.load(con, kind, sources, read, as_of=parsed.as_of)
+            first[kind] = reports[0]
+            found += _tell_of_loads(reports)
         plan(con, parsed)
-        doubts.extend(queries.frame(con, "FROM notes WHERE kind = 'warning'")["message"])
-        query = "SELECT * EXCLUDE (run_id) FROM recommendation_history ORDER BY item, location"
-        advice: pl.DataFrame = queries.frame(con, query)
-    for doubt in dict.fromkeys(doubts):
-        warnings.warn(doubt, stacklevel=2)
-    return advice.to_pandas() if type(sales).__module__.startswith("pandas") else advice
+        found += _tell_of_plan(con)
+        period = queries.value(con, "SELECT period FROM runs")
+        found += doubts.bare_durations(settings, period)
+        found += doubts.sunday_weeks(con, first["sales"], period)
+        found += doubts.merged_codes(con)
+        advice = queries.frame(con, "SELECT * EXCLUDE (run_id) FROM recommendation_history")
+    if "stock" in frames and "items" not in first:
+        found += doubts.item_columns(frames["stock"], first["stock"])
+    if "sales" in frames:
+        advice = _with_callers_codes(advice, frames["sales"], first["sales"], found)
+    return advice.sort("item", "location"), found
+
+
+def _tell_of_loads(reports: list[loading.LoadReport]) -> list[str]:
+    """Log what was read, and return the doubts."""
+    summary = Summary()
+    add_loads(summary, reports)
+    for line in summary.read + summary.notes:
+        _log.info("%s", in_keywords(line))
+    return [text for one in reports for text in (*one.warnings, *doubts.rejected_rows(one))]
+
+
+def _tell_of_plan(con: queries.Connection) -> list[str]:
+    """Log what was assumed, and return the doubts. Rejected rows were told of in more detail."""
+    notes = queries.frame(con, "SELECT kind, message FROM notes WHERE topic <> 'rejects'")
+    for kind, message in notes.filter(pl.col("kind") != "warning").rows():
+        _log.info("%s%s", "Assumed: " * (kind == "assumption"), in_keywords(message))
+    return notes.filter(kind="warning")["message"].to_list()
+
+
+def _with_callers_codes(
+    advice: pl.DataFrame, sales: pl.DataFrame, report: loading.LoadReport, found: list[str]
+) -> pl.DataFrame:
+    """Codes that came as integers go back as such, so that the result joins to its input."""
+    types = {title.strip(): dtype for title, dtype in sales.schema.items()}
+    for field in ("item", "location"):
+        dtype = types.get(report.columns[field]) if field in report.columns else None
+        if dtype is None or not dtype.is_integer():
+            continue
+        codes = advice[field].cast(dtype, strict=False)
+        misfits = advice[field].filter(codes.cast(pl.String).ne_missing(advice[field]))
+        if misfits.is_empty():
+            advice = advice.with_columns(codes)
+        else:
+            found.append(
+                f'The result has {field} as text, because "{misfits.min()!s}" does not fit the '
+                "integer type that it has in the sales."
+            )
+    return advice

@@ -4,7 +4,7 @@ import difflib
 import math
 import re
 from collections.abc import Callable, Iterable
-from datetime import date, datetime
+from datetime import date, datetime, timedelta
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -47,8 +47,8 @@ def parse_duration(text: object, name: str) -> float:
     >>> parse_duration("1.5 weeks", "review")
     10.5
     """
-    days = _days(_clean(text))
-    if days is None:
+    days = text / timedelta(days=1) if isinstance(text, timedelta) else _days(_clean(text))
+    if days is None or days < 0:
         raise _refuse(name, text, "a length of time", "Write it like 14d, 2w or 3m.")
     if days > LONGEST_DURATION:
         raise _refuse(name, text, "ten years or less", "Check the number and its unit.")
@@ -56,18 +56,21 @@ def parse_duration(text: object, name: str) -> float:
 
 
 def parse_lead_time(text: object, name: str) -> tuple[tuple[float, float], ...]:
-    """Pairs of days and probability, shortest first.
+    """Pairs of days and probability, shortest first, from text or from a mapping.
 
     >>> parse_lead_time("7d:0.8, 3w:20%", "lead_time")
     ((7.0, 0.8), (21.0, 0.2))
     """
-    if ":" not in str(text):
+    if hasattr(text, "items"):
+        pairs = list(text.items())
+    elif ":" in str(text) and not isinstance(text, timedelta):
+        pairs = [part.partition(":")[::2] for part in re.split(r"[,;]", _clean(text).strip(",;"))]
+    else:
         return ((parse_duration(text, name), 1.0),)
     remedy = "Write it like 14d, or 7d:0.8,21d:0.2 with probabilities that add up to 1."
     law: dict[float, float] = {}
-    for part in re.split(r"[,;]", _clean(text).strip(",;")):
-        duration, _, weight = part.partition(":")
-        probability = _fraction(weight.strip())
+    for duration, weight in pairs:
+        probability = _fraction(_clean(weight))
         if probability is None:
             raise _refuse(name, text, "a list of times and probabilities", remedy)
         days = parse_duration(duration, name)

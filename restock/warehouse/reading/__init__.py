@@ -4,8 +4,20 @@
 reduces the grid to one record a row, and `conversion` types it with the cell readers of `values`.
 """
 
+from restock.warehouse.reading.columns.headers import usual_fields
 from restock.warehouse.reading.paths import expand
 from restock.warehouse.reading.reader import Reading, read, read_all
 from restock.warehouse.reading.sources.databases import Query
+from restock.warehouse.reading.sources.frames import as_frame
+from restock.warehouse.reading.sources.pandas_frames import is_pandas
 
-__all__ = ["Query", "Reading", "expand", "read", "read_all"]
+__all__ = [
+    "Query",
+    "Reading",
+    "as_frame",
+    "expand",
+    "is_pandas",
+    "read",
+    "read_all",
+    "usual_fields",
+]

@@ -82,9 +82,8 @@ class Reading:
             f'There is no column "{title}", which --column names as {field}.'
             for field, title in self._layout.not_found.items()
         ]
-        return (
-            passed_over + self._layout.warnings + self._conventions.warnings + self._tally.warnings
-        )
+        own = self._layout.warnings + self._conventions.warnings + self._tally.warnings
+        return [f"{self.name}: {warning}" for warning in passed_over + own]
 
     def batches(self) -> Iterator[pl.DataFrame]:
         """Typed rows. At the end, raises InputError if too many could not be read."""
@@ -114,7 +113,7 @@ class Reading:
             batch = purchases.open_or_received(batch, self._layout, self._tally, named)
         if self._layout.periods and self.kind == "availability":
             batch = batch.drop_nulls("in_stock")
-        elif self._layout.periods and batch["quantity"].has_nulls():
+        elif self._layout.has_gaps and batch["quantity"].has_nulls():
             quantity = batch["quantity"]
             if self._blanks == "zero":
                 batch = batch.with_columns(quantity.fill_null(0))
@@ -174,7 +173,7 @@ def read_all(
     readings = [
         Reading(source, table, found, options)
         for source in sources
-        for tables in _open(source, options)
+        for tables in _open(kind, source, options)
         for table, found in sheets.choose(kind, tables, chosen, options)
     ]
     _check_chosen_columns(kind, readings, options)
@@ -193,12 +192,12 @@ def read(kind: str, source: Any, options: ReadOptions | None = None) -> Reading:
     return first
 
 
-def _open(source: Any, options: ReadOptions) -> list[list[Table]]:
+def _open(kind: str, source: Any, options: ReadOptions) -> list[list[Table]]:
     if isinstance(source, str | os.PathLike):
         return containers.open_file(Path(source), options)
     if isinstance(source, databases.Query):
         return [[databases.Result(source)]]
-    return [[frames.from_memory(source)]]
+    return [[frames.Frame(kind, frames.as_frame(source, kind))]]
 
 
 def _check_chosen_columns(kind: str, readings: list[Reading], options: ReadOptions) -> None:

@@ -207,10 +207,10 @@ def test_pandas_frames_are_read_with_their_index_and_mixed_columns(take):
     assert [row for row in clean(take(pivot)) if row[2]] == expected
 
 
-def test_not_a_number_in_a_frame_is_rejected(take):
+def test_in_a_frame_nan_is_unknown_and_infinity_is_rejected(take):
     quantities = [1.0, float("nan"), float("inf")]
     result = take(pl.DataFrame({"date": date(2024, 1, 5), "item": "A", "quantity": quantities}))
-    assert (result.column("quantity"), list(result.rejects)) == ([1], [2, 3])
+    assert (result.column("quantity"), list(result.rejects)) == ([1, None], [3])
 
 
 def test_folders_and_patterns_give_each_data_file_once(write, tmp_path):

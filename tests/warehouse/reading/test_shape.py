@@ -88,7 +88,7 @@ def test_period_headers_that_could_mislead_are_refused(load, headers, cause):
 
 
 def test_blank_cells_without_any_zero_draw_a_warning(load):
-    assert "fill them with 0" in load("item,2024-01,2024-02\nA,1,\nB,,2\n").said
+    assert "pass --blanks zero" in load("item,2024-01,2024-02\nA,1,\nB,,2\n").said
 
 
 @pytest.mark.parametrize(

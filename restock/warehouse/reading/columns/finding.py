@@ -4,7 +4,14 @@ import re
 from collections.abc import Mapping
 from functools import partial
 
-from restock.warehouse.reading.columns import exports, guessing, headers, periods, vetting
+from restock.warehouse.reading.columns import (
+    crosstabs,
+    exports,
+    guessing,
+    headers,
+    periods,
+    vetting,
+)
 from restock.warehouse.reading.columns.layout import Layout
 from restock.warehouse.reading.fields import KINDS
 from restock.warehouse.reading.sources.table import Table
@@ -35,6 +42,12 @@ def best_layout(kind: str, table: Table, chosen: Mapping[str, str]) -> Layout:
         row = max(range(len(table.head)), key=lambda n: sum(map(bool, table.head[n])))
         best = _layout(kind, table, row, chosen)
     guessing.complete(best, chosen)
+    if table.in_memory:
+        guessing.take_index(best)
+    if kind == "sales":
+        if not {"item", "quantity"} & {*chosen}:
+            crosstabs.find_items(best, table.in_memory)
+        best.has_gaps = table.in_memory or bool(best.periods or best.keyed)
     return best
 
 
@@ -72,6 +85,8 @@ def _layout(kind: str, table: Table, row: int, chosen: Mapping[str, str]) -> Lay
         layout.columns.pop("month", None)
     if KINDS[kind].cell:
         _fit_periods(layout, table.head[:row])
+    if kind == "sales":
+        crosstabs.find_months(layout)
     if kind == "stock" and not {"on_hand", "location"} & {*chosen}:
         guessing.find_places(layout)
     if layout.export:

@@ -64,6 +64,15 @@ def complete(layout: Layout, chosen: Mapping[str, str]) -> None:
             )
 
 
+def take_index(layout: Layout) -> None:
+    """A frame's unnamed index of text is its date or its item, where no column is."""
+    if layout.header[:1] == [""] and 0 not in layout.columns.values():
+        is_dated = vetting.holds_dates(layout.cells(0))
+        wanted = ["date"] if is_dated else ["item", "location", "supplier"]
+        if fields := [field for field in wanted if field in layout.missing]:
+            layout.columns[fields[0]] = 0
+
+
 def find_places(layout: Layout) -> None:
     """A stock list may have a column for each location: "On hand (North)", "On hand (South)"."""
     if "location" in layout.columns:
@@ -81,7 +90,7 @@ def find_places(layout: Layout) -> None:
         has_total = layout.columns.get("on_hand") not in (None, *places)
         if is_plural and not has_total and vetting.holds_counts(cells):
             layout.columns.pop("on_hand", None)
-            layout.places = places
+            layout.keyed = places
             layout.warnings.append(
                 f"The stock columns were taken as locations: {listing([*places.values()])}. "
                 "To read just one column, pass --column on_hand=HEADER."

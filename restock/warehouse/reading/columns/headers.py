@@ -75,6 +75,11 @@ def match(
     return columns
 
 
+def usual_fields(kind: str, header: Sequence[str]) -> dict[str, str]:
+    """The fields that these headers would name in one kind of input, each with its header."""
+    return {field: header[column] for field, column in match(kind, header, {}).items()}
+
+
 def rivals(kind: str, field: str, title: str, others: Sequence[str]) -> list[str]:
     """The headers with as good a claim as this one, which differ only in their brackets."""
     rank = _rank(kind, field, title)

@@ -22,8 +22,12 @@ class Layout:
     # Columns that each hold a period, or a packed order line.
     periods: list[int] = field(default_factory=list)
     packed: list[int] = field(default_factory=list)
-    # Columns that each hold the stock of one location, and its name.
-    places: dict[int, str] = field(default_factory=dict)
+    # Columns that each hold the counts of one location, item or month, and its name. `key` is the
+    # field that those names fill.
+    keyed: dict[int, str] = field(default_factory=dict)
+    key: str = "location"
+    # Whether sales with an empty quantity are unknown, rather than unreadable.
+    has_gaps: bool = False
     # The field whose values stand as headings above their rows, and the word that precedes
     # each if there is one, as in "Store: North".
     heading: str | None = None
@@ -39,9 +43,14 @@ class Layout:
         present = {*self.columns, self.heading}
         present |= {"date", spec.cell} if self.periods else set()
         present |= {"item", "description", "quantity", "price"} if self.packed else set()
-        present |= {"location", "on_hand"} if self.places else set()
+        present |= {self.key, self.count} if self.keyed else set()
         present |= {"price"} if "line_total" in present else set()
         return [name for name in spec.fields if name in present]
+
+    @property
+    def count(self) -> str:
+        """The field that the cells of keyed columns hold."""
+        return KINDS[self.kind].cell or "on_hand"
 
     @property
     def missing(self) -> list[str]:
@@ -50,7 +59,7 @@ class Layout:
     @property
     def across(self) -> list[int]:
         """The columns that each give a record of their own."""
-        return [*self.periods, *self.packed, *self.places]
+        return [*self.periods, *self.packed, *self.keyed]
 
     @property
     def labels(self) -> list[int]:
@@ -66,8 +75,10 @@ class Layout:
         if self.periods:
             first, last = (date_part(self.header[self.periods[end]]) for end in (0, -1))
             return f"{first} … {last}" if name == "date" else "(the cells)"
-        if self.across:
-            return "(the headers)" if name == "location" else self.header[self.across[0]]
+        if self.keyed:
+            return "(the headers)" if name == self.key else "(the cells)"
+        if self.packed:
+            return self.header[self.packed[0]]
         return f"{self.title('line_total')} ÷ {self.title('quantity')}" if name == "price" else ""
 
     def cells(self, column: int) -> list[str]:

@@ -50,6 +50,8 @@ def _likeliest(kind: str, layouts: Mapping[Table, Layout]) -> Table:
         fits = [table for table in fits if not _suggests(table, "sales") or _suggests(table, kind)]
     fits = [table for table in fits if table.head[layouts[table].row + 1 :]] or fits
     fits = [table for table in fits if table.visible] or fits
+    # A summary by date has the shape of sales with one column an item.
+    fits = [t for t in fits if layouts[t].key != "item" or _suggests(t, kind)] or fits
     fits = [table for table in fits if not layouts[table].not_found] or fits
     named = [table for table in fits if _is_named(table, kind)]
     others = [table for table in fits if table not in named and not _is_for_another(table, kind)]

@@ -31,7 +31,8 @@ class Converter:
         self.dating = Dating(tally.name, layout, conventions)
         self._layout, self._conventions, self._tally = layout, conventions, tally
         spec = KINDS[layout.kind]
-        self._required = set(spec.needs) - ({spec.cell} if layout.periods else set())
+        self._cell = spec.cell if layout.periods or layout.has_gaps else None
+        self._required = set(spec.needs) - {self._cell}
 
     def convert(self, frame: pl.DataFrame) -> pl.DataFrame:
         """`line` and the typed fields of the records that can be read."""
@@ -113,7 +114,7 @@ class Converter:
 
     def _undashed(self, cells: pl.Series) -> pl.Series:
         """The accounting format shows zero as a dash, and then shows no 0."""
-        is_counted = self._layout.periods or cells.name == "on_hand"
+        is_counted = self._layout.periods or self._layout.keyed or cells.name == "on_hand"
         dashes = distinct(cells, "^[-–]$") if is_counted else []
         if not dashes or distinct(cells, "^0([.,]0*)?$"):
             return cells
@@ -174,7 +175,7 @@ class Converter:
             return "is neither yes nor no" if required or self._layout.periods else None
         if field in NUMBERS:
             value = number(text).value(".")
-            if not required and not self._layout.periods and (is_word or value == 0):
+            if not required and field != self._cell and (is_word or value == 0):
                 return None
             if value is None:
                 return "is not a number"

@@ -18,6 +18,8 @@ def with_whole_dates(frame: pl.DataFrame, layout: Layout) -> pl.DataFrame:
     if "date" not in frame.columns or frame["date"].dtype.is_temporal():
         return frame
     text, year = _part("date"), _part("year")
+    if layout.key == "date":
+        return frame.with_columns(date=pl.concat_str(text, year, separator=" "))
     if _DAYS.fullmatch(title) and {"year", "month"} <= {*frame.columns}:
         dated = pl.concat_str(year, _part("month"), text, separator=" ")
         return frame.with_columns(

@@ -26,7 +26,7 @@ def records(table: Table, layout: Layout, tally: Tally) -> Iterator[pl.DataFrame
     used = sorted({*layout.columns.values(), *layout.across, *labels})
     headings = _headings(table, layout)
     outline, filler = Outline(layout, tally), Filler(tally)
-    has_lines = layout.kind in ("sales", "orders") and not layout.periods
+    has_lines = layout.kind in ("sales", "orders") and not (layout.periods or layout.keyed)
     for chunk in table.chunks(layout.row, used):
         frame = _named(chunk, layout, labels)
         if "date" in frame.columns:
@@ -41,7 +41,7 @@ def records(table: Table, layout: Layout, tally: Tally) -> Iterator[pl.DataFrame
         if layout.periods:
             yield from _stacked(frame, layout, tally)
             continue
-        frame = _by_place(frame, layout) if layout.places else frame
+        frame = _by_key(frame, layout) if layout.keyed else frame
         frame = statuses.leave_out(frame, layout, tally)
         frame = lines.name_items(frame, layout.export, tally) if layout.export else frame
         frame = statuses.leave_out_non_lines(frame, layout, tally) if has_lines else frame
@@ -77,7 +77,7 @@ def _without_faults(frame: pl.DataFrame, layout: Layout, tally: Tally) -> pl.Dat
         return frame
     faults = frame["fault"]
     # People who type a table leave off the empty cells at the end; a till never does.
-    if layout.kind != "sales" or layout.periods:
+    if layout.kind != "sales" or layout.periods or layout.keyed:
         faults = faults.replace(TOO_FEW_CELLS, None)
     return tally.reject(frame, faults).drop("fault")
 
@@ -106,10 +106,10 @@ def _stacked(frame: pl.DataFrame, layout: Layout, tally: Tally) -> Iterator[pl.D
         yield rows.with_columns(values, date=position // part.height)
 
 
-def _by_place(frame: pl.DataFrame, layout: Layout) -> pl.DataFrame:
-    """One row per filled cell of the locations' columns."""
-    names = {str(column): place for column, place in layout.places.items()}
+def _by_key(frame: pl.DataFrame, layout: Layout) -> pl.DataFrame:
+    """One row per cell of the keyed columns. An empty cell of stock is no record."""
+    names = {str(column): name for column, name in layout.keyed.items()}
     keys = [name for name in frame.columns if name not in names]
-    rows = frame.unpivot(list(names), index=keys, variable_name="location", value_name="on_hand")
-    rows = rows.drop_nulls("on_hand").sort("line", maintain_order=True)
-    return rows.with_columns(pl.col("location").replace(names))
+    rows = frame.unpivot(list(names), index=keys, variable_name=layout.key, value_name=layout.count)
+    rows = rows if layout.has_gaps else rows.drop_nulls(layout.count)
+    return rows.sort("line", maintain_order=True).with_columns(pl.col(layout.key).replace(names))

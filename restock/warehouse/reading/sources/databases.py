@@ -15,7 +15,7 @@ import polars as pl
 from restock.errors import InputError
 from restock.warehouse import postgresql
 from restock.warehouse.reading import limits
-from restock.warehouse.reading.sources.frames import spelt
+from restock.warehouse.reading.sources.pandas_frames import spelt
 from restock.warehouse.reading.sources.table import Table, check_width, numbered
 
 _FETCH_ROWS = 100_000

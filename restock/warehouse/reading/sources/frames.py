@@ -3,7 +3,6 @@
 import io
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from decimal import Decimal
 from pathlib import Path
 from typing import Any, cast
 
@@ -11,6 +10,7 @@ import polars as pl
 
 from restock.errors import InputError
 from restock.warehouse.reading import limits
+from restock.warehouse.reading.sources.pandas_frames import from_pandas, is_pandas
 from restock.warehouse.reading.sources.table import Table, as_text, check_width, damaged, numbered
 
 _LARGE_ROWS = 1_000_000
@@ -20,6 +20,7 @@ _FAULTS = (pl.exceptions.PolarsError, pl.exceptions.PanicException, OSError, Val
 
 class Frame(Table):
     header_is_first = True
+    in_memory = True
 
     def __init__(self, name: str, frame: pl.DataFrame) -> None:
         super().__init__(name)
@@ -105,17 +106,18 @@ def _ever_new(column: pl.Series) -> bool:
     return column.n_unique() > len(column) / 10
 
 
-def from_memory(frame: Any) -> Frame:
-    if isinstance(frame, pl.LazyFrame):
-        frame = frame.collect()
-    elif type(frame).__module__.startswith("pandas") and hasattr(frame, "columns"):
-        frame = _from_pandas(frame)
-    elif not isinstance(frame, pl.DataFrame):
-        raise InputError(
-            f"Cannot read a {type(frame).__name__}.",
-            "Pass a path, a Polars frame or a pandas frame.",
-        )
-    return Frame("frame", frame)
+def as_frame(source: Any, kind: str) -> pl.DataFrame:
+    """A Polars or pandas frame, or a pandas Series, as the frame that is read."""
+    if isinstance(source, pl.LazyFrame):
+        return source.collect()
+    if isinstance(source, pl.DataFrame):
+        return source
+    if is_pandas(source):
+        return from_pandas(source, kind)
+    raise InputError(
+        f"{kind}: cannot read a {type(source).__name__}.",
+        "Pass a path, a Polars frame, or a pandas frame or Series.",
+    )
 
 
 def plain(frame: pl.DataFrame) -> pl.DataFrame:
@@ -165,37 +167,3 @@ def _by_position(frame: pl.DataFrame) -> pl.DataFrame:
 
 def _chunk_rows(columns: Sequence[int]) -> int:
     return max(2, limits.BATCH_ROWS * 8 // max(8, len(columns)))
-
-
-def _from_pandas(frame: Any) -> pl.DataFrame:
-    if any(name is not None and name not in frame.columns for name in frame.index.names):
-        frame = frame.reset_index(allow_duplicates=True)
-    elif frame.index.dtype.kind == "M" and "date" not in frame.columns:
-        frame = frame.rename_axis("date").reset_index()
-    columns: dict[str, pl.Series] = {}
-    for index, label in enumerate(frame.columns):
-        # A pivot table labels its columns ("quantity", date).
-        parts = label if isinstance(label, tuple) else (label,)
-        name = next((str(part) for part in reversed(parts) if str(part)), "")
-        while name in columns:
-            name += " "
-        columns[name] = _from_pandas_column(frame.iloc[:, index])
-    return pl.DataFrame(columns)
-
-
-def _from_pandas_column(column: Any) -> pl.Series:
-    if str(column.dtype).startswith("period"):
-        column = column.dt.start_time
-    try:
-        return pl.Series(pl.from_pandas(column.rename("")))
-    except (*_FAULTS, TypeError, OverflowError, NotImplementedError):
-        cells = zip(column, column.isna(), strict=True)
-        return pl.Series(
-            [None if missing else spelt(cell) for cell, missing in cells], dtype=pl.String
-        )
-
-
-def spelt(cell: object) -> str:
-    """A cell of a column of mixed types as text. A float's point must not pass for thousands."""
-    text = str(cell)
-    return f"{text}0" if isinstance(cell, float | Decimal) and text[-4:-3] == "." else text

@@ -17,6 +17,7 @@ class Table(ABC):
     head: list[list[str]]
     # Frames and databases name their columns; a sheet may have titles above them.
     header_is_first = False
+    in_memory = False
     sheet: str | None = None
     visible = True
     separator: str | None = None

@@ -1,0 +1,1 @@
+"""What `recommend` tells a caller who has no terminal and no database to look into."""
