@@ -11,14 +11,18 @@ import click
 
 import restock
 from restock import cli
+from restock.settings.loading import READ_PARSERS
 from restock.settings.planning import PARSERS
+from restock.settings.service import Notify, Schedule
 from restock.warehouse import database
+from restock.warehouse.reading.fields import KINDS
 
 
 def python_names():
     yield f"restock.recommend{parameters(restock.recommend)}"
     for name, error in inspect.getmembers(restock.errors, inspect.isclass):
-        yield f"restock.errors.{name}, exit status {error.exit_status}"
+        status = getattr(error, "exit_status", None)
+        yield f"restock.errors.{name}" + (f", exit status {status}" if status else "")
     for package in (restock.estimation, restock.policies):
         for name in package.__all__:
             thing, path = getattr(package, name), f"{package.__name__}.{name}"
@@ -41,7 +45,15 @@ def commands():
     for name in cli.COMMANDS:
         for option in cli.restock.get_command(context, name).params:
             yield f"restock {name} {' '.join([*option.opts, *option.secondary_opts])}"
-    yield from (f"restock.toml {name}" for name in PARSERS)
+
+
+def settings():
+    yield from (f"restock.toml {name}" for name in ("db", *PARSERS, *READ_PARSERS))
+    for table in (Schedule, Notify):
+        for field in dataclasses.fields(table):
+            yield f"restock.toml [{table.__name__.lower()}] {field.name}"
+    for kind, spec in KINDS.items():
+        yield from (f"input {kind}.{field}" for field in spec.fields)
 
 
 def columns():
@@ -54,7 +66,7 @@ def columns():
 
 
 def surface():
-    return [*python_names(), *commands(), *columns()]
+    return [*python_names(), *commands(), *settings(), *columns()]
 
 
 def test_the_public_surface_is_the_recorded_one():

@@ -5,6 +5,7 @@ A command imports its flow only once it is called, so that `--help` answers at o
 
 import atexit
 import gc
+import os
 import pkgutil
 from pathlib import Path
 
@@ -68,4 +69,6 @@ def main() -> None:
     # small shop's run.
     gc.set_threshold(50_000)
     atexit.register(gc.freeze)
+    # Arrow's own allocator reserves a gibibyte at once, which counts under a limit like ulimit's.
+    os.environ.setdefault("ARROW_DEFAULT_MEMORY_POOL", "system")
     restock(prog_name="restock")

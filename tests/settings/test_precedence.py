@@ -58,7 +58,7 @@ def test_reading_options_rank_option_then_input_then_file(tmp_path):
     )
     option = ReadOptions.parse({"sheet": "option", "columns": ["item=SKU"]})
     (stock,) = Config.find(file).with_options(None, Settings(), option).inputs
-    assert stock.read == ReadOptions({"item": "SKU"}, "mdy", ",", None, "option")
+    assert stock.read == ReadOptions({"item": "SKU"}, "mdy", ",", None, ("option",))
 
 
 def test_named_files_replace_only_their_own_kind(tmp_path):

@@ -21,7 +21,7 @@ def add_loads(summary: Summary, reports: Sequence[LoadReport]) -> None:
             line, reason = report.rejects.select("line", "reason").row(0)
             message = (
                 f"{report.name}: {counted(report.rejected, 'row')} left out, listed in rejects. "
-                f"Line {line}: {reason}"
+                f"Line {line}: {reason.removeprefix('left out: ')}"
             )
             summary.warnings.append(Note("rejects", message))
 
