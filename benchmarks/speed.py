@@ -3,11 +3,12 @@
 The sales are generated: items at ten locations over 730 days, about 250 rows a series, in order of
 date as a till would export them. Run it with nothing else running.
 
-Usage: python benchmarks/speed.py [SERIES] [--folder FOLDER] [--first-only]
+Usage: python benchmarks/speed.py [SERIES] [--folder FOLDER] [--first-only] [--cap GIB]
 """
 
 import argparse
 import os
+import resource
 import shutil
 import subprocess
 import sys
@@ -107,7 +108,10 @@ if __name__ == "__main__":
     parser.add_argument("series", nargs="?", type=int, default=100_000)
     parser.add_argument("--folder", type=Path, help="keep the files here, and reuse them")
     parser.add_argument("--first-only", action="store_true")
+    parser.add_argument("--cap", type=float, help="the most GiB that a process may allocate")
     options = parser.parse_args()
+    if options.cap:
+        resource.setrlimit(resource.RLIMIT_DATA, (int(options.cap * 2**30),) * 2)
     place = options.folder or Path(tempfile.mkdtemp())
     place.mkdir(exist_ok=True)
     try:

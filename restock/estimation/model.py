@@ -18,6 +18,7 @@ from restock.estimation.forecast.network import Network
 from restock.estimation.forecast.outlook import Forecast
 from restock.estimation.forecast.seasons import Seasons
 from restock.estimation.history.classes import CLASSES
+from restock.estimation.history.giants import without_giants
 from restock.estimation.history.panel import Panel
 from restock.estimation.history.record import History
 from restock.estimation.moments import Purchases, Typical, moments, textbook
@@ -128,7 +129,7 @@ class Estimator:
         return Estimate(outlook, names[index], broken)
 
     def _forecast(self, model: Model, panel: Panel, window: Ints) -> Outlook:
-        features = describe(panel, model.seasons, window, self._horizon)
+        features = describe(without_giants(panel), model.seasons, window, self._horizon)
         return Forecast(features, model.network, self._horizon)
 
     def _cyclic(self) -> Outlook:

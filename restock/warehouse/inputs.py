@@ -124,7 +124,7 @@ def is_night_kept(con: Connection, as_of: date | None) -> bool:
 def stock(con: Connection, as_of: date | None = None) -> pl.DataFrame | None:
     """item_id, location_id, on_hand, backorders, date; None if no stock was loaded."""
     counts = nights.stock(con, nights.night(con, as_of))
-    return None if counts is None else counts.drop("on_order")
+    return None if counts is None else counts.drop("on_order", "load_id")
 
 
 def orders(con: Connection, as_of: date | None = None) -> pl.DataFrame:
@@ -138,19 +138,26 @@ def orders(con: Connection, as_of: date | None = None) -> pl.DataFrame:
     marked = nights.marked_orders(con, night).with_columns(marked=True)
     lines = pl.concat([listed, marked], how="diagonal")
     counts = nights.stock(con, night)
-    if counts is None or not counts["on_order"].sum() or nights.lists_every_order(con, night):
-        return lines
-    return pl.concat([lines, _only_in_stock_file(counts, lines)], how="diagonal")
+    if counts is not None and counts["on_order"].sum() and not nights.lists_every_order(con, night):
+        lines = pl.concat([lines, _only_in_stock_file(counts, lines)], how="diagonal")
+    return lines.drop("after_load")
 
 
 def _only_in_stock_file(counts: pl.DataFrame, lines: pl.DataFrame) -> pl.DataFrame:
-    """A stock file's on_order, less the marks, where no orders file has an open line."""
+    """A stock file's on_order, where no orders file has an open line.
+
+    It is taken to include the lines marked before it was loaded, if it is large enough to.
+    """
     key, opened = ["item_id", "location_id"], lines.filter(pl.col("received_on").is_null())
-    marks = opened.filter("marked").group_by(key).agg(pl.col("quantity").sum())
+    earlier = opened.filter("marked").join(counts, on=key)
+    earlier = earlier.filter(pl.col("after_load") < pl.col("load_id"))
+    marks = earlier.group_by(key).agg(pl.col("quantity").sum())
+    rest = pl.col("on_order") - pl.col("quantity")
+    unmarked = pl.when(rest > -1e-9).then(rest).otherwise("on_order")
     return (
         counts.join(opened.filter(~pl.col("marked")), on="location_id", how="anti")
         .join(marks, on=key, how="left")
-        .select(*key, quantity=pl.col("on_order") - pl.col("quantity").fill_null(0), marked=False)
+        .select(*key, quantity=unmarked, marked=False)
         .filter(pl.col("quantity") > 1e-9)
         .sort(key)
     )

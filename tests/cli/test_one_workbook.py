@@ -56,6 +56,8 @@ def test_a_column_of_what_is_on_order_counts_unless_an_orders_file_speaks(restoc
     restock("run", book, "--stock", book, *PLAIN)
     assert rows(ORDERED) == [{"order_quantity": 10, "on_order": 30}]
     restock("export", "orders.csv", "--mark-ordered")
+    restock("plan", *PLAIN)
+    assert rows(ORDERED) == [{"order_quantity": 0, "on_order": 40}]
     stock[1] = ("TEA", 100, 40)
     restock("run", "--stock", workbook(shop / "b.xlsx", Stock=stock), *PLAIN)
     assert rows(ORDERED) == [{"order_quantity": 0, "on_order": 40}]

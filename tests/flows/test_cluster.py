@@ -256,6 +256,24 @@ def test_a_worker_that_joins_late_with_another_version_refuses_work():
         parcels.perform("0.0.1", parcels.pack((abs, -1)))
 
 
+def test_workers_that_cannot_reach_prefect_get_plain_tasks():
+    from prefect.settings import PREFECT_API_URL, temporary_settings
+
+    from restock.flows.planning import cluster_tasks
+
+    def on(host):
+        def call(function, *arguments):
+            return {"worker": host if function is socket.gethostname else function(*arguments)}
+
+        return call
+
+    with socket.create_server(("127.0.0.1", 0)) as server:
+        url = f"http://127.0.0.1:{server.getsockname()[1]}/api"
+        with temporary_settings({PREFECT_API_URL: url}):
+            assert cluster_tasks._can_report(on(socket.gethostname()))
+            assert not cluster_tasks._can_report(on("another machine"))
+
+
 def test_parcels_are_compact_and_exact(sales):
     open_days = np.tile(np.arange(731) % 7 != 6, (5000, 1))
     parcel = parcels.pack((sales, open_days, pl.DataFrame()))

@@ -11,6 +11,7 @@ import numpy as np
 from restock.estimation.distributions.base import Floats, Ints
 from restock.estimation.distributions.outlook import running_total
 from restock.estimation.history.calendar import DATES, YEAR, Calendar, month_day, weekday
+from restock.estimation.history.giants import without_giants
 from restock.estimation.history.panel import Panel
 
 SLOTS = {"day": 73, "week": 73, "month": 12}
@@ -49,6 +50,7 @@ class Activity:
 
     @classmethod
     def of(cls, panel: Panel, categories: int) -> "Activity":
+        panel = without_giants(panel)
         total = panel.demand.sum(axis=1, dtype=float)
         mean = total / np.maximum(panel.seen.sum(axis=1), 1)
         # In units of a typical sale, so that no one lumpy or huge series speaks for the group.

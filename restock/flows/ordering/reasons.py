@@ -29,6 +29,7 @@ def with_reasons(lines: pl.DataFrame, timeline: Timeline) -> pl.DataFrame:
         "negative_stock": pl.col("negative"),
         "never_sold": pl.col("last_sold").is_null(),
         "little_history": pl.col("scarce"),
+        "outlier": pl.col("has_giant"),
         "fallback": pl.col("fell_back"),
         "inactive": ~pl.col("active"),
         "max_stock": _CAPPED,
@@ -45,6 +46,10 @@ def with_reasons(lines: pl.DataFrame, timeline: Timeline) -> pl.DataFrame:
         (flags["not_in_stock_file"], pl.lit(" Not in the stock file, so none is assumed.")),
         (flags["negative_stock"], pl.lit(" Negative stock is taken as none.")),
         (flags["fallback"], pl.lit(" The forecast failed, so plain averages stand in.")),
+        (
+            flags["outlier"] & pl.col("method").is_in(["forecast", "cyclic"]),
+            pl.lit(" One huge sale is taken as a one-off."),
+        ),
         (flags["little_history"], pl.lit(" There is little history to go on.")),
         (idle >= _IDLE_DAYS, pl.format(" No sale for {} days.", _number(idle))),
         (_CAPPED, pl.format(" Limited by a max_stock of {}.", _number(pl.col("cap")))),

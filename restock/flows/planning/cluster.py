@@ -38,9 +38,10 @@ def connected(address: str) -> Iterator["Cluster"]:
             from prefect_dask import PrefectDaskClient as Client
     except ImportError as error:
         cause = f"--scheduler needs the package {error.name}, which is not installed."
-        raise InputError(
-            cause, 'Install the extra in your clone: pip install ".[cluster]"'
-        ) from None
+        remedy = (
+            "Install restock with its extra `cluster`, or: pip install distributed prefect-dask"
+        )
+        raise InputError(cause, remedy) from None
     with _quiet():
         try:
             client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)

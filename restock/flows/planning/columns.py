@@ -4,6 +4,7 @@ import numpy as np
 import polars as pl
 
 from restock.estimation.distributions.base import Floats
+from restock.estimation.history.giants import giants
 from restock.estimation.moments import SMALLEST_SAMPLE
 from restock.flows.network.orders import Supplied
 from restock.flows.planning.decision import (
@@ -69,6 +70,7 @@ def _past(stocked: Stocked) -> Columns:
     last = panel.calendar.start(panel.periods - 1 - selling[:, ::-1].argmax(axis=1))
     sold = selling.any(axis=1)
     return {
+        "has_giant": np.isin(np.arange(len(panel)), giants(panel)[0]),
         "last_sold": np.where(sold, last, np.nan),
         "scarce": sold & (purchases.sample < SMALLEST_SAMPLE) & (purchases.number > 0),
     }

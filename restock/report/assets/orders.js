@@ -6,6 +6,7 @@ const NO_SUPPLIER = "No supplier named";
 
 const FLAGS = {
   overdue: "delivery overdue",
+  outlier: "one huge sale",
   fallback: "plain averages",
   max_stock: "at max stock",
   budget: "cut for budget",

@@ -28,5 +28,5 @@ def warn(con: Connection, largest: pl.DataFrame, entries: list[Entry]) -> None:
         entries[-1].warn(
             "outlier",
             f"Sales lines of {TIMES_USUAL} times the usual size or more: {listing(lines, 3)}. "
-            "Each counts as demand, so correct any that is a slip.",
+            "Each may count as demand, so correct any that is a slip.",
         )

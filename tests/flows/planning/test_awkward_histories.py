@@ -112,3 +112,12 @@ def test_a_large_pack_is_bought_if_holding_it_costs_less_than_the_sales_lost(
     items = {"item": ["I00000"], "pack_size": [pack]}
     store = shop(sold(random.poisson(10, (1, 300))), stock=empty_shelves(1), items=items)
     assert store.plan(holding_cost="0.2/w", shortage_cost=1)["order_quantity"][0] == bought
+
+
+@pytest.mark.parametrize("target", [{}, {"fill_rate": 0.95}])
+def test_one_huge_sale_inflates_neither_its_item_nor_the_others(shop, sold, random, target):
+    demand = random.poisson(10, (20, 200))
+    demand[:2, -1] = demand[2:4, -30] = 5000
+    advice = shop(sold(demand)).plan(**target)
+    assert advice["order_up_to"].is_between(125, 210).all()
+    assert advice["flags"].to_list() == ["outlier"] * 4 + [None] * 16

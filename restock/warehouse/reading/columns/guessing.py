@@ -38,7 +38,8 @@ _AT_A_PLACE = re.compile(
 _NO_PLACE = re.compile(
     rf"(?:{_NO_COUNT}|{_QUANTITY}|total|gesamt|current|actu|level|count|start|begin|open|end$|clos"
     r"|avail|dispon|on|in$|out$|pcs|ea$|each|kg|box|carton|pallet|status|turn|age$|cover|id$|no$"
-    r"|\d{4}|today|yesterday|last|prev|now|old$)"
+    r"|\d{4}|today|yesterday|last|prev|now|old$"
+    r"|physical|system|book|sold|sales?(uom)?$|receiv|remain|order|requir|balance|base$|varian|diff)"
 )
 
 

@@ -166,7 +166,7 @@ class Converter:
         is_word = says_unknown(text) or not re.search(r"\d", text)
         # A sale is worth more than its price, its customer or its order number.
         dispensable = self._layout.kind == "sales" and field not in ("location", "quantity")
-        if not required and (says_unknown(text) or dispensable):
+        if not required and (says_unknown(text) or dispensable or field == "on_order"):
             return None
         if field in SETTINGS:
             unknown = is_word and field not in _CHOICES

@@ -30,6 +30,8 @@ _MOVEMENTS = re.compile(
     r"|einkauf|wareneingang|inventur|umlagerung|achat|inventaire|transfert|compra|ajuste|traspaso"
 )
 _SALES = ("sale", "sales", "sold", "verkauf", "vente", "venta")
+# Beside these, a transfer is a way to pay.
+_TENDERS = ("cash", "card", "creditcard", "debitcard", "cheque", "paypal")
 _RETURN = re.compile(
     r"refund(receipt|ed)?|(sales?|customer)?(credit(memo|note)|return(ed)?)"
     r"|gutschrift|ruckgabe|avoir|retoure?|devolucion"
@@ -89,6 +91,8 @@ def _reasons(frame: pl.DataFrame, field: str, layout: Layout) -> pl.Series:
     if field in TYPES:
         beside_sales = any(fold(text) in _SALES for text in distinct(texts))
         reasons = spread(texts, partial(_why_no_sale, layout, beside_sales), pl.String)
+        if any(fold(text) in _TENDERS for text in distinct(texts)):
+            reasons = reasons.set((texts.str.to_lowercase() == "transfer").fill_null(False), None)
     elif field == "cancelled":
         reasons = spread(texts, _why_cancelled, pl.String)
     else:
@@ -96,8 +100,18 @@ def _reasons(frame: pl.DataFrame, field: str, layout: Layout) -> pl.Series:
     if layout.export is None and layout.kind == "sales":
         # A negative line marked as cancelled undoes an earlier line, and so must stay.
         negative = frame["quantity"].cast(pl.String).str.contains(_MINUS)
-        return reasons.set((negative & (reasons == "cancelled")).fill_null(False), None)
+        cancelled = (reasons == "cancelled").fill_null(False)
+        if (undoing := (negative & cancelled).fill_null(False)).any():
+            return reasons.set(undoing & ~_has_cancelled_twin(frame, cancelled, undoing), None)
     return reasons
+
+
+def _has_cancelled_twin(frame: pl.DataFrame, cancelled: pl.Series, undoing: pl.Series) -> pl.Series:
+    """Whether the line that a row undoes is marked as cancelled too, so that both must go."""
+    size = pl.col("quantity").cast(pl.String).str.replace_all(r"[-−()\s]", "")
+    keys = [name for name in ("item", "location", "customer") if name in frame.columns]
+    rows = frame.select(*keys, size, is_undone=cancelled & ~undoing)
+    return rows.select(pl.col("is_undone").any().over(*keys, "quantity")).to_series()
 
 
 def _why_cancelled(text: str) -> str | None:

@@ -67,7 +67,7 @@ def by_sums(frame: pl.DataFrame, layout: Layout, clutter: pl.Series) -> list[int
     before, names = np.cumsum(amounts) - amounts, set(distinct(items))
     last_record = (~clutter & ~suspects).arg_true().max()
     # For the sum of the records before each start of a run, the row where it starts.
-    starts, found, excess = {0.0: 0}, [], 0.0
+    starts, found, excess, is_sure = {0.0: 0}, [], 0.0, False
     for row in (suspects | clutter).arg_true():
         start = starts.get(round(before[row] - excess - amounts[row], 6)) if suspects[row] else None
         if start is not None:
@@ -76,11 +76,13 @@ def by_sums(frame: pl.DataFrame, layout: Layout, clutter: pl.Series) -> list[int
             if not (is_named or (amounts[row] and row - start >= (2 if is_last else 4))):
                 continue
             found.append(row)
+            is_sure |= bool(amounts[row]) and (is_named or is_last)
         elif suspects[row]:
             continue
         starts.setdefault(round(before[row] - excess, 6), row + 1)
         excess += amounts[row]
-    return found
+    # One item called "Mint Total" may match the rows above it by chance.
+    return found if is_sure or len(found) > 1 else []
 
 
 def check_counted_once(rows: pl.DataFrame, total: pl.DataFrame, layout: Layout, name: str) -> None:
