@@ -19,7 +19,7 @@ class Overflow:
     """
 
     def __init__(self, retailers: int, lot: float, service_level: float) -> None:
-        self._retailers, self._lot = retailers, lot
+        self._retailers = retailers
         lull = min(lot, _LONGEST_LULL)
         panels = int(np.ceil(lull / min(2, 3 * np.sqrt(lot / retailers))))
         self._margin = 9 * np.sqrt(retailers * lot) + 40
