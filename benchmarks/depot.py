@@ -22,7 +22,7 @@ from restock.flows.network.orders import order
 from restock.flows.planning.decision import estimator_for, set_stock_levels
 from restock.flows.retrain import model_for
 from restock.flows.surveying.night import survey
-from restock.policies.nightly.projection import Due
+from restock.policies.nightly.projection import ScheduledReceipts
 from restock.settings import ReadOptions, Settings
 from restock.warehouse import database, loading
 
@@ -97,7 +97,7 @@ def play_plan(case, alone, model, demand):
             line, wait = np.nonzero(coming)
             sure = np.ones((len(line), 1))
             steps = coming[line, wait] / stocked.step[line]
-            due = Due(line, steps, wait[:, None] * sure, sure, sure[:, 0] > 0)
+            due = ScheduledReceipts(line, steps, wait[:, None] * sure, sure, sure[:, 0] > 0)
             sent = order(stocked, chain, stock.ravel(), due).tonight.sent[chain.tree.node]
             sent = sent.reshape(ITEMS, 11)
             stock[:, 0] -= sent[:, 1:].sum(axis=1)
@@ -173,7 +173,7 @@ def rival(case, demand):
 def each_alone(case, alone, play):
     """Shops as if the depot never failed, and the depot to fill their orders as often as that."""
     levels = (alone.levels.base * alone.step).reshape(ITEMS, 11)[:, 1:]
-    total = alone.cycle.outlook.over(last_shipment(case))
+    total = alone.cycle.forecast.over(last_shipment(case))
     mean = (total.mean() * alone.step).reshape(ITEMS, 11).sum(axis=1)
     variance = (total.var() * alone.step**2).reshape(ITEMS, 11).sum(axis=1)
     depot = np.ceil(mean + stats.norm.ppf(TARGET) * np.sqrt(variance))

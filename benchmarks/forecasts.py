@@ -19,13 +19,14 @@ import polars as pl
 from scipy.special import ndtri
 from statsforecast.models import AutoETS
 
+from restock import ingest
 from restock.flows.planning.decision import estimator_for, set_stock_levels
 from restock.flows.retrain import fit
 from restock.flows.surveying.catalogue import KEY
 from restock.flows.surveying.night import survey
 from restock.flows.surveying.timeline import day_date
 from restock.settings import ReadOptions, Settings
-from restock.warehouse import database, loading, reading
+from restock.warehouse import database, loading
 
 TARGET, SAMPLE = 0.95, 300
 
@@ -92,7 +93,7 @@ def levels(con, settings, keys, scored, case):
 def compare(case):
     con, data = database.memory(), Path(os.environ["RESTOCK_DATA"])
     for kind, name in case.files.items():
-        loading.load(con, kind, reading.expand([str(data / name)]), ReadOptions())
+        loading.load(con, kind, ingest.expand([str(data / name)]), ReadOptions())
     settings = Settings.parse({"lead_time": case.lead_time, "review": case.review})
     night = survey(con, settings)
     block = night.block(con, night.lines)

@@ -7,11 +7,11 @@ demand 5 and holding cost 1. Usage: python benchmarks/lost_sales.py
 import numpy as np
 
 from restock.estimation.distributions.counts import Counts
-from restock.estimation.distributions.outlook import Outlook
+from restock.estimation.distributions.demand_forecast import DemandForecast
 from restock.policies.nightly.cycle import Cycle
 from restock.policies.nightly.levels import set_levels
-from restock.policies.nightly.projection import Due
-from restock.policies.nightly.prospect import Prospect
+from restock.policies.nightly.projection import ScheduledReceipts
+from restock.policies.nightly.stock_projection import StockProjection
 from restock.policies.nightly.terms import Policy, Terms
 
 MEAN, SHOPS, WARM_UP, PERIODS = 5, 2000, 40, 250
@@ -32,13 +32,13 @@ OPTIMA = {
 }
 
 
-class KnownLaw(Outlook):
+class KnownLaw(DemandForecast):
     def __init__(self, series, variance):
         self.cumulative = np.tile(MEAN * np.arange(7.0), (series, 1))
-        self.noise = np.full(series, variance / MEAN)
+        self.dispersion = np.full(series, variance / MEAN)
 
     def between(self, start, end):
-        return Counts(MEAN * (end - start), MEAN * (end - start) * self.noise)
+        return Counts(MEAN * (end - start), MEAN * (end - start) * self.dispersion)
 
 
 def nightly_orders(states, variance, shortage):
@@ -59,9 +59,11 @@ def nightly_orders(states, variance, shortage):
     )
     series, wait = np.nonzero(states[:, 1:])
     sure = np.ones((len(series), 1))
-    due = Due(series, states[series, wait + 1] * 1.0, wait[:, None] + sure, sure, sure[:, 0] > 0)
+    due = ScheduledReceipts(
+        series, states[series, wait + 1] * 1.0, wait[:, None] + sure, sure, sure[:, 0] > 0
+    )
     cycle = Cycle(KnownLaw(count, variance), terms)
-    return Prospect(cycle, set_levels(cycle), states[:, 0] * 1.0, due).refill()[0]
+    return StockProjection(cycle, set_levels(cycle), states[:, 0] * 1.0, due).refill()[0]
 
 
 def cost(variance, shortage, lead, periods=PERIODS):

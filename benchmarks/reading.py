@@ -21,7 +21,7 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from restock.warehouse.reading import expand, read_all
+from restock.ingest import expand, read_all
 
 ITEMS, LOCATIONS, ROWS_A_DAY = 10_000, 10, 34_250
 

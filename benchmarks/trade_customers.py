@@ -82,7 +82,7 @@ def score(case):
             demand = np.bincount(series, quantity * (day >= origin) * (day < origin + WINDOW))
             for method, gaps in spare.items():
                 estimate = estimator.estimate(np.full(case.items, method))
-                level = estimate.outlook.over(WINDOW).whole_quantile(TARGET) * history.panel.step
+                level = estimate.forecast.over(WINDOW).whole_quantile(TARGET) * history.panel.step
                 gaps.extend(level - demand)
                 picked.update(estimate.method)
     figures = [

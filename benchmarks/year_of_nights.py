@@ -17,8 +17,8 @@ from pathlib import Path
 
 import polars as pl
 
+from restock.demo.exports import generate
 from restock.flows import pipelines
-from restock.flows.demo.exports import generate
 from restock.flows.launch import launch
 from restock.settings import Config
 from restock.warehouse.retention import KEEP_RUNS

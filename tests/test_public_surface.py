@@ -11,11 +11,11 @@ import click
 
 import restock
 from restock import cli
+from restock.ingest.fields import KINDS
 from restock.settings.loading import READ_PARSERS
 from restock.settings.planning import PARSERS
 from restock.settings.service import Notify, Schedule
 from restock.warehouse import database
-from restock.warehouse.reading.fields import KINDS
 
 
 def python_names():

@@ -71,4 +71,5 @@ def main() -> None:
     atexit.register(gc.freeze)
     # Arrow's own allocator reserves a gibibyte at once, which counts under a limit like ulimit's.
     os.environ.setdefault("ARROW_DEFAULT_MEMORY_POOL", "system")
-    restock(prog_name="restock")
+    # Patterns are expanded by the reader, which knows which option each belongs to.
+    restock(prog_name="restock", windows_expand_args=False)

@@ -8,7 +8,7 @@ from rich.table import Table as Grid
 from rich.text import Text
 
 from restock.cli.text import printable
-from restock.flows.summary import Summary, Table
+from restock.presentation.summary import Summary, Table
 
 # A log or a pipe has no edge, and a line broken in two cannot be searched for.
 UNLIMITED_WIDTH = 10_000

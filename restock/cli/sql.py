@@ -46,7 +46,7 @@ def sql(config: Config, query: str, layout: str) -> None:
 
 def _write_table(columns: list[str], rows: Rows) -> None:
     from restock.cli.screen import show_table
-    from restock.flows.summary import Table
+    from restock.presentation.summary import Table
 
     first = list(islice(rows, TABLE_ROWS + 1))
     show_table(Table("", columns, [[_brief(value) for value in row] for row in first[:TABLE_ROWS]]))

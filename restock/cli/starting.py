@@ -20,8 +20,8 @@ def demo(folder: Path, prefect: bool) -> None:
 
     The files go to FOLDER, by default restock-demo. No file is ever overwritten.
     """
+    from restock.demo import write_demo
     from restock.flows import pipelines
-    from restock.flows.demo import write_demo
 
     done = "Wrote a made-up grocer's files to" if write_demo(folder) else "Using the demo in"
     click.echo(printable(f"{done} {folder}"), err=True)

@@ -1,4 +1,4 @@
-"""All that retraining learns, and the outlook that it gives a block of series."""
+"""All that retraining learns, and the forecast that it gives a block of series."""
 
 import json
 from collections.abc import Callable
@@ -12,13 +12,13 @@ from numpy.typing import NDArray
 from restock.estimation.cyclic.outlook import Cyclic
 from restock.estimation.cyclic.rhythms import Rhythms
 from restock.estimation.distributions.base import Flags, Ints
-from restock.estimation.distributions.outlook import Blend, Outlook
+from restock.estimation.distributions.demand_forecast import Blend, DemandForecast
 from restock.estimation.forecast.features import describe
 from restock.estimation.forecast.network import Network
 from restock.estimation.forecast.outlook import Forecast
 from restock.estimation.forecast.seasons import Seasons
 from restock.estimation.history.classes import CLASSES
-from restock.estimation.history.giants import without_giants
+from restock.estimation.history.outliers import without_outliers
 from restock.estimation.history.panel import Panel
 from restock.estimation.history.record import History
 from restock.estimation.moments import Purchases, Typical, moments, textbook
@@ -65,19 +65,19 @@ class Model:
 
 @dataclass(frozen=True)
 class Estimate:
-    outlook: Outlook
+    forecast: DemandForecast
     method: NDArray[np.str_]
     """A blend is named like "forecast+moments"."""
     fell_back: Flags
 
 
 class Estimator:
-    """Each method's outlook for one history, worked out when it is first wanted."""
+    """Each method's forecast for one history, worked out when it is first wanted."""
 
     def __init__(self, history: History, model: Model, window: Ints, horizon: int) -> None:
         self._history, self._model = history, model
         self._window, self._horizon = window, max(horizon, int(window.max()))
-        self._outlooks: dict[str, Outlook] = {}
+        self._forecasts: dict[str, DemandForecast] = {}
 
     @cached_property
     def purchases(self) -> Purchases:
@@ -87,18 +87,18 @@ class Estimator:
     def rhythms(self) -> Rhythms:
         return Rhythms.of(self._history)
 
-    def outlook(self, method: str) -> Outlook:
+    def forecast(self, method: str) -> DemandForecast:
         panel, model, horizon = self._history.panel, self._model, self._horizon
-        makers: dict[str, Callable[[], Outlook]] = {
+        makers: dict[str, Callable[[], DemandForecast]] = {
             "forecast": lambda: self._forecast(model, panel, self._window),
             "cyclic": self._cyclic,
             "moments": lambda: moments(panel, self.purchases, model.typical, horizon),
             "textbook": lambda: textbook(panel, horizon),
         }
-        if method not in self._outlooks:
+        if method not in self._forecasts:
             with np.errstate(all="ignore"):
-                self._outlooks[method] = makers[method]()
-        return self._outlooks[method]
+                self._forecasts[method] = makers[method]()
+        return self._forecasts[method]
 
     def estimate(self, asked: NDArray[np.str_]) -> Estimate:
         """`asked` names a method, or "auto", for each series."""
@@ -118,22 +118,22 @@ class Estimator:
         for name, weight in zip(METHODS, weights, strict=True):
             if weight.any():
                 with np.errstate(all="ignore"):
-                    spread = self.outlook(name).over(self._horizon).var()
+                    spread = self.forecast(name).over(self._horizon).var()
                 broken |= (weight > 0) & ~np.isfinite(spread) & ~unsold
         weights[:, broken | unsold] = (np.array(METHODS) == "moments")[:, None]
         used = [index for index, weight in enumerate(weights) if weight.any()]
-        outlooks = [self.outlook(METHODS[index]) for index in used]
-        outlook = Blend(list(weights[used]), outlooks) if len(used) > 1 else outlooks[0]
+        forecasts = [self.forecast(METHODS[index]) for index in used]
+        forecast = Blend(list(weights[used]), forecasts) if len(used) > 1 else forecasts[0]
         sets, index = np.unique(weights.T > 0, axis=0, return_inverse=True)
         names = np.array(["+".join(np.array(METHODS)[members]) for members in sets])
-        return Estimate(outlook, names[index], broken)
+        return Estimate(forecast, names[index], broken)
 
-    def _forecast(self, model: Model, panel: Panel, window: Ints) -> Outlook:
-        features = describe(without_giants(panel), model.seasons, window, self._horizon)
+    def _forecast(self, model: Model, panel: Panel, window: Ints) -> DemandForecast:
+        features = describe(without_outliers(panel), model.seasons, window, self._horizon)
         return Forecast(features, model.network, self._horizon)
 
-    def _cyclic(self) -> Outlook:
-        usual, rhythms = self.outlook("forecast"), self.rhythms
+    def _cyclic(self) -> DemandForecast:
+        usual, rhythms = self.forecast("forecast"), self.rhythms
         if not len(rhythms.rows):
             return usual
         model = self._model.rest or self._model

@@ -6,7 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from restock.estimation.distributions.base import Distribution, Floats, Ints
-from restock.estimation.distributions.outlook import Outlook, read_curve, running_total
+from restock.estimation.distributions.demand_forecast import (
+    DemandForecast,
+    read_curve,
+    running_total,
+)
 from restock.estimation.distributions.student import Student
 from restock.estimation.history.panel import Panel
 from restock.estimation.history.sales import Sales
@@ -17,7 +21,7 @@ _MIXER = 0x2545F4914F6CDD1D
 
 
 @dataclass
-class Steady(Outlook):
+class Steady(DemandForecast):
     """The same mean and variance in each period that trades; `periods` of them were sampled."""
 
     trading: Floats
@@ -28,7 +32,7 @@ class Steady(Outlook):
 
     def __post_init__(self) -> None:
         self.cumulative = self.trading * self.rate[:, None]
-        self.noise = np.where(self.rate > 0, self.variance / np.maximum(self.rate, 1e-300), 1)
+        self.dispersion = np.where(self.rate > 0, self.variance / np.maximum(self.rate, 1e-300), 1)
 
     def between(self, start: Floats, end: Floats) -> Distribution:
         span = read_curve(self.trading, end) - read_curve(self.trading, start)
@@ -102,7 +106,7 @@ class Purchases(NamedTuple):
         return Typical(*(float(np.median(spread)) for spread in spreads))
 
 
-def moments(panel: Panel, purchases: Purchases, typical: Typical, horizon: int) -> Outlook:
+def moments(panel: Panel, purchases: Purchases, typical: Typical, horizon: int) -> DemandForecast:
     """Purchases a period have mean k and variance v; one has mean m and variance s².
 
     A window of W, after n periods, has mean W·k·m and squared scale (k·s² + v·m²)·(W + W²/n).
@@ -116,7 +120,7 @@ def moments(panel: Panel, purchases: Purchases, typical: Typical, horizon: int) 
     return Steady(running_total(panel.opens(horizon)), k * m, k * s2 + v * m**2, periods, df)
 
 
-def textbook(panel: Panel, horizon: int) -> Outlook:
+def textbook(panel: Panel, horizon: int) -> DemandForecast:
     """Mean + z·sd·√window on the last year, with closed days as zeros, as an ERP computes it."""
     year = slice(max(panel.periods - panel.calendar.per_year, 0), panel.periods)
     launched = np.arange(panel.periods)[year] >= panel.seen.argmax(axis=1)[:, None]

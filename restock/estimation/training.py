@@ -105,7 +105,7 @@ class _Trial:
         self._estimator, self._goal = estimator, (window, target, demand)
         self.losses = np.array([self._loss(candidate) for candidate in CANDIDATES])
         # Large series count for more, but not so much that one of them decides alone.
-        scale = np.sqrt(estimator.outlook("textbook").over(window).std() + 1)
+        scale = np.sqrt(estimator.forecast("textbook").over(window).std() + 1)
         self.weight = np.where(np.isfinite(demand) & past.panel.demand.any(axis=1), 1 / scale, 0)
 
     def chosen(self, choice: Choice) -> Floats:
@@ -117,7 +117,7 @@ class _Trial:
 
     def _loss(self, candidate: dict[str, float]) -> Floats:
         window, target, demand = self._goal
-        laws = [self._estimator.outlook(name).over(window) for name in candidate]
+        laws = [self._estimator.forecast(name).over(window) for name in candidate]
         gap = Mixture(list(candidate.values()), laws).whole_quantile(target) - demand
         return np.nan_to_num(np.maximum((1 - target) * gap, -target * gap))
 

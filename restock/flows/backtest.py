@@ -11,9 +11,9 @@ from restock.flows.backtesting.origins import Past, look_back, origins
 from restock.flows.backtesting.replay import Replay
 from restock.flows.network.backtest import pooled_windows, store_pooled
 from restock.flows.notes import days
-from restock.flows.summary import counted
 from restock.flows.surveying.night import survey
 from restock.flows.surveying.timeline import day_date
+from restock.presentation.summary import counted
 from restock.settings import Settings
 from restock.warehouse import results
 from restock.warehouse.loading.command import Progress

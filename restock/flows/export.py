@@ -8,7 +8,7 @@ import polars as pl
 
 from restock.errors import InputError
 from restock.flows.service import health
-from restock.flows.summary import Note, Summary, counted
+from restock.presentation.summary import Note, Summary, counted
 from restock.settings import Config
 from restock.warehouse import database, loading
 from restock.warehouse.export import erp, files, lines

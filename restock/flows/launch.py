@@ -4,7 +4,7 @@ import os
 from functools import partial
 
 from restock.flows.pipelines.execution import Pipeline, Progress, execute
-from restock.flows.summary import Summary
+from restock.presentation.summary import Summary
 
 
 def launch(pipeline: Pipeline, progress: Progress | None = None, prefect: bool = False) -> Summary:

@@ -9,6 +9,7 @@ import polars as pl
 
 from restock.estimation.model import Model
 from restock.flows import promises
+from restock.flows.executors.workers import plan_blocks
 from restock.flows.network.notes import note_network
 from restock.flows.ordering import outlays
 from restock.flows.ordering.doubts import note_shortfalls, note_unusual_total
@@ -20,7 +21,6 @@ from restock.flows.ordering.storing import (
     store_current,
 )
 from restock.flows.planning.advice import Job
-from restock.flows.planning.workers import plan_blocks
 from restock.flows.retrain import model_for
 from restock.flows.surveying.assumptions import note_dropped_settings
 from restock.flows.surveying.night import Night, survey

@@ -9,14 +9,15 @@ from typing import Any
 
 import polars as pl
 
+from restock import ingest
 from restock.errors import DataWarning, InputError
-from restock.flows.pipelines.load_summary import add_loads
 from restock.flows.plan import plan
 from restock.flows.recommending import doubts
 from restock.flows.recommending.keywords import in_keywords
-from restock.flows.summary import Summary, condensed
+from restock.presentation.summaries.load_summary import add_loads
+from restock.presentation.summary import Summary, condensed
 from restock.settings import ReadOptions, Settings
-from restock.warehouse import database, loading, queries, reading
+from restock.warehouse import database, loading, queries
 
 _log = logging.getLogger("restock")
 
@@ -75,7 +76,7 @@ def recommend(
         raise InputError(in_keywords(error.cause), in_keywords(error.remedy)) from None
     for doubt in condensed(found):
         warnings.warn(in_keywords(doubt), DataWarning, stacklevel=2)
-    return advice.to_pandas() if reading.is_pandas(sales) else advice
+    return advice.to_pandas() if ingest.is_pandas(sales) else advice
 
 
 def _advise(
@@ -91,9 +92,9 @@ def _advise(
             if source is None and kind != "sales":
                 continue
             if isinstance(source, str | PathLike):
-                sources: list[Any] = reading.expand([str(source)])
+                sources: list[Any] = ingest.expand([str(source)])
             else:
-                frames[kind] = reading.as_frame(source, kind)
+                frames[kind] = ingest.as_frame(source, kind)
                 sources = [frames[kind]]
             reports = loading.load(con, kind, sources, read, as_of=parsed.as_of)
             first[kind] = reports[0]

@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 import polars as pl
 
-from restock.warehouse import nights, queries
-from restock.warehouse.doubts import load_warnings as load_warnings
+from restock.warehouse import queries, vintages
+from restock.warehouse.checks import load_warnings as load_warnings
 from restock.warehouse.queries import Connection
 
 # The optional columns of sales_rows: how each is read, and what stands for unknown.
@@ -104,7 +104,7 @@ def missing_periods(
 
 def prices(con: Connection) -> pl.DataFrame:
     """item_id, price: the typical recent selling price of each item that has one."""
-    return queries.frame(con, queries.sql("prices"), {"last": nights.last_sales_date(con)})
+    return queries.frame(con, queries.sql("prices"), {"last": vintages.last_sales_date(con)})
 
 
 def sales_counts(con: Connection, until: date | None = None) -> SalesCounts:
@@ -118,12 +118,12 @@ def sales_counts(con: Connection, until: date | None = None) -> SalesCounts:
 
 def is_night_kept(con: Connection, as_of: date | None) -> bool:
     """Whether stock and orders for `as_of` are the ones known then, rather than later ones."""
-    return nights.night(con, as_of).cutoff is None
+    return vintages.vintage(con, as_of).cutoff is None
 
 
 def stock(con: Connection, as_of: date | None = None) -> pl.DataFrame | None:
     """item_id, location_id, on_hand, backorders, date; None if no stock was loaded."""
-    counts = nights.stock(con, nights.night(con, as_of))
+    counts = vintages.stock(con, vintages.vintage(con, as_of))
     return None if counts is None else counts.drop("on_order", "load_id")
 
 
@@ -133,12 +133,16 @@ def orders(con: Connection, as_of: date | None = None) -> pl.DataFrame:
     item_id, location_id, supplier_id, order_code, quantity, ordered_on, expected_on,
     received_on, marked (known from --mark-ordered alone).
     """
-    night = nights.night(con, as_of)
-    listed = nights.order_lines(con, night).with_columns(marked=False)
-    marked = nights.marked_orders(con, night).with_columns(marked=True)
+    night = vintages.vintage(con, as_of)
+    listed = vintages.order_lines(con, night).with_columns(marked=False)
+    marked = vintages.marked_orders(con, night).with_columns(marked=True)
     lines = pl.concat([listed, marked], how="diagonal")
-    counts = nights.stock(con, night)
-    if counts is not None and counts["on_order"].sum() and not nights.lists_every_order(con, night):
+    counts = vintages.stock(con, night)
+    if (
+        counts is not None
+        and counts["on_order"].sum()
+        and not vintages.lists_every_order(con, night)
+    ):
         lines = pl.concat([lines, _only_in_stock_file(counts, lines)], how="diagonal")
     return lines.drop("after_load")
 
@@ -165,17 +169,17 @@ def _only_in_stock_file(counts: pl.DataFrame, lines: pl.DataFrame) -> pl.DataFra
 
 def items(con: Connection, as_of: date | None = None) -> pl.DataFrame:
     """item_id, location_id (null for all), supplier_id and the other fields of an items file."""
-    return nights.catalogue(con, "items", nights.night(con, as_of))
+    return vintages.catalogue(con, "items", vintages.vintage(con, as_of))
 
 
 def locations(con: Connection, as_of: date | None = None) -> pl.DataFrame:
     """location_id, supplied_by_id, lead_time."""
-    return nights.catalogue(con, "locations", nights.night(con, as_of))
+    return vintages.catalogue(con, "locations", vintages.vintage(con, as_of))
 
 
 def suppliers(con: Connection, as_of: date | None = None) -> pl.DataFrame:
     """supplier_id, min_order_value, order_days and the settings that a row may carry."""
-    return nights.catalogue(con, "suppliers", nights.night(con, as_of))
+    return vintages.catalogue(con, "suppliers", vintages.vintage(con, as_of))
 
 
 def _stored_details(con: Connection) -> list[str]:

@@ -3,7 +3,7 @@
 import polars as pl
 
 from restock.errors import InputError
-from restock.warehouse import nights, queries
+from restock.warehouse import queries, vintages
 from restock.warehouse.queries import Connection
 
 KEEP_RUNS = 30
@@ -38,8 +38,8 @@ def _prune_loads(con: Connection, old: pl.DataFrame) -> None:
         FROM old
     """
     floor = int(queries.value(con, query, old=old))
-    then = nights.Night(floor)
-    in_force = pl.concat(nights.snapshots(con, kind, then) for kind in ("stock", "orders"))
+    then = vintages.Vintage(floor)
+    in_force = pl.concat(vintages.snapshots(con, kind, then) for kind in ("stock", "orders"))
     script = queries.sql("prune_loads").format(floor=floor)
     queries.value(con, script, in_force=in_force.select("load_id"))
 

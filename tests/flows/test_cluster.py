@@ -15,8 +15,8 @@ import pytest
 from polars.testing import assert_frame_equal
 
 from restock.errors import InputError, RestockError
+from restock.flows.executors import cluster, serialisation, workers
 from restock.flows.plan import plan
-from restock.flows.planning import cluster, parcels, workers
 from restock.flows.planning.advice import Job
 from restock.flows.retrain import stored_model
 from restock.flows.service.faults import can_pass
@@ -253,13 +253,13 @@ def test_losing_every_worker_or_the_scheduler_mid_run_is_explained(bare, monkeyp
 
 def test_a_worker_that_joins_late_with_another_version_refuses_work():
     with pytest.raises(InputError, match=r"not 0\.0\.1"):
-        parcels.perform("0.0.1", parcels.pack((abs, -1)))
+        serialisation.perform("0.0.1", serialisation.pack((abs, -1)))
 
 
 def test_workers_that_cannot_reach_prefect_get_plain_tasks():
     from prefect.settings import PREFECT_API_URL, temporary_settings
 
-    from restock.flows.planning import cluster_tasks
+    from restock.flows.executors import cluster_tasks
 
     def on(host):
         def call(function, *arguments):
@@ -276,7 +276,7 @@ def test_workers_that_cannot_reach_prefect_get_plain_tasks():
 
 def test_parcels_are_compact_and_exact(sales):
     open_days = np.tile(np.arange(731) % 7 != 6, (5000, 1))
-    parcel = parcels.pack((sales, open_days, pl.DataFrame()))
+    parcel = serialisation.pack((sales, open_days, pl.DataFrame()))
     frame, flags, empty = pickle.loads(parcel)
     assert_frame_equal(frame, sales)
     assert np.array_equal(flags, open_days)

@@ -6,8 +6,8 @@ import polars as pl
 import pytest
 
 from restock.errors import InputError
+from restock.ingest import Query
 from restock.warehouse import inputs, loading
-from restock.warehouse.reading import Query
 
 STAMPED = "date,item,quantity\n"
 

@@ -9,9 +9,9 @@ import polars as pl
 import pytest
 
 from restock.errors import InputError
+from restock.ingest import Query
 from restock.warehouse import inputs, loading, queries
 from restock.warehouse.loading import origins, summaries
-from restock.warehouse.reading import Query
 
 
 def day_of(shop, day, hours=False):

@@ -1,4 +1,4 @@
-"""The outlook of the cyclic method."""
+"""The forecast of the cyclic method."""
 
 from functools import cached_property
 
@@ -9,14 +9,16 @@ from restock.estimation.cyclic.rhythms import Rhythms
 from restock.estimation.cyclic.schedule import Schedule
 from restock.estimation.distributions.base import Distribution, Floats, Ints
 from restock.estimation.distributions.counts import Counts
+from restock.estimation.distributions.demand_forecast import DemandForecast, read_curve
 from restock.estimation.distributions.mixture import Mixture
-from restock.estimation.distributions.outlook import Outlook, read_curve
 
 
-class Cyclic(Outlook):
+class Cyclic(DemandForecast):
     """`usual` forecasts every series. `rest` forecasts `rhythms.rest`, and the orders go on top."""
 
-    def __init__(self, rhythms: Rhythms, usual: Outlook, rest: Outlook, window: Ints) -> None:
+    def __init__(
+        self, rhythms: Rhythms, usual: DemandForecast, rest: DemandForecast, window: Ints
+    ) -> None:
         self._rhythms, self._usual, self._rest = rhythms, usual, rest
         self._window = window[rhythms.rows].astype(float)
         self._others = rhythms.rest.demand.sum(axis=1) > 0
@@ -36,7 +38,7 @@ class Cyclic(Outlook):
         return Spliced(self._usual.between(start, end), rows, own, series)
 
     @cached_property
-    def noise(self) -> Floats:  # type: ignore[override]
+    def dispersion(self) -> Floats:  # type: ignore[override]
         """That of independent periods which would split the window's total as unevenly.
 
         A period's own variance ÷ mean would be far too much: an order that does not come today
@@ -54,8 +56,8 @@ class Cyclic(Outlook):
             uneven += np.maximum(np.maximum(*beyond), 0)
             even += share * (1 - share) * mean
         walk_in = read_curve(self._walk_in, window)
-        scatter = mean * uneven / even + np.where(self._others, walk_in * self._rest.noise, 0)
-        noise = self._usual.noise.copy()
+        scatter = mean * uneven / even + np.where(self._others, walk_in * self._rest.dispersion, 0)
+        noise = self._usual.dispersion.copy()
         noise[rows] = np.maximum(scatter / (mean + walk_in + 1e-12), 1e-3)
         return noise
 

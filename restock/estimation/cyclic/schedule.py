@@ -5,7 +5,7 @@ import numpy as np
 from restock.estimation.cyclic import renewal
 from restock.estimation.cyclic.rhythms import WEEKEND, Rhythms, unobserved
 from restock.estimation.distributions.base import Floats
-from restock.estimation.distributions.outlook import running_total
+from restock.estimation.distributions.demand_forecast import running_total
 
 _GONE = 0.9
 _LATE = 2.5  # standard deviations

@@ -7,7 +7,7 @@ import numpy as np
 
 from restock.estimation.distributions.base import Distribution, Floats, Ints
 from restock.estimation.distributions.counts import Counts
-from restock.estimation.distributions.outlook import Outlook
+from restock.estimation.distributions.demand_forecast import DemandForecast
 
 _FINEST = 1e6
 
@@ -71,7 +71,7 @@ class Groups:
         return np.maximum(apart + correlation * (self.sum(sd) ** 2 - apart), apart / 100)
 
 
-class Pooled(Outlook):
+class Pooled(DemandForecast):
     """The demand of each group, as a count of the group's common `step`.
 
     A member's time is the group's times its `stretch`, so that each may keep its own window.
@@ -81,7 +81,7 @@ class Pooled(Outlook):
 
     def __init__(
         self,
-        members: Outlook,
+        members: DemandForecast,
         steps: Floats,
         groups: Groups,
         correlation: Floats,
@@ -94,7 +94,7 @@ class Pooled(Outlook):
         self._scale = steps / groups.spread(self.step, 1)
         self.cumulative = groups.sum(members.cumulative * self._scale[:, None])
         volume = members.cumulative[:, -1] * self._scale + 1e-12
-        self.noise = groups.sum(members.noise * self._scale * volume) / groups.sum(volume)
+        self.dispersion = groups.sum(members.dispersion * self._scale * volume) / groups.sum(volume)
 
     def between(self, start: Floats, end: Floats) -> Distribution:
         times = (self._groups.spread(time) * self._stretch for time in (start, end))

@@ -9,7 +9,7 @@ from restock.estimation.forecast import law
 from restock.estimation.forecast.features import describe
 from restock.estimation.forecast.seasons import Activity
 from restock.estimation.history.classes import in_buckets
-from restock.estimation.history.giants import without_giants
+from restock.estimation.history.outliers import without_outliers
 from restock.estimation.history.panel import Panel
 
 _CASES = 80_000
@@ -45,7 +45,7 @@ class Cases(NamedTuple):
 
 def past_cases(panel: Panel, activity: Activity, window: Ints) -> Cases | None:
     """Windows from many past origins, each described from its own past alone."""
-    panel = without_giants(panel)
+    panel = without_outliers(panel)
     now, random = panel.periods, np.random.default_rng(0)
     span = min(now - 1, _YEARS[panel.calendar.period] * panel.calendar.per_year)
     most = min(_MOST_ORIGINS[panel.calendar.period], span)

@@ -5,8 +5,12 @@ from scipy.special import expit
 
 from restock.estimation.distributions.base import Distribution, Floats
 from restock.estimation.distributions.counts import Counts
+from restock.estimation.distributions.demand_forecast import (
+    DemandForecast,
+    read_curve,
+    running_total,
+)
 from restock.estimation.distributions.mixture import Mixture
-from restock.estimation.distributions.outlook import Outlook, read_curve, running_total
 from restock.estimation.forecast import law
 from restock.estimation.forecast.exposure import TINY
 from restock.estimation.forecast.features import Features
@@ -17,7 +21,7 @@ from restock.estimation.forecast.network import Network
 _HEADROOM = 2
 
 
-class Forecast(Outlook):
+class Forecast(DemandForecast):
     def __init__(self, features: Features, network: Network, horizon: int) -> None:
         self._features, self._heads = features, network.heads(features.traits)
         heads, exposure = self._heads, features.exposure[:, :horizon]
@@ -37,7 +41,7 @@ class Forecast(Outlook):
         self._levels = levels / level[:, None]
         self.cumulative = np.maximum.accumulate((total * level).T, axis=1)
         known = law.spread(heads, self._window(0 * level, features.window_exposure))
-        self.noise = (self._weights * self._levels * (known.unit + known.noise)).sum(axis=1)
+        self.dispersion = (self._weights * self._levels * (known.unit + known.noise)).sum(axis=1)
 
     def between(self, start: Floats, end: Floats) -> Distribution:
         reach = read_curve(self._exposure, end)

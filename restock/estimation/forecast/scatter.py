@@ -3,7 +3,7 @@
 import numpy as np
 
 from restock.estimation.distributions.base import Floats
-from restock.estimation.distributions.outlook import running_total
+from restock.estimation.distributions.demand_forecast import running_total
 from restock.estimation.forecast.exposure import TINY, Exposed
 
 

@@ -9,9 +9,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from restock.estimation.distributions.base import Floats, Ints
-from restock.estimation.distributions.outlook import running_total
+from restock.estimation.distributions.demand_forecast import running_total
 from restock.estimation.history.calendar import DATES, YEAR, Calendar, month_day, weekday
-from restock.estimation.history.giants import without_giants
+from restock.estimation.history.outliers import without_outliers
 from restock.estimation.history.panel import Panel
 
 SLOTS = {"day": 73, "week": 73, "month": 12}
@@ -50,7 +50,7 @@ class Activity:
 
     @classmethod
     def of(cls, panel: Panel, categories: int) -> "Activity":
-        panel = without_giants(panel)
+        panel = without_outliers(panel)
         total = panel.demand.sum(axis=1, dtype=float)
         mean = total / np.maximum(panel.seen.sum(axis=1), 1)
         # In units of a typical sale, so that no one lumpy or huge series speaks for the group.

@@ -7,7 +7,7 @@ from numba import njit
 
 from restock.estimation.distributions.base import Floats, Ints
 
-_DUST = 1e-9
+_TOLERANCE = 1e-9
 
 
 class Sales(NamedTuple):
@@ -41,7 +41,7 @@ def net_returns(sales: Sales, item: Ints, within_days: float) -> Sales:
     rows = rows[np.lexsort([key[rows] for key in keys])]
     quantity = sales.quantity.copy()
     quantity[rows] = _net(account[rows], sales.day[rows].astype(float), quantity[rows], within_days)
-    return sales._replace(quantity=quantity).take(quantity > _DUST)
+    return sales._replace(quantity=quantity).take(quantity > _TOLERANCE)
 
 
 @njit(cache=True, nogil=True)

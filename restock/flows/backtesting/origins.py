@@ -13,11 +13,11 @@ from restock.estimation.history.panel import Panel
 from restock.estimation.model import METHODS, Model
 from restock.flows.planning.decision import Stocked, estimator_for, set_stock_levels
 from restock.flows.retrain import STALE_DAYS, fit
-from restock.flows.summary import counted
 from restock.flows.surveying.catalogue import KEY
 from restock.flows.surveying.lead_times import with_lead_days
 from restock.flows.surveying.night import Night, survey
 from restock.flows.surveying.timeline import day_date
+from restock.presentation.summary import counted
 from restock.warehouse.queries import Connection
 
 _SERIES = 3000

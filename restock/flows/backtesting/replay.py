@@ -5,7 +5,7 @@ import numpy as np
 from restock.estimation.distributions.base import Floats
 from restock.flows.backtesting.origins import Origin, Past
 from restock.flows.planning.decision import Stocked, place_orders
-from restock.policies.nightly.projection import DUST, Due
+from restock.policies.nightly.projection import TOLERANCE, ScheduledReceipts
 
 
 class Replay:
@@ -38,7 +38,7 @@ class Replay:
         pipeline = self._arrivals[rows, origin.start :]
         series, wait = np.nonzero(pipeline)
         sure = np.ones((len(series), 1))
-        due = Due(
+        due = ScheduledReceipts(
             series,
             pipeline[series, wait] / stocked.step[series],
             wait[:, None] * sure,
@@ -78,8 +78,8 @@ class Replay:
             "rule": self.rule,
             "cycles": len(rows),
             "promised": float(promised.mean()),
-            "achieved": float(((short < DUST) & (held[:, -1] > -DUST)).mean()),
-            "fill_rate": float(1 - short.sum() / max(demand.sum(), DUST)),
+            "achieved": float(((short < TOLERANCE) & (held[:, -1] > -TOLERANCE)).mean()),
+            "fill_rate": float(1 - short.sum() / max(demand.sum(), TOLERANCE)),
             "stock": float(np.maximum(held, 0).mean()),
             "orders": float(placed.mean()),
             "cost": cost,
@@ -94,17 +94,19 @@ class Replay:
         self._now = end
 
 
-def _nightly(stocked: Stocked, stock: Floats, due: Due) -> tuple[Floats, Floats]:
+def _nightly(stocked: Stocked, stock: Floats, due: ScheduledReceipts) -> tuple[Floats, Floats]:
     """The order, and the service level that it promises."""
     ordered = place_orders(stocked, stock, due)
-    return ordered.quantity, ordered.prospect.outcome(ordered.quantity / stocked.step).service_level
+    return ordered.quantity, ordered.projection.outcome(
+        ordered.quantity / stocked.step
+    ).service_level
 
 
-def _by_levels(stocked: Stocked, stock: Floats, due: Due) -> tuple[Floats, Floats]:
+def _by_levels(stocked: Stocked, stock: Floats, due: ScheduledReceipts) -> tuple[Floats, Floats]:
     levels, step = stocked.levels, stocked.step
     position = stock / step + due.total(len(stock))
     need = np.where(
-        np.floor(position + DUST) <= levels.reorder_point, levels.order_up_to - position, 0
+        np.floor(position + TOLERANCE) <= levels.reorder_point, levels.order_up_to - position, 0
     )
     quantity = stocked.packing(position * step).up(need * step)
-    return quantity, stocked.cycle.window.cdf(np.floor(position + quantity / step + DUST))
+    return quantity, stocked.cycle.window.cdf(np.floor(position + quantity / step + TOLERANCE))

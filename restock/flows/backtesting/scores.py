@@ -9,7 +9,7 @@ from restock.estimation.distributions.search import least_real
 from restock.estimation.history.classes import CLASSES
 from restock.flows.backtesting.origins import Origin, Past
 
-_DUST = 1e-6
+_TOLERANCE = 1e-6
 
 
 def windows(past: Past, origin: Origin) -> pl.DataFrame:
@@ -64,7 +64,7 @@ def headline(scored: pl.DataFrame, method: str) -> str:
     worth, measure = (cost, "stock value") if np.isfinite(cost).all() else (1.0, "stock")
 
     def textbook(z: Floats) -> Floats:
-        return np.maximum(np.ceil((mean + z * sd) / step - _DUST), 0) * step
+        return np.maximum(np.ceil((mean + z * sd) / step - _TOLERANCE), 0) * step
 
     def as_good(z: Floats) -> np.bool_:
         return (z > -10) & ((z > 50) | (_covered(textbook(z), before, during).mean() >= achieved))
@@ -96,7 +96,7 @@ def _figures(group: pl.DataFrame) -> dict[str, float]:
         "achieved": float(covered.mean()),
         "achieved_low": low,
         "achieved_high": high,
-        "fill_rate": float(1 - np.clip(-gap, 0, during).sum() / max(during.sum(), _DUST)),
+        "fill_rate": float(1 - np.clip(-gap, 0, during).sum() / max(during.sum(), _TOLERANCE)),
         "stock": float(_held(level, before, during).mean()),
         "cost": float(np.maximum((1 - ratio) * gap, -ratio * gap).mean()),
     }
@@ -125,7 +125,7 @@ def _interval(group: pl.DataFrame, covered: np.ndarray) -> tuple[float, float]:
 
 
 def _covered(level: Floats, before: Floats, during: Floats) -> np.ndarray:
-    return before + during <= level + _DUST
+    return before + during <= level + _TOLERANCE
 
 
 def _held(level: Floats, before: Floats, during: Floats) -> Floats:

@@ -9,7 +9,7 @@ from restock.flows.explaining.story import Explanation, Story, tell
 from restock.flows.recalling.rework import Reworked, beside_stored, rework
 from restock.flows.recalling.run import Run, current_run
 from restock.flows.retrain import stored_model
-from restock.flows.summary import counted
+from restock.presentation.summary import counted
 from restock.settings import Config, Settings
 from restock.settings.planning import TARGETS
 from restock.warehouse import rewinding

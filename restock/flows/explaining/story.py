@@ -19,8 +19,8 @@ from restock.flows.recalling.workings import (
     window_words,
     workings,
 )
-from restock.flows.summary import Table, counted
 from restock.flows.surveying.timeline import day_date
+from restock.presentation.summary import Table, counted
 
 _RECENT = 8
 _METHODS = {

@@ -5,7 +5,7 @@ import polars as pl
 
 from restock.flows.backtesting.origins import Origin, Past
 from restock.flows.network.pooling import pools, sold_together
-from restock.policies.nightly.projection import DUST
+from restock.policies.nightly.projection import TOLERANCE
 from restock.warehouse import results
 from restock.warehouse.queries import Connection
 
@@ -27,11 +27,11 @@ def pooled_windows(past: Past, origin: Origin) -> pl.DataFrame:
     )
     together = groups.sum(demand(lead, lead + review))
     apart = demand(origin.lead, origin.lead + terms.review)
-    covered = groups.sum(apart <= stocked.levels.base * stocked.step + DUST)
+    covered = groups.sum(apart <= stocked.levels.base * stocked.step + TOLERANCE)
     return pl.DataFrame(
         {
             "pooled_promised": found.pooled.service_level,
-            "pooled_achieved": together <= found.pooled.stock + DUST,
+            "pooled_achieved": together <= found.pooled.stock + TOLERANCE,
             "shop_promised": found.separate.service_level,
             "shop_achieved": covered / groups.sizes,
             "network_promised": found.network_service_level,

@@ -12,7 +12,7 @@ from restock.flows.network.depots import Dispatch
 from restock.flows.planning.decision import CURVES, Columns, Stocked
 from restock.flows.surveying.block import POLICY_NAMES
 from restock.policies.network.chain import Chain, Depots
-from restock.policies.network.ordering import DepotProspect
+from restock.policies.network.ordering import DepotStockProjection
 
 
 def with_depots(
@@ -26,12 +26,12 @@ def with_depots(
         own = _levels(stocked, chain, number, below)
         own["last_sold"] = depots.tier.outlets.reduce(np.fmax, columns["last_sold"])
         if "ahead" in columns:
-            ahead = depots.outlook.by_cycle(depots.cycle.terms.review, columns["ahead"].shape[1])
-            own["ahead"] = ahead * depots.outlook.step[:, None]
+            ahead = depots.forecast.by_cycle(depots.cycle.terms.review, columns["ahead"].shape[1])
+            own["ahead"] = ahead * depots.forecast.step[:, None]
         for name, values in own.items():
             columns[name][rows] = values
         if tonight:
-            orders = _orders(depots, tonight, tonight.prospects[number], below, "grid" in columns)
+            orders = _orders(depots, tonight, tonight.projections[number], below, "grid" in columns)
             for name, values in orders.items():
                 columns[name][rows[counted[rows]]] = values[counted[rows]]
     return columns
@@ -40,12 +40,12 @@ def with_depots(
 def depot_window(chain: Chain, depots: Depots) -> Distribution:
     """All that passes through each depot until the last shipment from tonight's order is spent."""
     ends = depots.when.last.T + chain.shipping[depots.tier.nodes]
-    return Mixture(list(depots.when.chances.T), [depots.outlook.over(end) for end in ends])
+    return Mixture(list(depots.when.chances.T), [depots.forecast.over(end) for end in ends])
 
 
 def _held_below(chain: Chain, depots: Depots) -> Floats:
     """What the locations that it supplies usually hold just before they are refilled."""
-    tier, level, step = depots.tier, chain.echelons.level, depots.outlook.step
+    tier, level, step = depots.tier, chain.echelons.level, depots.forecast.step
     usual = level - chain.stage.usual
     below = np.rint((tier.children.sum(usual) - usual[tier.rows]) / step) * step
     return np.minimum(below, level[tier.nodes])
@@ -53,12 +53,14 @@ def _held_below(chain: Chain, depots: Depots) -> Floats:
 
 def _levels(stocked: Stocked, chain: Chain, number: int, below: Floats) -> Columns:
     depots, days = chain.depots[number], stocked.block.timeline.calendar.days
-    tier, step, level = depots.tier, depots.outlook.step, chain.echelons.level[depots.tier.nodes]
+    tier, step, level = depots.tier, depots.forecast.step, chain.echelons.level[depots.tier.nodes]
     base, mean = level - below, depots.drain.mean + tier.children.sum(chain.stage.usual)
     cap = np.floor(stocked.cap[tier.rows] / step + 1e-6) * step
     top = np.minimum(base + (depots.lots.lot - 1) * step, cap)
     demand = tier.outlets.sum(chain.plain.demand * chain.step * chain.live)
-    steady = DepotProspect(chain.echelons.below[number], depots.drain, below, demand).outcome(top)
+    steady = DepotStockProjection(
+        chain.echelons.below[number], depots.drain, below, demand
+    ).outcome(top)
     return {
         "reorder_point": np.minimum(base, top) - step,
         "order_up_to": top,
@@ -78,7 +80,7 @@ def _levels(stocked: Stocked, chain: Chain, number: int, below: Floats) -> Colum
 
 
 def _orders(
-    depots: Depots, tonight: Dispatch, ahead: DepotProspect, below: Floats, with_curves: bool
+    depots: Depots, tonight: Dispatch, ahead: DepotStockProjection, below: Floats, with_curves: bool
 ) -> Columns:
     nodes = depots.tier.nodes
     packing, outcome = tonight.claims.packing.take(nodes), ahead.outcome(tonight.sent[nodes])

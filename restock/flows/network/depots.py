@@ -15,9 +15,9 @@ from restock.flows.surveying.block import Block
 from restock.flows.surveying.routes import supply_tree
 from restock.policies.network import ordering
 from restock.policies.network.chain import Chain
-from restock.policies.network.ordering import DepotProspect
+from restock.policies.network.ordering import DepotStockProjection
 from restock.policies.network.sharing import Claims, share_out
-from restock.policies.nightly.projection import Due
+from restock.policies.nightly.projection import ScheduledReceipts
 from restock.policies.ordering.packs import Packing
 
 
@@ -30,7 +30,7 @@ class Dispatch(NamedTuple):
     due: np.ndarray
     sent: Floats
     """What is bought, or what is really shipped of what was wanted."""
-    prospects: list[DepotProspect]
+    projections: list[DepotStockProjection]
 
 
 def reach(block: Block) -> float:
@@ -60,7 +60,9 @@ def link(stocked: Stocked, seasons: Seasons) -> tuple[Stocked, Chain]:
     return replace(stocked, cycle=chain.cycle, levels=chain.levels), chain
 
 
-def dispatch(stocked: Stocked, chain: Chain, stock: Floats, due: Due) -> tuple[Ordered, Dispatch]:
+def dispatch(
+    stocked: Stocked, chain: Chain, stock: Floats, due: ScheduledReceipts
+) -> tuple[Ordered, Dispatch]:
     """From the shops up, what each location wants; then what each depot can send."""
     tree, lines = chain.tree, stocked.block.lines
     counted = lines["on_hand"].is_not_null().to_numpy()[tree.row]
@@ -69,21 +71,23 @@ def dispatch(stocked: Stocked, chain: Chain, stock: Floats, due: Due) -> tuple[O
         column[tree.row] for column in (ordered.need, ordered.refill, ordered.due, *ordered.packing)
     )
     packing, level = Packing(*limits), chain.echelons.level
-    position = ordered.prospect.position * stocked.step
+    position = ordered.projection.position * stocked.step
     lacking = stocked.levels.order_up_to * stocked.step - ordered.need
     position = np.where(ordered.due & (ordered.need > 0), lacking, position)[tree.row]
     # Where no stock is counted, a location is taken to be at its level but for one cycle's sales.
     position = np.where(counted, position, level - chain.stage.usual)
     wanted = np.where(counted, refill * is_due, chain.stage.usual)
-    arriving, prospects = due.total(tree.lines) * stocked.step, []
+    arriving, projections = due.total(tree.lines) * stocked.step, []
     held = np.where(counted, np.maximum(stock, 0)[tree.row], np.inf)
     for number, depots in enumerate(chain.depots):
         nodes, rows = depots.tier.nodes, depots.tier.rows
         below = ordering.counted_stock(chain, depots, position, wanted)
-        prospects.append(ordering.prospect(chain, number, stock[rows] + below, due))
-        position[nodes], need[nodes], is_due[nodes] = ordering.refill(chain, depots, prospects[-1])
+        projections.append(ordering.projection(chain, number, stock[rows] + below, due))
+        position[nodes], need[nodes], is_due[nodes] = ordering.refill(
+            chain, depots, projections[-1]
+        )
         leaving = np.minimum(depots.tier.children.sum(wanted) - wanted[rows], held[nodes])
-        own = stocked.packing_of(rows, depots.outlook.step, (stock + arriving)[rows] - leaving)
+        own = stocked.packing_of(rows, depots.forecast.step, (stock + arriving)[rows] - leaving)
         for column, values in zip(packing, own, strict=True):
             column[nodes] = values
         refill[nodes] = own.up(need[nodes])
@@ -93,10 +97,14 @@ def dispatch(stocked: Stocked, chain: Chain, stock: Floats, due: Due) -> tuple[O
     claims = Claims(wanted * counted, position, chain.stage.step, packing, chain.echelons.curves)
     sent = share_out(claims, tree.parent, held)
     shipped = np.where(ordered.due & (tree.source >= 0), sent[: tree.lines], ordered.refill)
-    return ordered._replace(refill=shipped), Dispatch(claims, need, refill, is_due, sent, prospects)
+    return ordered._replace(refill=shipped), Dispatch(
+        claims, need, refill, is_due, sent, projections
+    )
 
 
-def _outlet_orders(stocked: Stocked, depot: np.ndarray, stock: Floats, due: Due) -> Ordered:
+def _outlet_orders(
+    stocked: Stocked, depot: np.ndarray, stock: Floats, due: ScheduledReceipts
+) -> Ordered:
     """A depot's own customers lay claim to its shelf as a shop does, but in any quantity."""
     free = pl.Series(depot)
     lines = stocked.block.lines.with_columns(

@@ -4,7 +4,7 @@ import polars as pl
 
 from restock.flows.network.pooling import total_in_words
 from restock.flows.notes import Notes, examples
-from restock.flows.summary import counted
+from restock.presentation.summary import counted
 from restock.warehouse import queries
 from restock.warehouse.queries import Connection
 

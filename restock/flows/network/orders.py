@@ -12,7 +12,7 @@ from restock.flows.network.depots import Dispatch, dispatch, link
 from restock.flows.planning.decision import Columns, Ordered, Stocked, place_orders
 from restock.policies.network.chain import Chain
 from restock.policies.network.sharing import Moves
-from restock.policies.nightly.projection import Due
+from restock.policies.nightly.projection import ScheduledReceipts
 
 _NO_MOVES = Moves(np.zeros(0, int), np.zeros(0, int), np.zeros(0))
 
@@ -72,7 +72,11 @@ def supply(stocked: Stocked, seasons: Seasons, rebalance: bool = False) -> Suppl
 
 
 def order(
-    stocked: Stocked, chain: Chain | None, stock: Floats, due: Due, rebalance: bool = False
+    stocked: Stocked,
+    chain: Chain | None,
+    stock: Floats,
+    due: ScheduledReceipts,
+    rebalance: bool = False,
 ) -> Supplied:
     """`stock` is on hand less backorders, in units."""
 

@@ -43,7 +43,7 @@ def _mixed(block: Block, chain: Chain) -> tuple[Floats, Floats]:
     groups = Groups.by(tree.source[shops], np.ones(len(shops), bool))
     depots, correlation = groups.max(tree.source[shops]), np.zeros(tree.lines)
     for tier in chain.depots:
-        correlation[tier.tier.rows] = tier.outlook.correlation
+        correlation[tier.tier.rows] = tier.forecast.correlation
     holding, review, fee = map(block.numbers, ("holding", "review", "order_cost"))
     plan = mixed_plan(
         chain.echelons.curves.take(shops),

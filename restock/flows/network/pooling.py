@@ -10,9 +10,9 @@ from restock.estimation.forecast.seasons import Seasons
 from restock.estimation.history.calendar import YEAR, Calendar
 from restock.flows.notes import examples
 from restock.flows.planning.decision import Stocked
-from restock.flows.summary import counted
 from restock.flows.surveying.settings import HOLDING, cycle_days
 from restock.policies.network.pools import Comparison, Holding, compare
+from restock.presentation.summary import counted
 
 # An item is worth centralising when a pool removes these shares of its stock and safety stock.
 _OF_STOCK, _OF_SAFETY_STOCK = 0.1, 0.25

@@ -6,7 +6,7 @@ import polars as pl
 from restock.estimation.distributions.base import Floats
 from restock.flows.planning.decision import Ordered, Stocked
 from restock.policies.network.sharing import Moves, match
-from restock.policies.nightly.projection import Due
+from restock.policies.nightly.projection import ScheduledReceipts
 from restock.policies.ordering.packs import Packing
 
 EXCESS_DAYS = 28.0  # of sales beyond the level: a shop gives this up before anyone else supplies
@@ -30,19 +30,21 @@ def moves_between(
         packs = Packing.of(ordered.packing.pack, 0, ordered.packing.most)
         unmet = packs.up(ordered.need * ordered.due)
     keep = stocked.capped.order_up_to + cycle.rate * periods * lines["active"].to_numpy()
-    spare = np.minimum(stock, np.floor(ordered.prospect.position - keep) * step)
+    spare = np.minimum(stock, np.floor(ordered.projection.position - keep) * step)
     group = np.where(cycle.terms.perishable, -1, group)
-    urgency = 1 - ordered.prospect.outcome(ordered.quantity / step).service_level
-    urgency += ordered.prospect.early_risk
+    urgency = 1 - ordered.projection.outcome(ordered.quantity / step).service_level
+    urgency += ordered.projection.early_risk
     return match(group, spare * (unmet <= 0), unmet, urgency, ordered.packing.pack)
 
 
-def after(moves: Moves, stocked: Stocked, stock: Floats, due: Due) -> tuple[Floats, Due]:
+def after(
+    moves: Moves, stocked: Stocked, stock: Floats, due: ScheduledReceipts
+) -> tuple[Floats, ScheduledReceipts]:
     """The stock and open orders once the moves have left. One takes as long as an order."""
     rows, sure = moves.target, np.eye(1, due.times.shape[1])
     times = stocked.cycle.terms.lead_time[rows, None] * sure
     quantity = moves.quantity / stocked.step[rows]
-    extra = Due(rows, quantity, times, sure + 0 * times, np.ones(len(rows), bool))
+    extra = ScheduledReceipts(rows, quantity, times, sure + 0 * times, np.ones(len(rows), bool))
     order = np.argsort(np.r_[due.series, rows], kind="stable")
     joined = (np.concatenate(pair)[order] for pair in zip(due, extra, strict=True))
-    return stock - np.bincount(moves.source, moves.quantity, len(stock)), Due(*joined)
+    return stock - np.bincount(moves.source, moves.quantity, len(stock)), ScheduledReceipts(*joined)

@@ -12,8 +12,8 @@ from restock.flows.network.pooling import pooling_rows, sold_together, total_in_
 from restock.flows.notes import days, examples
 from restock.flows.planning.decision import estimator_for, set_stock_levels
 from restock.flows.retrain import model_to_read
-from restock.flows.summary import Summary, Table
 from restock.flows.surveying.night import Night, survey
+from restock.presentation.summary import Summary, Table
 from restock.settings import Config
 from restock.settings.values import suggestion
 from restock.warehouse import database

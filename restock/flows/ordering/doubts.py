@@ -4,8 +4,8 @@ import numpy as np
 import polars as pl
 
 from restock.flows.notes import Notes, examples
-from restock.flows.summary import counted
 from restock.flows.surveying.night import Night
+from restock.presentation.summary import counted
 from restock.warehouse import ledger
 from restock.warehouse.queries import Connection
 

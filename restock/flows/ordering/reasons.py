@@ -29,7 +29,7 @@ def with_reasons(lines: pl.DataFrame, timeline: Timeline) -> pl.DataFrame:
         "negative_stock": pl.col("negative"),
         "never_sold": pl.col("last_sold").is_null(),
         "little_history": pl.col("scarce"),
-        "outlier": pl.col("has_giant"),
+        "outlier": pl.col("has_outlier"),
         "fallback": pl.col("fell_back"),
         "inactive": ~pl.col("active"),
         "max_stock": _CAPPED,

@@ -6,12 +6,12 @@ import polars as pl
 from restock.errors import InputError
 from restock.flows.notes import Notes, examples
 from restock.flows.planning.decision import CURVES, Columns
-from restock.flows.summary import counted
 from restock.policies.ordering.budget import within_budget
 from restock.policies.ordering.joint import joining
 from restock.policies.ordering.lines import Curves, Lines
 from restock.policies.ordering.minimum_value import Outcome, meet_minimums
 from restock.policies.ordering.packs import Packing
+from restock.presentation.summary import counted
 
 # What these rules can do to a line, by the name of its flag.
 CHANGES = {

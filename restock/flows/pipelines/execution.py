@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from duckdb import DuckDBPyConnection
 
-from restock.flows.summary import Summary
+from restock.presentation.summary import Summary
 from restock.settings import Config
 from restock.warehouse.loading.command import Progress
 

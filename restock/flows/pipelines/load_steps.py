@@ -4,13 +4,14 @@ from collections.abc import Mapping, Sequence
 from functools import partial
 from pathlib import Path
 
+from restock import ingest
 from restock.flows.pipelines import arrivals
 from restock.flows.pipelines.execution import Step, Work
-from restock.flows.pipelines.load_summary import add_loads
-from restock.flows.summary import Note, counted
+from restock.presentation.summaries.load_summary import add_loads
+from restock.presentation.summary import Note, counted
 from restock.settings import Input
 from restock.settings.document import with_secrets
-from restock.warehouse import loading, reading
+from restock.warehouse import loading
 
 _SQLITE = "sqlite:///"
 
@@ -32,7 +33,7 @@ def unmarking(names: Mapping[str, Sequence[str]]) -> Step:
 
 def _load(one: Input, work: Work) -> None:
     files = _finished_files(one, work)
-    sources = [reading.Query(_address(one.url), one.query)] if one.url and one.query else files
+    sources = [ingest.Query(_address(one.url), one.query)] if one.url and one.query else files
     if not sources:
         return
     with arrivals.unchanging(files):
@@ -61,7 +62,7 @@ def _address(url: str) -> str:
 
 
 def _finished_files(one: Input, work: Work) -> list[Path]:
-    files = reading.expand(one.paths)
+    files = ingest.expand(one.paths)
     if not work.unattended or not files:
         return files
     late = arrivals.unfinished(files, work.config.schedule.settle_seconds)

@@ -2,9 +2,9 @@
 
 from functools import partial
 
-from restock.flows.pipelines.backtest_summary import add_backtest
 from restock.flows.pipelines.execution import Step, Work
-from restock.flows.pipelines.plan_summary import add_plan
+from restock.presentation.summaries.backtest_summary import add_backtest
+from restock.presentation.summaries.plan_summary import add_plan
 from restock.warehouse import database, retention
 
 

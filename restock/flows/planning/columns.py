@@ -4,7 +4,7 @@ import numpy as np
 import polars as pl
 
 from restock.estimation.distributions.base import Floats
-from restock.estimation.history.giants import giants
+from restock.estimation.history.outliers import outliers
 from restock.estimation.moments import SMALLEST_SAMPLE
 from restock.flows.network.orders import Supplied
 from restock.flows.planning.decision import (
@@ -37,7 +37,7 @@ def advised_lines(supplied: Supplied, cycles: int = 0, with_curves: bool = False
     stocked, ordered = supplied.stocked, supplied.ordered
     columns = _levels(stocked) | _past(stocked) | _promise(stocked) | _orders(stocked, ordered)
     if cycles:
-        ahead = stocked.estimate.outlook.by_cycle(stocked.cycle.terms.cycle_length, cycles)
+        ahead = stocked.estimate.forecast.by_cycle(stocked.cycle.terms.cycle_length, cycles)
         columns["ahead"] = np.ascontiguousarray(ahead * stocked.step[:, None], np.float32)
     if with_curves:
         columns |= _curves(ordered, stocked.step)
@@ -70,7 +70,7 @@ def _past(stocked: Stocked) -> Columns:
     last = panel.calendar.start(panel.periods - 1 - selling[:, ::-1].argmax(axis=1))
     sold = selling.any(axis=1)
     return {
-        "has_giant": np.isin(np.arange(len(panel)), giants(panel)[0]),
+        "has_outlier": np.isin(np.arange(len(panel)), outliers(panel)[0]),
         "last_sold": np.where(sold, last, np.nan),
         "scarce": sold & (purchases.sample < SMALLEST_SAMPLE) & (purchases.number > 0),
     }
@@ -80,7 +80,7 @@ def _promise(stocked: Stocked) -> Columns:
     """The chance that the level covers the window, in whole periods so that it can be checked."""
     terms, end = stocked.cycle.terms, stocked.block.window
     start = np.minimum(np.rint(terms.lead_time) * terms.perishable, end - 1)
-    chance = stocked.estimate.outlook.between(start, end.astype(float)).cdf(stocked.levels.base)
+    chance = stocked.estimate.forecast.between(start, end.astype(float)).cdf(stocked.levels.base)
     return {"promise_start": start.astype(int), "promise_end": end, "promise": chance}
 
 
@@ -97,14 +97,14 @@ def _orders(stocked: Stocked, ordered: Ordered | None) -> Columns:
 
 
 def _tonight(stocked: Stocked, ordered: Ordered) -> Columns:
-    step, prospect = stocked.step, ordered.prospect
-    outcome = prospect.outcome(ordered.quantity / step)
+    step, projection = stocked.step, ordered.projection
+    outcome = projection.outcome(ordered.quantity / step)
     return {
         "order_quantity": ordered.quantity,
         "need": np.where(ordered.due, ordered.need, 0),
         "refill": ordered.refill,
-        "position": prospect.position * step,
-        "stockout_risk": np.where(stocked.cycle.terms.perishable, np.nan, prospect.early_risk),
+        "position": projection.position * step,
+        "stockout_risk": np.where(stocked.cycle.terms.perishable, np.nan, projection.early_risk),
         **ordered.packing._asdict(),
         "service_level": outcome.service_level,
         "fill_rate": outcome.fill_rate,
@@ -115,5 +115,5 @@ def _curves(ordered: Ordered | None, step: Floats) -> Columns:
     if ordered is None:
         return dict.fromkeys(CURVES, Packing.of(step).grid(0 * step))
     grid = ordered.packing.grid(ordered.refill)
-    short, service, fill = ordered.prospect.outcomes(grid / step[:, None])
+    short, service, fill = ordered.projection.outcomes(grid / step[:, None])
     return dict(zip(CURVES, (grid, short * step[:, None], service, fill), strict=True))

@@ -12,8 +12,8 @@ from restock.estimation.model import Estimate, Estimator, Model
 from restock.flows.surveying.block import Block
 from restock.policies.nightly.cycle import Cycle
 from restock.policies.nightly.levels import Levels, set_levels
-from restock.policies.nightly.projection import DUST, Due
-from restock.policies.nightly.prospect import Outcome, Prospect, at_position
+from restock.policies.nightly.projection import TOLERANCE, ScheduledReceipts
+from restock.policies.nightly.stock_projection import Outcome, StockProjection, at_position
 from restock.policies.ordering.packs import FINEST, Packing
 
 Columns = dict[str, np.ndarray]
@@ -50,7 +50,7 @@ class Stocked:
     def capped(self) -> Levels:
         """The levels that can be typed into an ERP: `cap` holds for them too."""
         top = np.minimum(self.levels.order_up_to, self.cap / self.step)
-        point = np.minimum(self.levels.reorder_point, np.ceil(top - DUST) - 1)
+        point = np.minimum(self.levels.reorder_point, np.ceil(top - TOLERANCE) - 1)
         return self.levels._replace(reorder_point=point, order_up_to=top)
 
     def packing(self, position: Floats) -> Packing:
@@ -61,7 +61,7 @@ class Stocked:
         """The same for some lines, whose demand comes in multiples of `step`."""
         block = self.block
         pack, least = (block.numbers(name)[rows] for name in ("pack_size", "min_order"))
-        whole = np.abs(step - np.rint(step)) < DUST * np.minimum(step, 1)
+        whole = np.abs(step - np.rint(step)) < TOLERANCE * np.minimum(step, 1)
         loose = np.where(whole, 1, np.minimum(step, FINEST))
         allowed = (block.lines["order_day"] & block.lines["active"]).to_numpy()[rows]
         room = np.where(allowed, self.cap[rows] - position, 0)
@@ -75,7 +75,7 @@ class Stocked:
 class Ordered(NamedTuple):
     """Quantities are in units."""
 
-    prospect: Prospect
+    projection: StockProjection
     packing: Packing
     need: Floats
     """What the policy would order, before packs and limits."""
@@ -92,7 +92,7 @@ class Ordered(NamedTuple):
 def estimator_for(block: Block, history: History, model: Model, horizon: float = 0) -> Estimator:
     """One that sees to the end of the longest window, and at least `horizon` days."""
     days = max(block.longest_window.max(), horizon)
-    periods = np.ceil(days / block.timeline.calendar.days - DUST)
+    periods = np.ceil(days / block.timeline.calendar.days - TOLERANCE)
     return Estimator(history, model, block.window, int(periods))
 
 
@@ -109,23 +109,25 @@ def set_stock_levels(
         service_level=np.where(dead, terms.fill_rate, terms.service_level),
         fill_rate=np.where(dead, np.nan, terms.fill_rate),
     )
-    cycle = Cycle(estimate.outlook, terms)
+    cycle = Cycle(estimate.forecast, terms)
     return Stocked(block, history, estimator, estimate, cycle, set_levels(cycle))
 
 
-def place_orders(stocked: Stocked, stock: Floats, due: Due) -> Ordered:
+def place_orders(stocked: Stocked, stock: Floats, due: ScheduledReceipts) -> Ordered:
     """`stock` is on hand less backorders, in units."""
     block, step, terms = stocked.block, stocked.step, stocked.cycle.terms
-    prospect = Prospect(stocked.cycle, stocked.levels, stock / step, due)
-    packing = stocked.packing(prospect.position * step)
-    need, is_due = prospect.refill()
+    projection = StockProjection(stocked.cycle, stocked.levels, stock / step, due)
+    packing = stocked.packing(projection.position * step)
+    need, is_due = projection.refill()
     # Planning a night again must not add crumbs of sampling error to the order just placed.
-    crumb = prospect.projected & (need < _CRUMB * stocked.cycle.window.std())
+    crumb = projection.projected & (need < _CRUMB * stocked.cycle.window.std())
     need = np.where(crumb & block.lines["just_ordered"].to_numpy(), 0, need)
     refill = packing.up(need * step)
-    if (terms.by_cost & (np.abs(refill - need * step) > DUST * packing.pack)).any():
-        cheaper = packing.cheaper(need * step, lambda units: prospect.cost(units / step))
+    if (terms.by_cost & (np.abs(refill - need * step) > TOLERANCE * packing.pack)).any():
+        cheaper = packing.cheaper(need * step, lambda units: projection.cost(units / step))
         if (passed_over := terms.by_cost & (cheaper == 0) & (refill > 0)).any():
-            cheaper = np.where(passed_over & prospect.pays_its_way(refill / step), refill, cheaper)
+            cheaper = np.where(
+                passed_over & projection.pays_its_way(refill / step), refill, cheaper
+            )
         refill = np.where(terms.by_cost, cheaper, refill)
-    return Ordered(prospect, packing, need * step, refill, is_due)
+    return Ordered(projection, packing, need * step, refill, is_due)

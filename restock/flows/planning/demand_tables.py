@@ -14,7 +14,7 @@ from restock.flows.surveying.catalogue import KEY
 def forecast_rows(stocked: Stocked, horizon: float) -> pl.DataFrame:
     timeline, lines = stocked.block.timeline, stocked.block.lines
     periods = max(round(horizon / timeline.calendar.days), 1)
-    mean, quantiles = bands(stocked.estimate.outlook, periods)
+    mean, quantiles = bands(stocked.estimate.forecast, periods)
     dates = timeline.calendar.start(timeline.periods + timeline.gap + np.arange(periods))
     figures = zip(("mean", "p10", "p50", "p90"), (mean, *quantiles), strict=True)
     return pl.DataFrame(

@@ -71,4 +71,4 @@ def _enough(lines: pl.DataFrame, ordered: Ordered | None, step: Floats) -> Float
     gap = np.maximum((lines["base"] - lines["position"]).to_numpy(), 0)
     if ordered is None:
         return gap
-    return np.where(lines["supplies"].to_numpy() > 0, gap, ordered.prospect.need * step)
+    return np.where(lines["supplies"].to_numpy() > 0, gap, ordered.projection.need * step)

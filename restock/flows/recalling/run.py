@@ -11,8 +11,8 @@ import polars as pl
 
 from restock.errors import InputError
 from restock.estimation.model import LAYOUT
-from restock.flows.summary import counted
 from restock.flows.surveying.night import Night, survey
+from restock.presentation.summary import counted
 from restock.settings import Config, Settings
 from restock.warehouse import database, queries, rewinding
 from restock.warehouse.queries import Connection

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from restock.estimation.distributions.base import Distribution, Flags, Floats, Ints
+from restock.estimation.distributions.demand_forecast import DemandForecast
 from restock.estimation.distributions.groups import Groups
-from restock.estimation.distributions.outlook import Outlook
 from restock.estimation.history.record import History
 from restock.flows.network.depot_lines import depot_window
 from restock.flows.network.orders import Supplied
@@ -14,11 +14,11 @@ from restock.flows.network.orders import Supplied
 
 @dataclass(frozen=True)
 class Scope:
-    """Some rows of a block. `outlook` and `window` count in `step`."""
+    """Some rows of a block. `forecast` and `window` count in `step`."""
 
     rows: Ints
     members: Groups
-    outlook: Outlook
+    forecast: DemandForecast
     window: Distribution
     step: Floats
 
@@ -39,11 +39,11 @@ def scopes(supplied: Supplied) -> list[Scope]:
     """Every line by itself, then each tier of depots. A later scope replaces an earlier one."""
     stocked, chain = supplied.stocked, supplied.chain
     rows, cycle = np.arange(len(stocked.step)), stocked.cycle
-    found = [Scope(rows, Groups(rows), cycle.outlook, cycle.window, stocked.step)]
+    found = [Scope(rows, Groups(rows), cycle.forecast, cycle.window, stocked.step)]
     if chain:
         for depots in chain.depots:
-            tier, outlook, window = depots.tier, depots.outlook, depot_window(chain, depots)
-            found.append(Scope(tier.rows, tier.outlets, outlook, window, outlook.step))
+            tier, forecast, window = depots.tier, depots.forecast, depot_window(chain, depots)
+            found.append(Scope(tier.rows, tier.outlets, forecast, window, forecast.step))
     return found
 
 

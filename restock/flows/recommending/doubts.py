@@ -6,9 +6,10 @@ from numbers import Real
 
 import polars as pl
 
+from restock import ingest
 from restock.flows.notes import examples
-from restock.flows.summary import counted
-from restock.warehouse import queries, reading
+from restock.presentation.summary import counted
+from restock.warehouse import queries
 from restock.warehouse.loading import LoadReport
 from restock.warehouse.queries import Connection
 
@@ -34,7 +35,7 @@ def rejected_rows(report: LoadReport) -> Iterator[str]:
 def item_columns(stock: pl.DataFrame, report: LoadReport) -> Iterator[str]:
     """For a call with no `items`."""
     unused = [title for title in stock.columns if title.strip() not in report.columns.values()]
-    found = reading.usual_fields("items", unused)
+    found = ingest.usual_fields("items", unused)
     labels = ("item", "location", "description", "category")
     if titles := [f'"{title}"' for field, title in found.items() if field not in labels]:
         yield (

@@ -5,8 +5,8 @@ from pathlib import Path
 from restock.flows.recalling.run import current_run
 from restock.flows.reporting.destination import destination
 from restock.flows.reporting.gathering import gather
-from restock.flows.summary import Summary, counted
-from restock.report import render
+from restock.presentation.report import render
+from restock.presentation.summary import Summary, counted
 from restock.settings import Config
 from restock.warehouse.export.files import replacing
 from restock.warehouse.loading.command import Progress

@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from restock.errors import InputError
-from restock.report import is_report
+from restock.presentation.report import is_report
 from restock.settings import Config
 from restock.warehouse.export.protection import refuse_protected
 from restock.warehouse.export.target import Target

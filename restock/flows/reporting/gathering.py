@@ -13,10 +13,10 @@ from restock.flows.reporting.details import Details, blocks_of, details, first_i
 from restock.flows.reporting.proof import proof
 from restock.flows.reporting.side_tables import side_tables
 from restock.flows.retrain import stored_model
-from restock.flows.summary import condensed, counted
 from restock.flows.surveying.catalogue import KEY
 from restock.flows.surveying.night import Night
-from restock.report import LINE_COLUMNS, Content
+from restock.presentation.report import LINE_COLUMNS, Content
+from restock.presentation.summary import condensed, counted
 from restock.warehouse import queries
 from restock.warehouse.loading.command import Progress
 

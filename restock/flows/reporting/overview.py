@@ -4,7 +4,7 @@ from typing import Any
 
 import polars as pl
 
-from restock.report import LIKELY
+from restock.presentation.report import LIKELY
 
 LEADING = 6
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from restock.estimation.bands import bands
 from restock.estimation.distributions.base import Distribution, Floats
-from restock.estimation.distributions.outlook import Outlook
+from restock.estimation.distributions.demand_forecast import DemandForecast
 from restock.estimation.history.classes import in_buckets
 from restock.estimation.history.record import History
 from restock.flows.recalling.scopes import Scope
@@ -59,19 +59,19 @@ def _charts(scope: Scope, sales: tuple[np.ndarray, ...], scale: Scale) -> Iterat
     sold, out = (
         in_buckets(table[:, -scale.past * scale.periods :], scale.periods) for table in sales
     )
-    means, quantiles = bands(_Coarser(scope.outlook, scale.periods), scale.ahead)
+    means, quantiles = bands(_Coarser(scope.forecast, scale.periods), scale.ahead)
     mean, low, _, high = (brief(table * scope.step[:, None]) for table in (means, *quantiles))
     for row, amounts in enumerate(sold.round(3).tolist()):
         gaps = np.flatnonzero(out[row]).tolist()
         yield {"sold": amounts, "out": gaps, "mean": mean[row], "low": low[row], "high": high[row]}
 
 
-class _Coarser(Outlook):
+class _Coarser(DemandForecast):
     """The same demand, with several periods counted as one."""
 
-    def __init__(self, outlook: Outlook, periods: int) -> None:
-        self._outlook, self._periods = outlook, periods
-        self.cumulative, self.noise = outlook.cumulative[:, ::periods], outlook.noise
+    def __init__(self, forecast: DemandForecast, periods: int) -> None:
+        self._forecast, self._periods = forecast, periods
+        self.cumulative, self.dispersion = forecast.cumulative[:, ::periods], forecast.dispersion
 
     def between(self, start: Floats, end: Floats) -> Distribution:
-        return self._outlook.between(start * self._periods, end * self._periods)
+        return self._forecast.between(start * self._periods, end * self._periods)

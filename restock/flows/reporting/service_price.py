@@ -85,7 +85,7 @@ def _average_stock(stocked: Stocked, seasons: Seasons) -> Floats:
     if stocked.block.has_depots:
         _, chain = link(stocked, seasons)
         for depots in chain.depots:
-            step, level = depots.outlook.step, chain.echelons.level[depots.tier.nodes]
+            step, level = depots.forecast.step, chain.echelons.level[depots.tier.nodes]
             stock[depots.tier.rows] = step * _left(
                 depots.cycle, level / step + (depots.lots.lot - 1) / 2
             )

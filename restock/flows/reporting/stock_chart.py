@@ -93,10 +93,10 @@ class _Shelf:
         times: Floats,
         end: Ints,
     ) -> None:
-        self._outlook, self._step = scope.outlook, scope.step[:, None]
+        self._forecast, self._step = scope.forecast, scope.step[:, None]
         self._stock, self._arriving, self._lost = stock, arriving, lost
         self._times, self._end, self._days = times, end, np.arange(len(times))
-        means = [self._outlook.mean(np.full(len(end), time)) for time in times]
+        means = [self._forecast.mean(np.full(len(end), time)) for time in times]
         self._mean = np.column_stack(means) * self._step
 
     def as_forecast(self) -> Floats:
@@ -120,7 +120,7 @@ class _Shelf:
         totals, last_day, last = np.zeros(mean.shape), start, np.zeros((len(start), 1))
         for knot in range(1, _KNOTS + 1):
             day = start + np.ceil((self._end - start) * (knot / _KNOTS) ** 1.5).astype(int)
-            law = self._outlook.between(self._times[start], self._times[day])
+            law = self._forecast.between(self._times[start], self._times[day])
             reached = np.maximum(law.whole_quantile(share)[:, None] * self._step, last)
             before, after = mean[rows, last_day][:, None], mean[rows, day][:, None]
             part = np.clip((mean - before) / np.maximum(after - before, 1e-12), 0, 1)

@@ -20,7 +20,7 @@ from prefect.states import Completed, Failed, Scheduled, State
 from restock.errors import InputError
 from restock.flows import pipelines
 from restock.flows.service import health, tracking, watching
-from restock.flows.summary import Summary
+from restock.presentation.summary import Summary
 from restock.settings import Config
 
 POLL_SECONDS = 3

@@ -6,7 +6,7 @@ from datetime import UTC, date, datetime
 from pathlib import Path
 from typing import NamedTuple
 
-from restock.flows.summary import Note, Summary, Table, counted
+from restock.presentation.summary import Note, Summary, Table, counted
 from restock.settings import KINDS
 from restock.warehouse import database
 from restock.warehouse.freshness import freshness

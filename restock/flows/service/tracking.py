@@ -11,7 +11,7 @@ from prefect.states import State
 
 from restock.flows.pipelines.execution import Pipeline, Progress, execute
 from restock.flows.service.faults import can_pass
-from restock.flows.summary import Summary
+from restock.presentation.summary import Summary
 
 # Steps share one open draft, which can be neither cached nor stored.
 _UNSTORED: dict[str, Any] = {"cache_policy": NO_CACHE, "persist_result": False}

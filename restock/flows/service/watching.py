@@ -6,7 +6,7 @@ from collections.abc import Callable
 from restock.errors import RestockError
 from restock.flows.service import health
 from restock.flows.service.notifying import send, webhook_fault
-from restock.flows.summary import Note, Summary, counted
+from restock.presentation.summary import Note, Summary, counted
 from restock.settings import Config
 
 

@@ -8,8 +8,8 @@ import polars as pl
 
 from restock.estimation.history.calendar import weekday
 from restock.flows.notes import Notes, days
-from restock.flows.summary import counted
 from restock.flows.surveying.timeline import Timeline
+from restock.presentation.summary import counted
 from restock.settings import ROW_SETTINGS, Settings
 from restock.settings.planning import TARGETS
 from restock.settings.values import WEEKDAYS

@@ -11,7 +11,7 @@ from restock.estimation.history.record import History
 from restock.estimation.history.sales import Sales, net_returns
 from restock.flows.surveying.catalogue import KEY
 from restock.flows.surveying.timeline import Timeline, day_number
-from restock.policies.nightly.projection import Due
+from restock.policies.nightly.projection import ScheduledReceipts
 from restock.policies.nightly.terms import Policy, Terms
 
 POLICY_NAMES = np.array([policy.name.lower().replace("_", "-") for policy in Policy])
@@ -83,11 +83,11 @@ class Block:
             policy=policy,
         )
 
-    def open_orders(self, step: Floats) -> Due:
+    def open_orders(self, step: Floats) -> ScheduledReceipts:
         due = self._numbered(self.due).sort("series", maintain_order=True)
         series = due["series"].to_numpy().astype(np.int64)
         rest = (due[name].to_numpy() for name in ("times", "chances", "in_sequence"))
-        return Due(series, due["quantity"].to_numpy() / step[series], *rest)
+        return ScheduledReceipts(series, due["quantity"].to_numpy() / step[series], *rest)
 
     def _in_whole_periods(self, sales: Sales) -> Sales:
         """An incomplete last period is left out, but a launch in it counts as just before."""

@@ -6,10 +6,10 @@ import polars as pl
 from restock.estimation.lead_times import learning, nodes
 from restock.estimation.lead_times.record import Basis, LeadTimes
 from restock.flows.notes import Notes, days
-from restock.flows.summary import counted
 from restock.flows.surveying.settings import first_given
 from restock.flows.surveying.timeline import Timeline, day_number
 from restock.policies.ordering import order_days
+from restock.presentation.summary import counted
 from restock.settings import Settings
 from restock.settings.values import parse_order_days
 

@@ -6,10 +6,10 @@ import polars as pl
 from restock.estimation.lead_times import waiting
 from restock.estimation.lead_times.record import LeadTimes
 from restock.flows.notes import Notes, examples
-from restock.flows.summary import counted
 from restock.flows.surveying.catalogue import KEY
 from restock.flows.surveying.lead_times import as_days, as_ids
 from restock.flows.surveying.timeline import Timeline, day_number
+from restock.presentation.summary import counted
 
 
 def open_orders(

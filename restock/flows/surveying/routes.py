@@ -8,10 +8,10 @@ import polars as pl
 
 from restock.errors import InputError
 from restock.flows.notes import Notes, examples
-from restock.flows.summary import counted
 from restock.flows.surveying.catalogue import KEY
 from restock.flows.surveying.settings import policy_of
 from restock.policies.network.tree import Tree
+from restock.presentation.summary import counted
 from restock.settings import Settings
 from restock.warehouse import inputs
 from restock.warehouse.queries import Connection

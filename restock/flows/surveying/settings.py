@@ -8,8 +8,8 @@ import polars as pl
 from restock.errors import InputError
 from restock.estimation.history.calendar import YEAR, Calendar
 from restock.flows.notes import Notes, examples
-from restock.flows.summary import counted
 from restock.flows.surveying.assumptions import describe_settings
+from restock.presentation.summary import counted
 from restock.settings import ROW_SETTINGS, Cost, Settings
 
 SERVICE_LEVEL = 0.95

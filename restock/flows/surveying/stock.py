@@ -6,9 +6,9 @@ from datetime import date, timedelta
 import polars as pl
 
 from restock.flows.notes import Notes, examples
-from restock.flows.summary import counted
 from restock.flows.surveying.catalogue import KEY
 from restock.flows.surveying.timeline import Timeline
+from restock.presentation.summary import counted
 
 _LATE_DAYS = 3
 

@@ -12,7 +12,7 @@ from restock.estimation.history.calendar import PERIOD_DAYS, YEAR, Calendar, mon
 from restock.estimation.history.trading import Trading, find_trading
 from restock.flows.notes import Notes
 from restock.settings import Settings
-from restock.warehouse import inputs, nights, volumes
+from restock.warehouse import inputs, vintages, volumes
 from restock.warehouse.queries import Connection
 
 _EPOCH = date(1970, 1, 1)
@@ -69,7 +69,7 @@ class Timeline:
 
 
 def read_timeline(con: Connection, settings: Settings, notes: Notes, today: date) -> Timeline:
-    last_sale = nights.last_sales_date(con)
+    last_sale = vintages.last_sales_date(con)
     if last_sale is None:
         raise InputError("No sales are loaded.", "Load some first: restock run SALES")
     days = _days_with_sales(con, settings.as_of)

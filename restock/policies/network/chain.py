@@ -24,7 +24,7 @@ class Depots(NamedTuple):
     """A tier's depots, each with all the demand that passes through it."""
 
     tier: Tier
-    outlook: Pooled
+    forecast: Pooled
     cycle: Cycle
     lots: Levels
     """In steps. Only the lot and the policy apply."""
@@ -55,7 +55,7 @@ class Chain:
         """By depot node: the periods between its shipments."""
         sent = tree.source >= 0
         np.minimum.at(self.shipping, tree.node[tree.source[sent]], cycle.terms.review[sent])
-        self.plain = Cycle(cycle.outlook, self._from_the_shelf(cycle.terms))
+        self.plain = Cycle(cycle.forecast, self._from_the_shelf(cycle.terms))
         self.live = linked & active & (self.plain.rate > 0)
         terms = self.plain.terms
         ratio = np.where(terms.by_cost, critical_ratio(terms, terms.review), terms.service_level)
@@ -68,7 +68,7 @@ class Chain:
         curves = outlets.curves(body)
         drains = [depots.drain for depots in self.depots]
         split = best_split(tree, self.stage, curves, drains)
-        self.cycle = Cycle(cycle.outlook, self._raised(split))
+        self.cycle = Cycle(cycle.forecast, self._raised(split))
         self.levels = set_levels(self.cycle)
         base = self.levels.base * self.live
         curves = outlets.through(curves, base)
@@ -116,17 +116,19 @@ class Chain:
                 self.shipping[nodes],
             )
             window = outlets.sum(cover) / outlets.sizes + when.mean_last
-            outlook = Pooled(plain.outlook, steps, outlets, correlation(outlets, window), body=body)
+            forecast = Pooled(
+                plain.forecast, steps, outlets, correlation(outlets, window), body=body
+            )
             # A lot adds a sixth of its square to the variance, or less while it is seldom ordered.
             extra = np.maximum(self.lot - stage.step, 0)
             passing = flow * tier.children.spread(when.mean_last)
             lumps = tier.children.sum(extra * np.minimum((self.lot + stage.step) / 6, passing))
-            drained = drain(plain.outlook, outlook, outlets, cover, when, lumps)
-            cycle = Cycle(outlook, terms_of(terms, rows, outlook.step / self.step[rows]))
+            drained = drain(plain.forecast, forecast, outlets, cover, when, lumps)
+            cycle = Cycle(forecast, terms_of(terms, rows, forecast.step / self.step[rows]))
             lots = set_levels(cycle)
-            stage.step[nodes] = outlook.step
+            stage.step[nodes] = forecast.step
             stage.demand[nodes] = tier.children.sum(stage.demand) + drained.mean
-            self.lot[nodes] = np.maximum(lots.lot * outlook.step, pack[rows])
+            self.lot[nodes] = np.maximum(lots.lot * forecast.step, pack[rows])
             cover = cover + outlets.spread(when.mean_last)
-            found.append(Depots(tier, outlook, cycle, lots, when, drained))
+            found.append(Depots(tier, forecast, cycle, lots, when, drained))
         return found, stage

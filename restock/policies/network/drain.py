@@ -6,12 +6,12 @@ import numpy as np
 
 from restock.estimation.distributions.base import Floats
 from restock.estimation.distributions.counts import Counts
+from restock.estimation.distributions.demand_forecast import DemandForecast
 from restock.estimation.distributions.groups import Groups, Pooled
 from restock.estimation.distributions.mixture import Mixture
-from restock.estimation.distributions.outlook import Outlook
 from restock.policies.network.curves import Curves
 from restock.policies.nightly.paths import cell_edges
-from restock.policies.nightly.projection import DUST
+from restock.policies.nightly.projection import TOLERANCE
 
 
 class Shipments(NamedTuple):
@@ -25,8 +25,10 @@ class Shipments(NamedTuple):
     def of(cls, leads: Floats, chances: Floats, review: Floats, shipping: Floats) -> "Shipments":
         """Goods leave on the shops' review days, once a stock count has shown them."""
         every = shipping[:, None]
-        first = np.maximum(np.ceil(leads / every - DUST) * every, np.floor(leads + DUST) + 1)
-        later = np.maximum(np.ceil(review[:, None] / every - DUST) - 1, 0)
+        first = np.maximum(
+            np.ceil(leads / every - TOLERANCE) * every, np.floor(leads + TOLERANCE) + 1
+        )
+        later = np.maximum(np.ceil(review[:, None] / every - TOLERANCE) - 1, 0)
         return cls(first, first + later * every, chances)
 
     @property
@@ -63,7 +65,12 @@ class Drain(NamedTuple):
 
 
 def drain(
-    members: Outlook, pooled: Pooled, outlets: Groups, cover: Floats, when: Shipments, lumps: Floats
+    members: DemandForecast,
+    pooled: Pooled,
+    outlets: Groups,
+    cover: Floats,
+    when: Shipments,
+    lumps: Floats,
 ) -> Drain:
     """What lengthening each outlet's window, `cover`, by the wait for the last shipment adds.
 
@@ -90,6 +97,6 @@ def drain(
 def drawn_in_lots(demand: Counts, headroom: Floats, lot: Floats) -> Floats:
     """What a shop that is `headroom` above its level will order, in lots, as `demand` comes."""
     exact = 3
-    lots = sum(1 - demand.cdf(headroom + count * lot + DUST) for count in range(exact))
+    lots = sum(1 - demand.cdf(headroom + count * lot + TOLERANCE) for count in range(exact))
     far = headroom + exact * lot
-    return lot * lots + demand.shortage(far) + (lot - 1) / 2 * (1 - demand.cdf(far + DUST))
+    return lot * lots + demand.shortage(far) + (lot - 1) / 2 * (1 - demand.cdf(far + TOLERANCE))

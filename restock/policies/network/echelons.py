@@ -13,7 +13,7 @@ from restock.estimation.distributions.search import least_integer
 from restock.policies.network.curves import Curves, Figure, shared, stock_grid
 from restock.policies.network.drain import Drain
 from restock.policies.network.tree import Tree
-from restock.policies.nightly.projection import DUST
+from restock.policies.nightly.projection import TOLERANCE
 
 # The share of the allowed shortage that a shop runs when its depot delivers in full.
 SPLITS = np.array([1, 0.85, 0.7, 0.5, 0.3, 0.15])
@@ -52,7 +52,7 @@ def best_split(tree: Tree, stage: Stage, outlets: Curves, drains: list[Drain]) -
     costs = []
     for split in SPLITS:
         splits = np.full(tree.lines, split)
-        levels = np.ceil(rough.stock_for(Figure.RISK, splits) / step - DUST).clip(0) * step
+        levels = np.ceil(rough.stock_for(Figure.RISK, splits) / step - TOLERANCE).clip(0) * step
         level = echelon_levels(tree, stage, rough, drains, levels, splits).level
         cost, depth = _holding_cost(tree, stage, drains, level)
         costs.append(np.where((depth > _DEEPEST) & (split < SPLITS[1]), np.inf, cost))

@@ -8,7 +8,7 @@ from restock.estimation.distributions.base import Floats
 from restock.estimation.distributions.counts import Counts
 from restock.estimation.distributions.groups import Groups
 from restock.policies.network.curves import Curves, Figure
-from restock.policies.nightly.projection import DUST
+from restock.policies.nightly.projection import TOLERANCE
 
 # How many times more often than its target allows a shop runs out, and has to draw.
 _RISKS = (1.0, 1.5, 2.0, 3.0, 4.0, 6.0, 10.0, 1e9)
@@ -67,7 +67,7 @@ def _at_risk(
     A shop counts as failed if it runs out and the reserve cannot cover all the shops that do.
     """
     least = shops.stock_for(Figure.RISK, np.full(len(step), risk))
-    level = np.ceil(least / step - DUST).clip(0) * step
+    level = np.ceil(least / step - TOLERANCE).clip(0) * step
     own, missed, short = (shops.at(figure, level) for figure in list(Figure)[Figure.RISK :])
     drawing = missed / np.maximum(demand, 1e-12)
     # E(D − s)⁺² is twice the area under the shortage curve beyond s.
@@ -88,4 +88,4 @@ def _at_risk(
     unit, covered = groups.common_step(step), 1 - 1 / np.maximum(groups.max(own), 1)
     beyond_first = Counts(np.maximum(mean / unit - 1, 0), variance / unit**2)
     reserve = 1 + beyond_first.whole_quantile(covered.clip(1e-9))
-    return level, short, np.where(covered > DUST, reserve * unit, 0), drawing
+    return level, short, np.where(covered > TOLERANCE, reserve * unit, 0), drawing

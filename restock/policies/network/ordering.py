@@ -10,13 +10,13 @@ from restock.policies.network.chain import Chain, Depots
 from restock.policies.network.curves import Curves, Figure
 from restock.policies.network.drain import Drain, drawn_in_lots
 from restock.policies.network.echelons import least_stock
-from restock.policies.nightly.projection import DUST, Due
-from restock.policies.nightly.prospect import Outcome
+from restock.policies.nightly.projection import TOLERANCE, ScheduledReceipts
+from restock.policies.nightly.stock_projection import Outcome
 from restock.policies.nightly.terms import Policy
 from restock.policies.one_period.service import share_served
 
 
-class DepotProspect(NamedTuple):
+class DepotStockProjection(NamedTuple):
     """What an order does for a tier's shops in the last cycle that it supplies. All is in units."""
 
     shops: Curves
@@ -43,19 +43,21 @@ def counted_stock(chain: Chain, depots: Depots, position: Floats, wanted: Floats
     """
     tree, level, step = chain.tree, chain.echelons.level, chain.stage.step
     wait = depots.tier.children.spread(depots.when.mean_last)
-    law = chain.plain.outlook.over(wait[: tree.lines])
+    law = chain.plain.forecast.over(wait[: tree.lines])
     mean, variance = ((figure * chain.live)[tree.row] for figure in (law.mean(), law.var()))
     for lower in chain.depots:
         nodes = lower.tier.nodes
         if wait[nodes].any():
-            law = lower.outlook.over(wait[nodes])
+            law = lower.forecast.over(wait[nodes])
             mean[nodes], variance[nodes] = law.mean(), law.var()
-    headroom = np.floor(np.maximum(position + wanted - level, 0) / step + DUST)
+    headroom = np.floor(np.maximum(position + wanted - level, 0) / step + TOLERANCE)
     drawn = drawn_in_lots(Counts(mean, variance), headroom, np.maximum(chain.lot / step, 1))
     return depots.tier.children.sum(level - wanted + (mean - drawn) * step)
 
 
-def prospect(chain: Chain, number: int, held: Floats, due: Due) -> DepotProspect:
+def projection(
+    chain: Chain, number: int, held: Floats, due: ScheduledReceipts
+) -> DepotStockProjection:
     """`held` is each depot's stock with `counted_stock`, and `due` is in each line's steps."""
     tree, terms, depots = chain.tree, chain.terms, chain.depots[number]
     tier, drain, when = depots.tier, depots.drain, depots.when
@@ -78,17 +80,21 @@ def prospect(chain: Chain, number: int, held: Floats, due: Due) -> DepotProspect
     shops = chain.echelons.below[number]
     meanwhile = drain.part(np.maximum(slot, 0) / when.mean_last)
     risk = 1 - share_served(meanwhile.expect(shops, Figure.MISSED, soon), demand)
-    return DepotProspect(shops, drain._replace(values=drain.values - missed), counted, demand, risk)
+    return DepotStockProjection(
+        shops, drain._replace(values=drain.values - missed), counted, demand, risk
+    )
 
 
-def refill(chain: Chain, depots: Depots, ahead: DepotProspect) -> tuple[Floats, Floats, np.ndarray]:
+def refill(
+    chain: Chain, depots: Depots, ahead: DepotStockProjection
+) -> tuple[Floats, Floats, np.ndarray]:
     """The position that the level applies to, what to order if an order is placed, and whether."""
-    step, level = depots.outlook.step, chain.echelons.level[depots.tier.nodes]
+    step, level = depots.forecast.step, chain.echelons.level[depots.tier.nodes]
     risk = depots.drain.expect(ahead.shops, Figure.RISK, level)
     enough = np.minimum(least_stock(ahead.shops, ahead.drain, risk, level, step), level)
     position = np.rint((ahead.position + level - enough) / step) * step
     lot, lacking = depots.lots.lot * step, level - position
-    fixed = np.maximum(np.ceil(lacking / lot - DUST), 1) * lot
+    fixed = np.maximum(np.ceil(lacking / lot - TOLERANCE), 1) * lot
     topped = np.maximum(lacking + lot - step, 0)
     need = np.where(depots.lots.policy == Policy.FIXED_QUANTITY, fixed, topped)
     return position, need, lacking > step / 2

@@ -9,7 +9,7 @@ from restock.estimation.distributions.base import Floats
 from restock.estimation.distributions.groups import Groups, Pooled
 from restock.policies.nightly.cycle import Cycle
 from restock.policies.nightly.levels import Levels, set_levels
-from restock.policies.nightly.prospect import at_position
+from restock.policies.nightly.stock_projection import at_position
 from restock.policies.nightly.terms import Terms
 
 _NODES = 24
@@ -60,10 +60,10 @@ def compare(
 
     def pool(correlation: Floats, delay: float) -> tuple[Cycle, Levels, Floats]:
         stretch = (window + delay) / np.maximum(groups.spread(window[leader], 1) + delay, 1e-9)
-        outlook = Pooled(cycle.outlook, step, groups, correlation, stretch)
-        terms = terms_of(cycle.terms, leader, outlook.step / step[leader])
-        together = Cycle(outlook, terms._replace(lead_times=terms.lead_times + delay))
-        return together, set_levels(together), outlook.step
+        forecast = Pooled(cycle.forecast, step, groups, correlation, stretch)
+        terms = terms_of(cycle.terms, leader, forecast.step / step[leader])
+        together = Cycle(forecast, terms._replace(lead_times=terms.lead_times + delay))
+        return together, set_levels(together), forecast.step
 
     together, own, unit = pool(correlation, delay)
     # Locations that move as one gain nothing, nor do those of which one sells nearly all. What the

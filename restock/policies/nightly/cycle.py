@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from restock.estimation.distributions.base import Distribution, Floats
+from restock.estimation.distributions.demand_forecast import DemandForecast
 from restock.estimation.distributions.mixture import Mixture
-from restock.estimation.distributions.outlook import Outlook
 from restock.policies.nightly.terms import Terms
 
 _WEEK = 7
@@ -24,14 +24,14 @@ class Delivery(NamedTuple):
 class Cycle:
     """The review period after an order lands. A perishable's window is that period alone."""
 
-    def __init__(self, outlook: Outlook, terms: Terms) -> None:
-        self.outlook, self.terms = outlook, terms
+    def __init__(self, forecast: DemandForecast, terms: Terms) -> None:
+        self.forecast, self.terms = forecast, terms
         # Stock reaches a continuous reorder point only on a day with trade.
-        shut = np.count_nonzero(outlook.cumulative[:, 1 : _WEEK + 1] <= 0, axis=1)
+        shut = np.count_nonzero(forecast.cumulative[:, 1 : _WEEK + 1] <= 0, axis=1)
         self._shut = np.where((terms.review == 0) & (shut < _WEEK), shut, 0)
         times = terms.lead_times.T + self._shut * (terms.lead_times.T > 0)
         self.deliveries = [
-            Delivery(chance, time, outlook.between(time * terms.perishable, time + terms.review))
+            Delivery(chance, time, forecast.between(time * terms.perishable, time + terms.review))
             for chance, time in zip(terms.lead_chances.T, times, strict=True)
             if chance.any()
         ]
@@ -41,7 +41,7 @@ class Cycle:
     def before(self) -> Distribution:
         """Demand of the window that comes before the order lands."""
         fresh = self.terms.perishable
-        return self._mix([self.outlook.between(d.time * fresh, d.time) for d in self.deliveries])
+        return self._mix([self.forecast.between(d.time * fresh, d.time) for d in self.deliveries])
 
     @cached_property
     def demand(self) -> Floats:
@@ -52,7 +52,7 @@ class Cycle:
     def rate(self) -> Floats:
         """Demand a period over the window; over the next period if the window is shorter."""
         span = np.maximum(self.terms.lead_time + self.terms.review, 1)
-        return self.outlook.mean(span + self._shut) / span
+        return self.forecast.mean(span + self._shut) / span
 
     def short(self, position: Floats) -> Floats:
         """The cycle's expected demand that is not served at once, under backorders."""

@@ -104,7 +104,7 @@ def _cheapest_point(cycle: Cycle, lot: Floats, ratio: Floats, policy: Ints) -> F
     of each order's at the top, and there are about lot ÷ demand + (1 + cv²) / 2 such reviews.
     """
     window, demand = cycle.window, np.maximum(cycle.demand, 1e-9)
-    reviews = np.maximum((lot - 0.5 + cycle.outlook.noise / 2) / demand + 0.5, 1)
+    reviews = np.maximum((lot - 0.5 + cycle.forecast.dispersion / 2) / demand + 0.5, 1)
     top = np.where(policy == Policy.FIXED_QUANTITY, 0, 1 / reviews)
     width = np.where(top > 0, np.maximum(lot - np.maximum(demand / 2, 1), 1), lot)
 

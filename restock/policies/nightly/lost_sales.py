@@ -22,7 +22,7 @@ def best_service(cycle: Cycle) -> Floats:
     ratio = critical_ratio(cycle.terms, cycle.terms.review)
     inside = np.clip(np.nan_to_num(ratio), 1e-6, 1 - 1e-7)
     # The share of a window's variance that the next window has too.
-    fresh = cycle.outlook.noise * cycle.demand / np.maximum(cycle.window.var(), 1e-300)
+    fresh = cycle.forecast.dispersion * cycle.demand / np.maximum(cycle.window.var(), 1e-300)
     overlap = np.clip(1 - fresh, 0, 0.98)
 
     def pays_no_more(z: Floats) -> np.ndarray:

@@ -33,14 +33,14 @@ def cell_edges(mean: Floats, sd: Floats) -> Floats:
 
 
 @njit(cache=True, nogil=True, error_model="numpy")
-def _split(total: float, share: float, mean: float, noise: float, draw: float) -> float:
+def _split(total: float, share: float, mean: float, dispersion: float, draw: float) -> float:
     """How much of `total` comes in the first `share` of a span that expects `mean`."""
     if total == 0 or share <= 1e-12:
         return 0.0
     if share >= 1 - 1e-12:
         return total
-    size = mean / max(noise - 1, 1e-9)
-    widening = (size + total) / (size + 1) if noise > 0.9 else noise
+    size = mean / max(dispersion - 1, 1e-9)
+    widening = (size + total) / (size + 1) if dispersion > 0.9 else dispersion
     parcels = min(total, _EXACT)
     if widening * parcels < total * (1 - 1e-6):
         swing = _NORMALS[int(draw * 512)] * math.sqrt(total * share * (1 - share) * widening)
@@ -123,12 +123,12 @@ def _follow(
 ) -> bool:
     """One future. Returns whether the shelf ran short before tonight's order landed.
 
-    `shelf` holds stock, review, noise and lost sales, and `times` the cycle's start and end.
+    `shelf` holds stock, review, dispersion and lost sales, and `times` the cycle's start and end.
     `path` gets the order that just avoids a shortage, and the demand that could go unserved
     for want of it. A backlog can form again after a delivery within
     the cycle, so the same two figures follow for the rest of the cycle.
     """
-    (lead, end), stock, noise, lost = times, shelf[0], shelf[2], shelf[3]
+    (lead, end), stock, dispersion, lost = times, shelf[0], shelf[2], shelf[3]
     now, before, whole = 0.0, 0.0, _read(curve, end)
     count, early, event, turn = len(events), stock < 0 < lead, 0, 0
     while now < end:
@@ -139,7 +139,7 @@ def _follow(
         reached = _read(curve, until)
         share = (reached - before) / (whole - before) if whole > before else 1.0
         draw = index * _STRIDES[turn % 10] * (1 + turn // 10) % 1
-        demand = _split(total, share, whole - before, noise, draw)
+        demand = _split(total, share, whole - before, dispersion, draw)
         stock, total = stock - demand, total - demand
         if now >= lead and lost:
             path[1], path[2] = max(path[1], -stock), path[2] + demand

@@ -10,10 +10,10 @@ from restock.policies.nightly.cycle import Cycle, Delivery
 
 _NEGLIGIBLE = 1e-6
 _AT_ONCE = 3000
-DUST = 1e-6
+TOLERANCE = 1e-6
 
 
-class Due(NamedTuple):
+class ScheduledReceipts(NamedTuple):
     """Open orders, sorted by series. Chances that add up to less than 1 may never arrive."""
 
     series: Ints
@@ -33,7 +33,7 @@ class Due(NamedTuple):
         return np.bincount(self.series, self.quantity * weight, series).astype(float)
 
 
-class Projection(NamedTuple):
+class ServiceTable(NamedTuple):
     """Series by rising order size."""
 
     orders: Floats
@@ -51,23 +51,23 @@ class Projection(NamedTuple):
         return table[rows, right - 1] * (1 - share) + table[rows, right] * share
 
 
-def project(cycle: Cycle, stock: Floats, due: Due, wanted: Flags) -> Projection:
+def project(cycle: Cycle, stock: Floats, due: ScheduledReceipts, wanted: Flags) -> ServiceTable:
     """Follow the `wanted` series in whole steps; what is left of a step counts as ordered."""
     from restock.policies.nightly import paths
 
     terms = cycle.terms
-    whole = np.floor(stock + DUST)
+    whole = np.floor(stock + TOLERANCE)
     starts = np.searchsorted(due.series, np.arange(len(stock) + 1))
     after = due.so_far() + stock[due.series]
-    steps = np.floor(after + DUST) - np.floor(after - due.quantity + DUST)
+    steps = np.floor(after + TOLERANCE) - np.floor(after - due.quantity + TOLERANCE)
     times = np.where(_with_tonights(due, terms.lead_time)[:, None], np.inf, due.times)
     orders = np.column_stack([steps, due.in_sequence, times, due.chances.cumsum(axis=1) + 1e-9])
     edges = [paths.cell_edges(d.window.mean(), d.window.std()) for d in cycle.deliveries]
     masses = [_masses(d, e, wanted) for d, e in zip(cycle.deliveries, edges, strict=True)]
     out = np.zeros((len(stock), 4, paths.CELLS))
     paths.futures(
-        np.column_stack([whole, terms.review, cycle.outlook.noise, terms.lost]),
-        np.ascontiguousarray(cycle.outlook.cumulative),
+        np.column_stack([whole, terms.review, cycle.forecast.dispersion, terms.lost]),
+        np.ascontiguousarray(cycle.forecast.cumulative),
         np.ascontiguousarray(
             np.transpose([(d.time, d.chance) for d in cycle.deliveries], (2, 0, 1))
         ),
@@ -77,13 +77,13 @@ def project(cycle: Cycle, stock: Floats, due: Due, wanted: Flags) -> Projection:
         starts,
         out,
     )
-    return Projection(out[:, 0], np.minimum(out[:, 1], 1), out[:, 2], np.minimum(out[:, 3, 0], 1))
+    return ServiceTable(out[:, 0], np.minimum(out[:, 1], 1), out[:, 2], np.minimum(out[:, 3, 0], 1))
 
 
-def _with_tonights(due: Due, lead_time: Floats) -> Flags:
+def _with_tonights(due: ScheduledReceipts, lead_time: Floats) -> Flags:
     """Orders with all of a random lead time still before them, which land with tonight's."""
-    whole = (due.times * due.chances).sum(axis=1) >= lead_time[due.series] - DUST
-    return due.in_sequence & whole & (due.chances.max(axis=1, initial=0) < 1 - DUST)
+    whole = (due.times * due.chances).sum(axis=1) >= lead_time[due.series] - TOLERANCE
+    return due.in_sequence & whole & (due.chances.max(axis=1, initial=0) < 1 - TOLERANCE)
 
 
 def _masses(delivery: Delivery, edges: Floats, wanted: Flags) -> Floats:

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from restock.policies.ordering.packs import DUST, Array
+from restock.policies.ordering.packs import TOLERANCE, Array
 
 SELLING_DAYS = 90.0  # stock that sells down to its level within this is not excess
 DEAD_AFTER = 180.0  # days without a sale
@@ -30,6 +30,6 @@ def surplus(
     stock = np.fmax(on_hand, 0)
     dead = (idle_days >= DEAD_AFTER) & (stock > np.maximum(order_up_to, per_day * DEAD_AFTER))
     keep = np.maximum(order_up_to, 0) + np.maximum(per_day * SELLING_DAYS, least_order - 1)
-    over = np.maximum(np.floor(stock - keep + DUST), 0)
+    over = np.maximum(np.floor(stock - keep + TOLERANCE), 0)
     cover = np.divide(stock, per_day, out=np.full(len(stock), np.nan), where=per_day > 0)
     return Surplus(np.where(dead, stock, over), dead, cover)

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike, NDArray
 
 Array = NDArray[Any]
 
-DUST = 1e-6  # of a pack: rounding error, not need
+TOLERANCE = 1e-6  # of a pack: rounding error, not need
 FINEST = 0.001  # the smallest amount ordered of goods without a pack
 
 
@@ -26,8 +26,8 @@ class Packing(NamedTuple):
             *(np.atleast_1d(np.asarray(values, float)) for values in (pack, min_order, room))
         )
         size = np.where(size > 0, size, FINEST)
-        least = _units(np.fmax(np.ceil(floor / size - DUST), 1), size)
-        most = _units(np.floor(np.where(np.isnan(space), np.inf, space) / size + DUST), size)
+        least = _units(np.fmax(np.ceil(floor / size - TOLERANCE), 1), size)
+        most = _units(np.floor(np.where(np.isnan(space), np.inf, space) / size + TOLERANCE), size)
         return cls(size, least, np.where(most >= least, most, 0.0))
 
     def take(self, rows: Any) -> "Packing":
@@ -39,13 +39,13 @@ class Packing(NamedTuple):
         >>> Packing.of(12, min_order=20, room=50).up([0, 1, 24.0000000001, 25, 99]).tolist()
         [0.0, 24.0, 24.0, 36.0, 48.0]
         """
-        packs = np.ceil(np.asarray(quantity) / self.pack - DUST)
+        packs = np.ceil(np.asarray(quantity) / self.pack - TOLERANCE)
         covering = np.minimum(np.maximum(_units(packs, self.pack), self.least), self.most)
         return np.where(packs > 0, covering, 0.0)
 
     def down(self, quantity: ArrayLike) -> Array:
         """The most that is allowed without going over this quantity."""
-        packs = np.floor(np.asarray(quantity) / self.pack + DUST)
+        packs = np.floor(np.asarray(quantity) / self.pack + TOLERANCE)
         within = np.minimum(_units(packs, self.pack), self.most)
         return np.where(within >= self.least, within, 0.0)
 

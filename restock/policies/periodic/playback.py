@@ -10,7 +10,7 @@ from restock.estimation.distributions.base import Floats
 from restock.policies.periodic.rules import Policy, order_size
 
 _order_size = njit(inline="always")(order_size)
-_DUST = 1e-9
+_TOLERANCE = 1e-9
 
 
 class Path(NamedTuple):
@@ -68,7 +68,7 @@ def _play(
         net += arriving[t]
         record[0, t], record[1, t], record[2, t] = order, net + on_order, net
         net -= demand[t]
-        if abs(net) < _DUST or (lost and net < 0):
+        if abs(net) < _TOLERANCE or (lost and net < 0):
             net = 0.0
         record[3, t], record[4, t] = net, latest - t
     return record

@@ -14,14 +14,14 @@ Level: TypeAlias = Any
 """A number. In simulation it may be a list by period, which repeats when it runs out."""
 
 UP_TO, LOTS, CONSTANT = range(3)
-_DUST = 1e-9
+_TOLERANCE = 1e-9
 
 
 def order_size(kind: int, point: float, size: float, position: float) -> float:
     """The order under any rule. Plain arithmetic, so that the simulator can compile it."""
     if kind == CONSTANT:
         return size
-    dust = _DUST + 1e-13 * abs(point)
+    dust = _TOLERANCE + 1e-13 * abs(point)
     if position > point + dust:
         return 0.0
     if kind == LOTS:

@@ -8,13 +8,13 @@ from fnmatch import fnmatch
 from pathlib import Path
 
 from restock.errors import InputError
+from restock.ingest.paths import holds_data
 from restock.settings import Config
 from restock.warehouse import queries
 from restock.warehouse.export.target import Target
 from restock.warehouse.export.workbook import AUTHOR
 from restock.warehouse.loading.origins import fingerprint_of
 from restock.warehouse.queries import Connection
-from restock.warehouse.reading.paths import holds_data
 
 _PROPERTIES = "docProps/core.xml"
 _ELSEWHERE = "Export under another name, or to another folder. Nothing was changed."

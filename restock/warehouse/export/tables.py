@@ -8,7 +8,7 @@ from typing import Any
 import polars as pl
 
 from restock.errors import BusyError, InputError, RestockError
-from restock.warehouse.postgresql import complaint, connection_settings
+from restock.ingest.sources.postgresql import complaint, connection_settings
 
 WAIT_SECONDS = 10
 _UNCHANGED = "Nothing was changed."

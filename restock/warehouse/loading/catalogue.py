@@ -3,7 +3,7 @@
 import polars as pl
 
 from restock.errors import InputError
-from restock.warehouse import nights, queries, results
+from restock.warehouse import queries, results, vintages
 from restock.warehouse.loading.ledger import Command, Entry
 from restock.warehouse.queries import Connection
 
@@ -20,7 +20,7 @@ def store(con: Connection, command: Command, entry: Entry, rows: pl.DataFrame) -
     if rows.is_empty():
         return
     keys = _KEYS[report.kind]
-    before = nights.catalogue(con, report.kind, nights.Night())
+    before = vintages.catalogue(con, report.kind, vintages.Vintage())
     rows = rows.with_columns(pl.lit(None, pl.Int32).alias(key) for key in keys if key not in rows)
     rows = _one_per_key(entry, rows, keys)
     kept = before.clear() if entry.is_whole else before

@@ -8,9 +8,10 @@ from typing import Any
 
 import polars as pl
 
+from restock import ingest
 from restock.errors import InputError
 from restock.settings import KINDS, LoadOptions, ReadOptions
-from restock.warehouse import doubts, queries, reading
+from restock.warehouse import checks, queries
 from restock.warehouse.loading import ledger, sales, tables
 from restock.warehouse.loading.codes import Codebook
 from restock.warehouse.loading.ledger import Command, Entry, Origin
@@ -58,7 +59,7 @@ def load(
                 entries = sales.store(con, command, files, codebook, history, progress)
             else:
                 entries = tables.store(con, command, files, codebook)
-            _add_standing_doubts(con, kind, entries)
+            _add_standing_findings(con, kind, entries)
             reports += [entry.report for entry in entries]
     return reports
 
@@ -94,7 +95,7 @@ def _files(
     parts: Counter[object] = Counter()
     sources = [origin.source for origin in origins]
     progress(f"Reading {kind}", 0, len(origins))
-    for file in reading.read_all(kind, sources, read, known=history.conventions()):
+    for file in ingest.read_all(kind, sources, read, known=history.conventions()):
         key = _key(file.source)
         entry = Entry(
             LoadReport(kind, file.name, source=channel), by_source[key], parts[key], whole
@@ -108,7 +109,7 @@ def _key(source: object) -> object:
     return source if isinstance(source, Path) else id(source)
 
 
-def _batches(file: reading.Reading, entry: Entry) -> Iterator[pl.DataFrame]:
+def _batches(file: ingest.Reading, entry: Entry) -> Iterator[pl.DataFrame]:
     yield from file.batches()
     entry.period, entry.conventions = file.period, dict(file.conventions)
     report = entry.report
@@ -118,17 +119,17 @@ def _batches(file: reading.Reading, entry: Entry) -> Iterator[pl.DataFrame]:
         entry.warn("reading", warning)
     if faults := report.rejected and (~file.rejects["reason"].str.starts_with("left out")).sum():
         message = f"{file.name}: {faults:,} of its rows could not be used; see rejects."
-        entry.doubts.append(doubts.Doubt("rejects", message))
+        entry.findings.append(checks.Finding("rejects", message))
 
 
-def _add_standing_doubts(con: Connection, kind: str, entries: list[Entry]) -> None:
+def _add_standing_findings(con: Connection, kind: str, entries: list[Entry]) -> None:
     """Warn of what is wrong with the data as a whole. A later load may cure it, so none is kept."""
     loaded = [entry.report for entry in entries if not entry.report.skipped]
     if not loaded:
         return
     if kind == "sales":
         dates = [report.first_date for report in loaded if report.first_date]
-        found = doubts.about_calendar(con, min(dates, default=date.max))
+        found = checks.about_calendar(con, min(dates, default=date.max))
     else:
-        found = doubts.about_codes(con, kind)
-    loaded[-1].warnings += [doubt.message for doubt in found]
+        found = checks.about_codes(con, kind)
+    loaded[-1].warnings += [finding.message for finding in found]

@@ -8,8 +8,8 @@ from typing import Any
 
 import polars as pl
 
-from restock.warehouse import nights, queries, results
-from restock.warehouse.doubts import Doubt
+from restock.warehouse import queries, results, vintages
+from restock.warehouse.checks import Finding
 from restock.warehouse.loading.report import LoadReport
 from restock.warehouse.queries import Connection
 
@@ -44,11 +44,11 @@ class Entry:
     period: str | None = None
     conventions: dict[str, str] = field(default_factory=dict)
     checksum: str | None = None
-    doubts: list[Doubt] = field(default_factory=list)
+    findings: list[Finding] = field(default_factory=list)
 
     def warn(self, topic: str, message: str) -> None:
         """Warn now, and again in the next plan."""
-        self.doubts.append(Doubt(topic, message))
+        self.findings.append(Finding(topic, message))
         self.report.warnings.append(message)
 
 
@@ -76,7 +76,7 @@ def record(con: Connection, command: Command, entries: list[Entry]) -> None:
     """Store loads with their rejects and warnings."""
     if not entries:
         return
-    shared = vars(command) | {"loaded_at": now(), "sales_until": nights.last_sales_date(con)}
+    shared = vars(command) | {"loaded_at": now(), "sales_until": vintages.last_sales_date(con)}
     schema = queries.frame(con, "FROM _store.loads LIMIT 0").drop("undone_at", "is_pruned").schema
     results.append(con, "loads", pl.DataFrame([_row(one) | shared for one in entries], schema))
     rejects = [
@@ -86,9 +86,9 @@ def record(con: Connection, command: Command, entries: list[Entry]) -> None:
     ]
     if rejects:
         results.append(con, "rejects", pl.concat(rejects, how="vertical_relaxed"))
-    doubts = [(entry.load_id, *doubt) for entry in entries for doubt in entry.doubts]
+    findings = [(entry.load_id, *finding) for entry in entries for finding in entry.findings]
     columns = ["load_id", "topic", "message"]
-    results.append(con, "load_warnings", pl.DataFrame(doubts, columns, orient="row"))
+    results.append(con, "load_warnings", pl.DataFrame(findings, columns, orient="row"))
 
 
 def _row(entry: Entry) -> dict[str, Any]:

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 import polars as pl
 
 from restock.errors import InputError
-from restock.warehouse import nights, queries, results
+from restock.warehouse import queries, results, vintages
 from restock.warehouse.loading.ledger import Entry
 from restock.warehouse.queries import Connection
 
@@ -27,7 +27,7 @@ def mark_ordered(con: Connection, lines: pl.DataFrame) -> int:
     """
     lines = lines.select(pl.col(name).cast(dtype) for name, dtype in _COLUMNS.items())
     with queries.transaction(con):
-        last_sales = [nights.last_sales_date(con)]
+        last_sales = [vintages.last_sales_date(con)]
         new = queries.frame(con, queries.sql("new_marks"), last_sales, lines=lines)
         results.append(con, "marked_orders", new)
         for run_id in new["marked_run"].unique().sort():
@@ -80,5 +80,5 @@ def close(con: Connection, entry: Entry) -> None:
 
 def _close_shown(con: Connection, before: int, after: int, run_id: int | None = None) -> int:
     """Match marks with the orders that appeared between two loads."""
-    old, new = (nights.order_lines(con, nights.Night(load_id)) for load_id in (before, after))
+    old, new = (vintages.order_lines(con, vintages.Vintage(load_id)) for load_id in (before, after))
     return queries.value(con, queries.sql("close_shown"), [run_id, after], old=old, new=new)

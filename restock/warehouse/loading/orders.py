@@ -2,7 +2,7 @@
 
 import polars as pl
 
-from restock.warehouse import nights, queries, results
+from restock.warehouse import queries, results, vintages
 from restock.warehouse.loading.ledger import Command, Entry
 from restock.warehouse.queries import Connection
 
@@ -16,7 +16,7 @@ def store(con: Connection, command: Command, entry: Entry, rows: pl.DataFrame) -
     rows = rows.select(_LINE)
     opened, received = rows.filter(_IS_OPEN), rows.filter(~_IS_OPEN)
     entry.is_whole |= rows.is_empty()
-    in_force = nights.snapshots(con, "orders", nights.Night())
+    in_force = vintages.snapshots(con, "orders", vintages.Vintage())
     if opened.is_empty() and received.height and not _shows_arrival(con, received):
         # A history of deliveries does not cancel the open orders that were named along with it.
         load_id = pl.col("load_id")
@@ -34,7 +34,7 @@ def store(con: Connection, command: Command, entry: Entry, rows: pl.DataFrame) -
 
 def _shows_arrival(con: Connection, received: pl.DataFrame) -> bool:
     """Whether an order that is open has been received in full, as in a later copy of its list."""
-    opened = nights.order_lines(con, nights.Night()).filter(_IS_OPEN)
+    opened = vintages.order_lines(con, vintages.Vintage()).filter(_IS_OPEN)
     known = opened.filter(pl.any_horizontal(pl.col("order_code", "ordered_on").is_not_null()))
     return not known.join(received, [*_ORDER, "quantity"], "semi", nulls_equal=True).is_empty()
 
@@ -43,7 +43,7 @@ def _replace_open(
     con: Connection, entry: Entry, rows: pl.DataFrame, in_force: pl.DataFrame
 ) -> None:
     name = entry.report.name
-    before = nights.order_lines(con, nights.Night()).filter(_IS_OPEN)
+    before = vintages.order_lines(con, vintages.Vintage()).filter(_IS_OPEN)
     is_named = pl.col("location_id").is_in(entry.location_ids) | pl.lit(entry.is_whole)
     replaced = before.filter(is_named)
     entry.report.replaced = replaced.height

@@ -13,12 +13,12 @@ from typing import Any
 import polars as pl
 
 from restock.errors import InputError
+from restock.ingest import Query
 from restock.settings import ReadOptions
 from restock.warehouse import queries
 from restock.warehouse.loading.ledger import Origin
 from restock.warehouse.loading.report import LoadReport
 from restock.warehouse.queries import Connection
-from restock.warehouse.reading import Query
 
 # A file this young could change again without its clock-tick times changing.
 _SETTLED_SECONDS = 2.0

@@ -3,7 +3,7 @@
 import polars as pl
 
 from restock.warehouse import queries
-from restock.warehouse.doubts.doubt import listing
+from restock.warehouse.checks.finding import listing
 from restock.warehouse.loading.ledger import Entry
 from restock.warehouse.queries import Connection
 

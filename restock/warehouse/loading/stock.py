@@ -2,7 +2,7 @@
 
 import polars as pl
 
-from restock.warehouse import nights, results
+from restock.warehouse import results, vintages
 from restock.warehouse.loading.ledger import Command, Entry
 from restock.warehouse.queries import Connection
 
@@ -24,7 +24,7 @@ def store(con: Connection, command: Command, entry: Entry, rows: pl.DataFrame) -
             f"{report.name} counts some items on more than one date. The latest count of each is "
             f"used, and the older rows ({older:,}) are not added to it.",
         )
-    before = nights.stock(con, nights.Night())
+    before = vintages.stock(con, vintages.Vintage())
     if before is not None:
         if not entry.is_whole:
             before = before.filter(pl.col("location_id").is_in(entry.location_ids))

@@ -17,7 +17,7 @@ def test_auto_covers_twelve_trade_customers_with_little_to_spare(history, wholes
     estimate = Estimator(past, model, WINDOW.repeat(300), 1).estimate(np.full(300, "auto"))
     series, day, _, quantity = np.array(rows).T
     demand = np.bincount(series, quantity * (day >= 365) * (day < 379))
-    spare = estimate.outlook.over(14).ppf(0.95) * past.panel.step - demand
+    spare = estimate.forecast.over(14).ppf(0.95) * past.panel.step - demand
     assert set(estimate.method) == {"cyclic"}
     assert np.maximum(spare, 0).mean() < 110
     assert (spare >= 0).mean() > 0.92

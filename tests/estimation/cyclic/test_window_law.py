@@ -68,21 +68,21 @@ def test_series_without_a_rhythm_keep_their_forecast(estimator, wholesale):
     random = np.random.default_rng(1)
     others = [(1, day, random.integers(300), 2) for day in random.integers(365, size=900)]
     made = estimator(wholesale(random, 5) + others, 365)
-    cyclic, forecast = (made.estimate(np.array([name] * 2)) for name in ("cyclic", "forecast"))
+    cyclic, usual = (made.estimate(np.array([name] * 2)) for name in ("cyclic", "forecast"))
     assert cyclic.method.tolist() == ["cyclic", "forecast"]
-    for outlook in (cyclic.outlook, made.outlook("cyclic")):
-        ours, theirs = outlook.over(14), forecast.outlook.over(14)
+    for forecast in (cyclic.forecast, made.forecast("cyclic")):
+        ours, theirs = forecast.over(14), usual.forecast.over(14)
         assert ours.ppf(0.9)[1] == theirs.ppf(0.9)[1]
         assert ours.std()[0] < 0.6 * theirs.std()[0]
 
 
 def test_windows_bands_and_curve_agree(estimator, wholesale):
-    outlook = estimator(wholesale(np.random.default_rng(2), 5), 365).outlook("cyclic")
+    forecast = estimator(wholesale(np.random.default_rng(2), 5), 365).forecast("cyclic")
     for start, end in [(0, 0), (0, 14), (3.5, 3.75), (6.5, 27.2)]:
-        law = outlook.between(np.array([start]), np.array([end]))
-        assert law.mean() == pytest.approx(outlook.mean(end) - outlook.mean(start), abs=1e-3)
-    assert outlook.over(56).mean() == pytest.approx(56 * 5 + 24 * 50, rel=0.06)
-    mean, quantiles = bands(outlook, 28)
-    assert mean == pytest.approx(np.diff(outlook.cumulative), abs=1e-3)
+        law = forecast.between(np.array([start]), np.array([end]))
+        assert law.mean() == pytest.approx(forecast.mean(end) - forecast.mean(start), abs=1e-3)
+    assert forecast.over(56).mean() == pytest.approx(56 * 5 + 24 * 50, rel=0.06)
+    mean, quantiles = bands(forecast, 28)
+    assert mean == pytest.approx(np.diff(forecast.cumulative), abs=1e-3)
     assert (np.diff(quantiles, axis=0, prepend=0) >= 0).all()
-    assert 1 < outlook.noise[0] < 25  # independent lots of 50 would give about 40
+    assert 1 < forecast.dispersion[0] < 25  # independent lots of 50 would give about 40

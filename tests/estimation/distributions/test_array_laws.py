@@ -6,8 +6,8 @@ from scipy import stats
 
 from restock.estimation.bands import QUANTILES, bands
 from restock.estimation.distributions.counts import Counts
+from restock.estimation.distributions.demand_forecast import DemandForecast
 from restock.estimation.distributions.mixture import Mixture
-from restock.estimation.distributions.outlook import Outlook
 from restock.estimation.distributions.student import Student
 
 
@@ -49,7 +49,7 @@ def test_a_mixture_ignores_a_broken_component_without_weight():
 
 
 def test_forecast_bands_are_the_quantiles_of_each_period():
-    class Known(Outlook):
+    class Known(DemandForecast):
         cumulative = np.outer([0, 0.3, 6, 30, 900], np.arange(3.0))
 
         def between(self, start, end):

@@ -4,15 +4,15 @@ import socket
 
 import pytest
 
+from restock import ingest
 from restock.errors import BusyError, InputError
 from restock.flows.service.faults import can_pass
 from restock.settings import ReadOptions
-from restock.warehouse import reading
 
 
 def error_of(url, sql="SELECT 'A' AS item, 1 AS on_hand"):
     with pytest.raises(InputError) as caught:
-        list(reading.read("stock", reading.Query(url, sql), ReadOptions()).batches())
+        list(ingest.read("stock", ingest.Query(url, sql), ReadOptions()).batches())
     return caught.value
 
 

@@ -2,21 +2,21 @@ import numpy as np
 import pytest
 
 from restock.estimation.distributions.counts import Counts
-from restock.estimation.distributions.outlook import Outlook
+from restock.estimation.distributions.demand_forecast import DemandForecast
 from restock.policies.nightly.cycle import Cycle
 from restock.policies.nightly.terms import Policy, Terms
 
 
-class Known(Outlook):
+class Known(DemandForecast):
     """Independent periods with a known mean and variance."""
 
     def __init__(self, series, mean, variance):
         self.cumulative = np.tile(mean * np.arange(40.0), (series, 1))
-        self.noise = np.full(series, variance / mean)
+        self.dispersion = np.full(series, variance / mean)
 
     def between(self, start, end):
         mean = self.mean(end) - self.mean(start)
-        return Counts(mean, mean * self.noise)
+        return Counts(mean, mean * self.dispersion)
 
 
 @pytest.fixture

@@ -4,7 +4,7 @@ from scipy import stats
 
 from restock import estimation, policies
 from restock.policies.nightly.levels import set_levels
-from restock.policies.nightly.prospect import at_position
+from restock.policies.nightly.stock_projection import at_position
 from restock.policies.nightly.terms import Policy
 
 

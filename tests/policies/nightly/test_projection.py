@@ -3,14 +3,16 @@ import pytest
 from scipy import stats
 
 from restock.policies.nightly.levels import set_levels
-from restock.policies.nightly.projection import Due
-from restock.policies.nightly.prospect import Prospect
+from restock.policies.nightly.projection import ScheduledReceipts
+from restock.policies.nightly.stock_projection import StockProjection
 
 
 def due(series, quantity, times, in_sequence=True):
     times = np.array(times, float).reshape(-1, 1)
     flags = np.full(len(times), in_sequence)
-    return Due(np.array(series, int), np.array(quantity, float), times, times * 0 + 1, flags)
+    return ScheduledReceipts(
+        np.array(series, int), np.array(quantity, float), times, times * 0 + 1, flags
+    )
 
 
 def draws(mean, variance, shape):
@@ -28,26 +30,26 @@ def test_the_prospect_of_an_order_matches_simulation(cycle_of, mean, variance, l
     """One open order lands before tonight's, one within its cycle and one after it."""
     cycle = cycle_of(mean, variance, 3, review=2.0, service_level=0.9, lost=lost)
     lot = np.ceil(mean)
-    prospect = Prospect(
+    projection = StockProjection(
         cycle, set_levels(cycle), np.array([lot]), due([0] * 3, [lot] * 3, [2, 4, 9], False)
     )
-    order = prospect.refill()[0]
+    order = projection.refill()[0]
     demand, stock = draws(mean, variance, (5, 100_000)), lot
     short = np.zeros(demand.shape)
     for period, landing in enumerate([0, 0, lot, order, lot]):
         stock = stock + landing
         short[period] = np.maximum(demand[period] - np.maximum(stock, 0), 0)
         stock = np.maximum(stock - demand[period], 0 if lost else -np.inf)
-    outcome, served = prospect.outcome(order), (short[3:].sum(axis=0) == 0) & (stock >= 0)
+    outcome, served = projection.outcome(order), (short[3:].sum(axis=0) == 0) & (stock >= 0)
     assert outcome.service_level >= 0.9
     assert outcome.service_level == pytest.approx(served.mean(), abs=0.007)
     assert outcome.fill_rate == pytest.approx(1 - short[3:].sum() / demand[3:].sum(), abs=0.007)
-    assert prospect.early_risk == pytest.approx(short[:3].any(axis=0).mean(), abs=0.015)
+    assert projection.early_risk == pytest.approx(short[:3].any(axis=0).mean(), abs=0.015)
 
 
 def test_sales_lost_before_the_order_lands_are_not_made_up(cycle_of):
     cycle = cycle_of(5, 5, 4, service_level=0.95, lost=True)
-    order, placed = Prospect(cycle, set_levels(cycle), np.zeros(1), due([], [], [])).refill()
+    order, placed = StockProjection(cycle, set_levels(cycle), np.zeros(1), due([], [], [])).refill()
     assert (order, placed) == ([stats.poisson.ppf(0.95, 5)], [True])
 
 
@@ -76,10 +78,10 @@ def test_random_lead_times_deliver_the_service_predicted(cycle_of, lost, target,
         if now % review == 0 and now // review < reviews:
             series, wait = np.nonzero(landing[:, now:])
             pipeline = due(series, landing[series, now + wait], wait)
-            prospect = Prospect(cycle, levels, stock, pipeline)
-            order = prospect.refill()[0]
+            projection = StockProjection(cycle, levels, stock, pipeline)
+            order = projection.refill()[0]
             landing[rows, lands[now // review]] += order
-            promises.append(prospect.outcome(order)[1:])
+            promises.append(projection.outcome(order)[1:])
         stock = stock + landing[:, now]
         short[:, now], closing[:, now] = np.maximum(sold - np.maximum(stock, 0), 0), stock - sold
         stock = np.maximum(stock - sold, 0 if lost else -np.inf)
@@ -103,7 +105,7 @@ def test_under_costs_the_rule_nears_the_published_lost_sales_optimum(cycle_of, l
         costs.append(expected[state[:, 0].astype(int)].mean())
         series, wait = np.nonzero(state[:, 1:])
         pipeline = due(series, state[series, wait + 1], wait + 1)
-        order = Prospect(cycle, levels, state[:, 0], pipeline).refill()[0]
+        order = StockProjection(cycle, levels, state[:, 0], pipeline).refill()[0]
         left, state = np.maximum(state[:, 0] - sold, 0), np.column_stack([state[:, 1:], order])
         state[:, 0] += left
     assert np.mean(costs[15:]) == pytest.approx(optimum, rel=0.015)
@@ -113,7 +115,9 @@ def test_under_costs_the_rule_nears_the_published_lost_sales_optimum(cycle_of, l
 def test_a_table_of_orders_has_the_outcome_of_each_order_alone(cycle_of, series):
     """The larger table takes several batches."""
     cycle = cycle_of(5, 12, 2, series, service_level=0.9, lost=np.arange(series) % 2 == 0)
-    prospect = Prospect(cycle, set_levels(cycle), np.arange(series) % 17.0, due([], [], []))
+    projection = StockProjection(
+        cycle, set_levels(cycle), np.arange(series) % 17.0, due([], [], [])
+    )
     orders = np.random.default_rng(0).integers(0, 30, (series, 24)).astype(float)
-    alone = np.transpose([prospect.outcome(column) for column in orders.T], (1, 2, 0))
-    np.testing.assert_allclose(prospect.outcomes(orders), alone)
+    alone = np.transpose([projection.outcome(column) for column in orders.T], (1, 2, 0))
+    np.testing.assert_allclose(projection.outcomes(orders), alone)

@@ -1,0 +1,1 @@
+"""Where blocks are planned: on threads, or on a Dask cluster."""

@@ -1,0 +1,175 @@
+"""Tell from a header which field a column holds."""
+
+import re
+import tomllib
+import unicodedata
+from collections.abc import Callable, Mapping, Sequence
+from functools import cache, lru_cache
+from importlib.resources import files
+from itertools import product
+
+from restock.errors import InputError
+from restock.ingest import limits
+from restock.ingest.fields import COUNTS, KINDS
+from restock.settings.values import suggestion
+
+# A flag under one of these headers says the opposite of its field.
+NEGATED = re.compile(
+    r"(is|en)?(outofstock|stockout|oos|soldout|rupture|ausverkauft|agotado"
+    r"|discontinued|inactive|disabled|archived|obsolete)"
+)
+_MOST_CANDIDATES = 500
+_BRACKETS = re.compile(r"\([^()]*\)|\[[^\[\]]*\]")
+# Odoo writes the path to a field of an order's lines.
+_LINES_PATH = re.compile(
+    r"^(order.?lines?|invoice.?lines?(.ids)?|lignes de (la )?\w+|auftrags\w+|l.neas del? \w+)\s*/",
+    re.IGNORECASE,
+)
+MONEY = re.compile(r"[$€£%]|(?<![a-z])(eur|usd|gbp|chf|value)\b", re.IGNORECASE)
+_UNIT_ENDING = re.compile(
+    r"(in|en)?(((working|business|calendar|werk|arbeits|kalender)?(days?|tagen?))|weeks?|wks|months?"
+    r"|hours|hrs|jours(ouvres)?|semaines|mois|wochen|monaten?|dias|semanas|meses|pct|eur|usd|gbp)$"
+)
+_IN_PIECES = re.compile(r"[(\[](units?|pcs|pieces|ea|each|stk|st.ck|unit.s|uds)\W", re.IGNORECASE)
+
+
+@lru_cache(maxsize=2**16)
+def fold(text: str) -> str:
+    """Text without case, accents, spaces or punctuation.
+
+    >>> fold("N° d'Article"), fold("Order #")
+    ('nodarticle', 'orderno')
+    """
+    text = unicodedata.normalize("NFKD", text.replace("°", "o").replace("#", "no")).casefold()
+    return "".join(filter(str.isalnum, text))
+
+
+def match(
+    kind: str,
+    header: Sequence[str],
+    taken: Mapping[str, int],
+    belies: Callable[[str, int], bool] = lambda field, column: False,
+) -> dict[str, int]:
+    """The column of each field, by usual names. No column serves two fields.
+
+    `belies` says that a column's cells rule it out for a field.
+    """
+    columns = dict(taken)
+    spec = KINDS[kind]
+    known = _names_of_kind(kind)
+    cells = [
+        (index, cell) for index, cell in enumerate(header) if not known.isdisjoint(_keys(cell))
+    ]
+    # The description takes what is left: "Product" is the item unless there is also a "SKU".
+    for field in sorted(spec.fields + spec.aids, key=lambda field: field == "description"):
+        if field in columns:
+            continue
+        ranked = [
+            (rank, index)
+            for index, cell in cells[:_MOST_CANDIDATES]
+            if index not in columns.values() and (rank := _rank(kind, field, cell)) is not None
+        ]
+        fitting = [index for _, index in sorted(ranked) if not belies(field, index)]
+        if fitting:
+            columns[field] = fitting[0]
+    return columns
+
+
+def usual_fields(kind: str, header: Sequence[str]) -> dict[str, str]:
+    """The fields that these headers would name in one kind of input, each with its header."""
+    return {field: header[column] for field, column in match(kind, header, {}).items()}
+
+
+def rivals(kind: str, field: str, title: str, others: Sequence[str]) -> list[str]:
+    """The headers with as good a claim as this one, which differ only in their brackets."""
+    rank = _rank(kind, field, title)
+    return [other for other in others if rank and _rank(kind, field, other) == rank]
+
+
+def recognised(cell: str) -> bool:
+    """Whether this is a usual header in any kind of input."""
+    return any(key in _all_names() for key in _keys(cell))
+
+
+def chosen(kind: str, columns: Mapping[str, str]) -> dict[str, str]:
+    """The --column options that bear on this kind of input, as field -> header."""
+    wanted = {}
+    for key in sorted(columns, key=lambda key: "." in key):
+        scope, _, field = key.strip().lower().rpartition(".")
+        known = {
+            name
+            for other, spec in KINDS.items()
+            if scope in ("", other)
+            for name in spec.fields + spec.aids
+        }
+        if field not in known:
+            raise InputError(
+                f'--column {key}: there is no field "{key}".',
+                suggestion(field, known & set(KINDS[kind].fields))
+                + f"The fields of {kind} are {', '.join(KINDS[kind].fields)}.",
+            )
+        if scope in ("", kind) and field in KINDS[kind].fields + KINDS[kind].aids:
+            wanted[field] = columns[key]
+    return wanted
+
+
+def find(header: Sequence[str], name: str) -> int | None:
+    """The column that the user named, as spelt or else nearly."""
+    if name.strip() in header:
+        return header.index(name.strip())
+    folded = [fold(cell) for cell in header]
+    return folded.index(fold(name)) if fold(name) and fold(name) in folded else None
+
+
+@lru_cache(maxsize=2**16)
+def _keys(cell: str) -> tuple[str, ...]:
+    """Ever looser readings of a header: as it is, without its path, without its unit."""
+    leaf = _LINES_PATH.sub("", cell[: limits.CODE_CHARACTERS])
+    leaf = re.sub(r"^order( reference|_id)?/|_id(?=/)", "", leaf, flags=re.IGNORECASE)
+    bare = fold(_BRACKETS.sub("", leaf))
+    return fold(cell), fold(leaf), bare, _UNIT_ENDING.sub("", bare + "pct" * leaf.endswith("in %"))
+
+
+@lru_cache(maxsize=2**14)
+def _rank(kind: str, field: str, cell: str) -> tuple[int, int, bool] | None:
+    if field in COUNTS and MONEY.search(cell):
+        return None
+    names = _names(kind, field)
+    for looseness, key in enumerate(_keys(cell)):
+        if key in names:
+            return names[key], looseness, not _IN_PIECES.search(cell)
+    return None
+
+
+@cache
+def _vocabulary() -> dict[str, dict[str, str]]:
+    return tomllib.loads(files(__package__).joinpath("headers.toml").read_text("utf-8"))
+
+
+@cache
+def _names(kind: str, field: str) -> dict[str, int]:
+    tables = _vocabulary()
+    field = field.removeprefix("second_")
+    entry = {**tables["any"], **tables["settings"], **tables[kind]}.get(field, "")
+    entry = entry.replace("<any>", tables["any"].get(field, ""))
+    entry = re.sub(r"<(\w+)>", lambda word: tables["words"][word[1]], entry)
+    names: dict[str, int] = {}
+    for pattern in entry.split("|"):
+        choices = [[fold(word) for word in part.split(",")] for part in re.split("[{}]", pattern)]
+        for words in product(*choices):
+            names.setdefault("".join(words), len(names))
+    names.pop("", None)
+    return names
+
+
+@cache
+def _names_of_kind(kind: str) -> frozenset[str]:
+    spec = KINDS[kind]
+    return frozenset(name for field in spec.fields + spec.aids for name in _names(kind, field))
+
+
+@cache
+def _all_names() -> frozenset[str]:
+    return frozenset(
+        name for kind, spec in KINDS.items() for field in spec.needs for name in _names(kind, field)
+    )

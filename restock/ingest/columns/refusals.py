@@ -1,0 +1,91 @@
+"""Refuse a layout that lacks a field, or that could be read in two ways."""
+
+from collections.abc import Mapping
+
+from restock.errors import InputError
+from restock.ingest.columns import headers, vetting
+from restock.ingest.columns.layout import Layout, listing
+from restock.ingest.fields import COUNTS, KINDS
+from restock.ingest.values.dates import month_number
+from restock.ingest.values.numbers import number
+
+_MAY_BE_MONEY = ("sales", "ventes", "ventas", "verkaufe")
+
+
+def check(layout: Layout, name: str, chosen: Mapping[str, str]) -> None:
+    if layout.missing:
+        raise _lacks(layout, name)
+    for field in KINDS[layout.kind].needs:
+        if field in layout.columns and layout.title(field):
+            _check_twins(layout, name, field, field in chosen)
+    if headers.fold(layout.title("quantity")) in _MAY_BE_MONEY and "quantity" not in chosen:
+        _check_not_money(layout, name)
+
+
+def _check_twins(layout: Layout, name: str, field: str, is_chosen: bool) -> None:
+    title, column = layout.title(field), layout.columns[field]
+
+    def differs(other: int) -> bool:
+        return other != column and layout.cells(other) != layout.cells(column)
+
+    twins = [n for n, cell in enumerate(layout.header) if cell.lower() == title.lower()]
+    if any(map(differs, twins)):
+        raise InputError(
+            f'{name}: {len(twins)} columns are called "{title}", and they differ.',
+            f"Rename or remove all but the one that holds the {field}.",
+        )
+    if field in COUNTS and not is_chosen and not layout.export:
+        for rival in headers.rivals(layout.kind, field, title, layout.unused()):
+            if differs(layout.header.index(rival)):
+                raise InputError(
+                    f'{name}: cannot tell whether "{title}" or "{rival}" holds the {field}.',
+                    f'Pass --column "{field}={title}", or name another.',
+                )
+
+
+def _check_not_money(layout: Layout, name: str) -> None:
+    title = layout.title("quantity")
+    cells = [cell for cell in layout.cells(layout.columns["quantity"]) if cell]
+    amounts = [c for c in cells if number(c).is_money or (number(c).value(",") or 0) % 1]
+    if len(amounts) > len(cells) / 3:
+        raise InputError(
+            f'{name}: column "{title}" holds values like {amounts[0]}, which may be money.',
+            f'If it counts units, pass --column "quantity={title}". If not, export the units.',
+        )
+
+
+def _lacks(layout: Layout, name: str) -> InputError:
+    missing, cells = layout.missing, [cell for cell in layout.header if cell]
+    seen = f"The columns are {listing(cells, 20)}."
+    for field_name in missing:
+        if title := layout.not_found.get(field_name):
+            return no_such_column(name, layout, field_name, title)
+    if "date" in missing and sum(bool(month_number(headers.fold(c))) for c in cells) > 2:
+        return InputError(
+            f"{name}: the month columns do not show their year. {seen}",
+            "Write the headers like 2024-01 or Jan 24.",
+        )
+    if len(cells) == 1 and any(cells[0].count(mark) > 1 for mark in (",", ";", "\t", "  ")):
+        return InputError(
+            f'{name}: each row stands in a single cell, as in "{cells[0][:60]}".',
+            "Load the original export, or split the rows with the spreadsheet's Text to Columns.",
+        )
+    if not layout.fields and any(vetting.holds_dates([cell]) for cell in cells):
+        return InputError(
+            f"{name}: there seems to be no header. The first row is {listing(cells)}.",
+            f"Add a first row that names the columns: {', '.join(missing)}.",
+        )
+    options = " ".join(f"--column {field_name}=HEADER" for field_name in missing)
+    return InputError(
+        f"{name}: found no column for {' or '.join(missing)}, which {layout.kind} needs. {seen}",
+        f"Name {'them' if missing[1:] else 'it'} with {options}.",
+    )
+
+
+def no_such_column(name: str, layout: Layout, field_name: str, title: str) -> InputError:
+    return InputError(
+        f'{name}: there is no column "{title}" to take as {field_name}. '
+        f"The columns are {listing([cell for cell in layout.header if cell], 20)}.",
+        f"Correct --column {field_name}=..., or limit it to one kind of input, "
+        f"as in --column stock.{field_name}=...",
+    )

@@ -1,0 +1,148 @@
+"""Where the headers leave open what a column holds, its first cells tell."""
+
+import re
+from collections.abc import Sequence
+from itertools import pairwise
+
+from restock.ingest.columns.headers import fold, match
+from restock.ingest.columns.layout import Layout
+from restock.ingest.fields import KINDS
+from restock.ingest.values.codes import CODE_AND_NAME
+from restock.ingest.values.dates import day, month_number
+from restock.ingest.values.flags import flag
+from restock.ingest.values.numbers import number
+from restock.ingest.values.stamps import without_time
+
+_BARCODE = re.compile(r"upc|ean(13)?|gtin|\w*barcode|codebarres?|codigodebarras")
+_CODED = re.compile(r"sku|cod|ref|num|(no|nr|id|key)$|^(id|no|ugs|plu|asin)")
+_REFERENCES = ("reference", "referencia", "ref")
+_BARE_CODES = ("code", "codigo", *_REFERENCES)
+_BARE_ITEMS = ("item", "article", "artikel", "part")
+# Under these a purchase order may have a date, a quantity, or a yes or no.
+_STAGES = ("ordered", "received", "delivered", "due", "recibido")
+_SMALLEST_SERIAL = 30_000
+
+
+def belies(layout: Layout, field: str, column: int) -> bool:
+    """Whether a column's cells show that it is not the field that its header suggests."""
+    title = fold(layout.header[column])
+    if layout.kind == "orders" and title in _STAGES:
+        cells = _filled(layout, column)
+        if field in ("quantity", "received_quantity"):
+            return not holds_counts(cells)
+        return field != "is_received" and (holds_counts(cells) or _holds_flags(cells))
+    if field == "on_hand" and title in ("instock", "enstock", "available", "disponible"):
+        cells = _filled(layout, column)
+        is_rivalled = any(fold(cell) in ("quantity", "qty") for cell in layout.header)
+        return _holds_flags(cells) and (is_rivalled or not holds_counts(cells))
+    if field == "supplier" and layout.kind != "suppliers" and _CODED.search(title):
+        return _numbers_the_items(layout, column)
+    if field == "is_return" and not title.startswith("is"):
+        # A 1 under "Return" may be one unit, and under "Refund" one pound.
+        return not all(cell.isalpha() for cell in _filled(layout, column))
+    if field == "date" and title in ("day", "jour", "tag", "dia"):
+        cells = _filled(layout, column)
+        return bool(cells) and all(c.isalpha() and not month_number(fold(c)) for c in cells)
+    return False
+
+
+def holds_counts(cells: Sequence[str]) -> bool:
+    """Whether most of these are numbers, and too small to be Excel's dates."""
+    values = [number(cell).value(",") for cell in cells if cell]
+    return sum(v is not None and v < _SMALLEST_SERIAL for v in values) > len(values) / 2
+
+
+def holds_dates(cells: Sequence[str]) -> bool:
+    """Whether most of these are dates, and not numbers that could pass for one."""
+    texts = [cell for cell in cells if cell]
+    dated = (any(day(without_time(t[:100]))[:2]) and number(t).value(".") is None for t in texts)
+    return sum(dated) > len(texts) / 2
+
+
+def settle_item(layout: Layout, is_settled: bool) -> None:
+    """Choose among the columns that could be the item's code."""
+    columns, described = layout.columns, "description" in KINDS[layout.kind].fields
+    if "item" not in columns:
+        return
+    item = columns["item"]
+    if not is_settled and _is_of_the_order(layout):
+        del columns["item"]
+        return
+    if not is_settled and (better := _better_item(layout)) is not None:
+        columns["item"] = better
+        if described and fold(layout.header[better]) in _BARE_CODES:
+            columns["description"] = item
+    if columns.get("description") == columns["item"]:
+        del columns["description"]
+    if described and any(map(CODE_AND_NAME.fullmatch, layout.cells(columns["item"]))):
+        columns.setdefault("description", columns["item"])
+
+
+def _better_item(layout: Layout) -> int | None:
+    item, description = layout.columns["item"], layout.columns.get("description")
+    title, cells = fold(layout.header[item]), layout.cells(item)
+    counts_lines = _counts_lines(cells)
+    for column, cell in enumerate(layout.header):
+        if column in layout.columns.values() and column != description:
+            continue
+        rival = fold(cell)
+        if _BARCODE.fullmatch(title):
+            is_better = rival in _BARE_ITEMS and all(
+                re.fullmatch(r"\S*\d\S*", code) for code in _filled(layout, column)
+            )
+        elif rival in _BARE_CODES:
+            # "Reference" may as well be the invoice's, but then it would not go with the name.
+            codes, names, pairs = _variety(layout.cells(column), cells)
+            is_better = not _CODED.search(title) and 0 < codes == pairs and names >= 0.8 * pairs
+        elif counts_lines and "item" in match("sales", [cell], {}):
+            numbers, _, pairs = _variety(cells, layout.cells(column))
+            is_better = pairs > 1.3 * numbers
+        else:
+            continue
+        if is_better:
+            return column
+    return None
+
+
+def _numbers_the_items(layout: Layout, column: int) -> bool:
+    """Whether "Supplier code" is their part number: one named supplier then has many."""
+    for other, cell in enumerate(layout.header):
+        if other != column and "supplier" in match(layout.kind, [cell], {}):
+            codes, names, _ = _variety(layout.cells(column), layout.cells(other))
+            if codes > 1.5 * names:
+                return True
+    return False
+
+
+def _is_of_the_order(layout: Layout) -> bool:
+    """Whether "Reference" and the description vary apart from each other."""
+    if fold(layout.title("item")) not in _REFERENCES or "description" not in layout.columns:
+        return False
+    codes, names, pairs = _variety(
+        *(layout.cells(layout.columns[f]) for f in ("item", "description"))
+    )
+    return pairs > 1.3 * max(codes, names)
+
+
+def _counts_lines(cells: Sequence[str]) -> bool:
+    """Whether these run like the lines of orders: 1, 2, 1, 1, 2, 3 or 10, 20, 10."""
+    if not all(cell.isdecimal() and len(cell) < 7 for cell in cells if cell):
+        return False
+    numbers = [int(cell) for cell in cells if cell]
+    step = min(numbers, default=0)
+    regular = sum(later in (step, earlier + step) for earlier, later in pairwise(numbers))
+    return step in (1, 10, 100, 10_000) and regular >= 0.8 * (len(numbers) - 1)
+
+
+def _variety(left: Sequence[str], right: Sequence[str]) -> tuple[int, int, int]:
+    """How many different values there are on the left, on the right, and as pairs."""
+    pairs = {pair for pair in zip(left, right, strict=True) if all(pair)}
+    return len({pair[0] for pair in pairs}), len({pair[1] for pair in pairs}), len(pairs)
+
+
+def _holds_flags(cells: Sequence[str]) -> bool:
+    return bool(cells) and all(flag(cell) is not None for cell in cells)
+
+
+def _filled(layout: Layout, column: int) -> list[str]:
+    return [cell for cell in layout.cells(column) if cell]

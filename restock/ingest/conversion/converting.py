@@ -1,0 +1,195 @@
+"""Give each record's cells their types, and reject the records where that fails."""
+
+import re
+from functools import partial
+
+import polars as pl
+
+from restock.ingest import limits
+from restock.ingest.columns import headers
+from restock.ingest.columns.layout import Layout
+from restock.ingest.conversion.conventions import Conventions
+from restock.ingest.conversion.dating import Dating
+from restock.ingest.fields import COUNTS, DATES, FLAGS, KINDS, NUMBERS, SETTINGS
+from restock.ingest.rows import purchases, statuses
+from restock.ingest.tally import Tally
+from restock.ingest.values import codes, settings
+from restock.ingest.values.distinct import distinct, says_unknown, spread
+from restock.ingest.values.flags import flag
+from restock.ingest.values.numbers import number, units_in_pack
+from restock.ingest.values.stamps import split_stamps
+
+# Anything but a bare number, or one whose point may mark thousands.
+_NOT_PLAIN = r"[^0-9.\-]|^-?[1-9][0-9]{0,2}\.[0-9]{3}$"
+_MAY_BE_NEGATIVE = ("on_hand", "salvage")
+_TINY = 1e-9
+_CHOICES = ("unmet", "method", "policy", "order_days")
+
+
+class Converter:
+    def __init__(self, layout: Layout, conventions: Conventions, tally: Tally) -> None:
+        self.dating = Dating(tally.name, layout, conventions)
+        self._layout, self._conventions, self._tally = layout, conventions, tally
+        spec = KINDS[layout.kind]
+        self._cell = spec.cell if layout.periods or layout.has_gaps else None
+        self._required = set(spec.needs) - {self._cell}
+
+    def convert(self, frame: pl.DataFrame) -> pl.DataFrame:
+        """`line` and the typed fields of the records that can be read."""
+        typed, reasons = {"line": frame["line"]}, None
+        wanted = [
+            *KINDS[self._layout.kind].fields,
+            "line_total",
+            "received_quantity",
+            "open_quantity",
+        ]
+        for field in (name for name in wanted if name in frame.columns):
+            cells = frame[field]
+            if field in DATES:
+                typed[field], times = self.dating.read(cells)
+                if "time" in frame.columns:
+                    times = split_stamps(frame["time"])[1]
+                if self._layout.kind == "sales" and times is not None and times.to_physical().max():
+                    typed["time"] = times
+            else:
+                typed[field] = self._read(cells)
+            found = self._reasons(cells, typed[field])
+            if found is not None:
+                reasons = found if reasons is None else reasons.fill_null(found)
+        result = pl.DataFrame(typed)
+        if (returns := statuses.are_returns(frame)) is not None:
+            unsigned = returns & (result["quantity"] > 0).fill_null(False)
+            self._tally.count("are marked as returns, and were made negative", int(unsigned.sum()))
+            result = result.with_columns(result["quantity"] * (1 - 2 * unsigned.cast(pl.Int8)))
+        if "line_total" in typed:
+            each = (pl.col("line_total") / pl.col("quantity")).abs()
+            result = result.with_columns(price=pl.when(each.is_finite()).then(each)).drop(
+                "line_total"
+            )
+        if self._layout.kind == "orders":
+            result = result.hstack([frame[name] for name in purchases.MARKS if name in frame])
+        if "unit" in frame.columns:
+            self._check_units(frame)
+        if reasons is None:
+            return result
+        self._tally.reject(self._as_shown(frame), reasons)
+        return result.filter(reasons.is_null())
+
+    def _check_units(self, frame: pl.DataFrame) -> None:
+        if len(distinct(frame["unit"])) < 2:
+            return
+        unit = pl.col("unit").cast(pl.String).str.to_lowercase()
+        pairs = frame.select("item", unit).drop_nulls().unique().sort("item", "unit")
+        if mixed := pairs.filter(pl.col("item").is_duplicated()).head(2).rows():
+            self._tally.warn(
+                f'Item "{mixed[0][0]}" is sold in "{mixed[0][1]}" and in "{mixed[1][1]}". '
+                "Quantities are added as they stand: export them in one unit."
+            )
+
+    def _read(self, cells: pl.Series) -> pl.Series:
+        field, title = cells.name, self._layout.title(cells.name)
+        if field in NUMBERS:
+            return self._numbers(cells)
+        if field in FLAGS:
+            negated = bool(headers.NEGATED.fullmatch(headers.fold(title)))
+            read = partial(flag, field=field, negated=negated)
+            return spread(cells, lambda value: read(str(value)), pl.Boolean)
+        if field in SETTINGS:
+            return spread(cells, partial(self._setting, field), pl.String)
+        return codes.read_codes(cells, field, field in self._required)
+
+    def _numbers(self, cells: pl.Series) -> pl.Series:
+        field = cells.name
+        values = cells.cast(pl.Float64, strict=False) if cells.dtype.is_numeric() else None
+        if values is None:
+            cells = cells.cast(pl.String)
+            values = cells.cast(pl.Float64, strict=False)
+            if values.null_count() > cells.null_count() or distinct(cells, _NOT_PLAIN):
+                values = spread(self._undashed(cells), partial(self._number, field), pl.Float64)
+        signed = self._layout.kind == "sales" or field in _MAY_BE_NEGATIVE
+        least = -limits.LARGEST_NUMBER if signed else _TINY if field == "pack_size" else 0
+        if least <= (values.min() or 0) and (values.max() or 0) <= limits.LARGEST_NUMBER:  # type: ignore[operator]
+            return values
+        return values.set(~values.is_between(least, limits.LARGEST_NUMBER).fill_null(True), None)
+
+    def _undashed(self, cells: pl.Series) -> pl.Series:
+        """The accounting format shows zero as a dash, and then shows no 0."""
+        is_counted = self._layout.periods or self._layout.keyed or cells.name == "on_hand"
+        dashes = distinct(cells, "^[-–]$") if is_counted else []
+        if not dashes or distinct(cells, "^0([.,]0*)?$"):
+            return cells
+        self._tally.warn('Cells that hold "-" were read as zero. Empty them if they are unknown.')
+        return cells.replace(dashes, "0")
+
+    def _number(self, field: str, text: str) -> float | None:
+        parsed = number(text)
+        if parsed.is_money and field in COUNTS:
+            return None
+        if field == "pack_size" and parsed.value(".") is None:
+            return units_in_pack(text)
+        return parsed.value(self._conventions.decimal(field, text) if parsed.ambiguous else None)
+
+    def _setting_arguments(self, field: str, cell: object) -> tuple[str, str, str, str | None]:
+        unsure = isinstance(cell, str) and number(cell).ambiguous
+        mark = self._conventions.decimal(field, str(cell)) if unsure else None
+        return str(cell), field, self._layout.title(field), mark
+
+    def _setting(self, field: str, cell: object) -> str | None:
+        arguments = self._setting_arguments(field, cell)
+        return None if settings.fault(*arguments) else settings.setting(*arguments)
+
+    def _reasons(self, cells: pl.Series, values: pl.Series) -> pl.Series | None:
+        """Why each row is rejected on account of this field, if any is."""
+        field, required = cells.name, cells.name in self._required
+        if values.null_count() == (0 if required else cells.null_count()):
+            return None
+        failed = cells.cast(pl.String).set(values.is_not_null(), None)
+        reasons = spread(failed, partial(self._reason, field), pl.String)
+        title = self._layout.title(field)
+        if required:
+            return reasons.set(cells.is_null(), f'no {field}: "{title}" is empty')
+        unknown = failed.filter(reasons.is_null()).drop_nulls()
+        unknown = unknown.filter(unknown.str.strip_chars() != "")
+        self._tally.unknown(title, unknown)
+        if field == "received_on" and len(unknown):
+            self._tally.warn(f'Orders with no date in "{title}" count as still open.')
+        return reasons
+
+    def _reason(self, field: str, text: str) -> str | None:
+        fault = self._fault(field, text, field in self._required)
+        return fault and (fault if field in SETTINGS else f'{field} "{text[:60]}" {fault}')
+
+    def _fault(self, field: str, text: str, required: bool) -> str | None:
+        """None means that the row stands, with this one value unknown."""
+        if field in DATES:
+            return self.dating.fault(field, text, required)
+        is_word = says_unknown(text) or not re.search(r"\d", text)
+        # A sale is worth more than its price, its customer or its order number.
+        dispensable = self._layout.kind == "sales" and field not in ("location", "quantity")
+        if not required and (says_unknown(text) or dispensable or field == "on_order"):
+            return None
+        if field in SETTINGS:
+            unknown = is_word and field not in _CHOICES
+            return None if unknown else settings.fault(*self._setting_arguments(field, text))
+        if field in FLAGS:
+            return "is neither yes nor no" if required or self._layout.periods else None
+        if field in NUMBERS:
+            value = number(text).value(".")
+            if not required and field != self._cell and (is_word or value == 0):
+                return None
+            if value is None:
+                return "is not a number"
+            if number(text).is_money and field in COUNTS:
+                return "is an amount of money"
+            return "is too large" if abs(value) > limits.LARGEST_NUMBER else "is negative"
+        if codes.lost_digits(text):
+            return "lost its last digits in a spreadsheet: export the column as text"
+        if len(text) > limits.CODE_CHARACTERS:
+            return f"is longer than {limits.CODE_CHARACTERS} characters"
+        return "is not a code" if required else None
+
+    def _as_shown(self, frame: pl.DataFrame) -> pl.DataFrame:
+        if not self._layout.periods:
+            return frame
+        titles = pl.Series([self._layout.header[column] for column in self._layout.periods])
+        return frame.with_columns(date=titles.gather(frame["date"]))

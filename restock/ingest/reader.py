@@ -1,0 +1,208 @@
+"""Read inputs as batches of typed rows."""
+
+import os
+from collections.abc import Iterable, Iterator, Mapping
+from itertools import chain, islice
+from pathlib import Path
+from typing import Any
+
+import polars as pl
+
+from restock.errors import InputError
+from restock.ingest.columns import headers, layout, periods, refusals, sheets
+from restock.ingest.conversion.conventions import Conventions
+from restock.ingest.conversion.converting import Converter
+from restock.ingest.conversion.survey import Evidence, survey
+from restock.ingest.fields import KINDS
+from restock.ingest.rows import purchases, shaping, totals
+from restock.ingest.sources import containers, databases, frames
+from restock.ingest.sources.table import Table
+from restock.ingest.tally import Tally
+from restock.settings import ReadOptions
+
+# With no rows these say "no open orders" and "no stock-outs".
+_MAY_BE_EMPTY = ("orders", "availability")
+
+
+class Reading:
+    """One table of input. Its counts, rejects, notes and warnings follow `batches()`."""
+
+    def __init__(
+        self, source: Any, table: Table, found: layout.Layout, options: ReadOptions
+    ) -> None:
+        kind = self.kind = found.kind
+        self.source, self._table, self._layout = source, table, found
+        self._chosen = headers.chosen(kind, options.columns)
+        self.name = self._table.name
+        refusals.check(self._layout, self.name, self._chosen)
+        self.columns = {field: self._layout.title(field) for field in self._layout.fields}
+        self._blanks, self._peers = options.blanks, [self]
+        self._only_chunk: list[pl.DataFrame] | None = None
+        self._finished = False
+        self._tally = Tally(self.name)
+        self._conventions = Conventions(self._table, self._layout, options, self._survey)
+        self._converter = Converter(self._layout, self._conventions, self._tally)
+        self._since = source.since if isinstance(source, databases.Query) else None
+        if kind not in ("sales", "availability"):
+            self._since = None
+        if self._since and "date" in self._layout.columns:
+            assert isinstance(self._table, databases.Result)
+            self._table.keep_recent(self._layout.columns["date"])
+
+    @property
+    def period(self) -> str | None:
+        """ "week" or "month" where the dates are written as such."""
+        return self._converter.dating.period
+
+    @property
+    def rows(self) -> int:
+        """Records met, loaded or not. Each cell of a period column is a record."""
+        return self._tally.rows
+
+    @property
+    def rejects(self) -> pl.DataFrame:
+        return self._tally.rejects()
+
+    @property
+    def conventions(self) -> dict[str, str]:
+        """What the files showed of their dates and decimals, for `read_all` to be told later."""
+        return self._conventions.found
+
+    @property
+    def notes(self) -> list[str]:
+        export, unused = self._layout.export, self._layout.unused()
+        notes = [f"Read as an export of {export.name}."] if export else []
+        if unused and not export:
+            notes.append(f"Columns not used for the {self.kind}: {layout.listing(unused, 8)}.")
+        return notes + self._table.notes + self._conventions.notes + self._tally.notes()
+
+    @property
+    def warnings(self) -> list[str]:
+        passed_over = [
+            f'There is no column "{title}", which --column names as {field}.'
+            for field, title in self._layout.not_found.items()
+        ]
+        own = self._layout.warnings + self._conventions.warnings + self._tally.warnings
+        return [f"{self.name}: {warning}" for warning in passed_over + own]
+
+    def batches(self) -> Iterator[pl.DataFrame]:
+        """Typed rows. At the end, raises InputError if too many could not be read."""
+        tally = self._tally = Tally(self.name)
+        self._converter = Converter(self._layout, self._conventions, tally)
+        records = shaping.records(self._table, self._layout, tally)
+        ahead = list(islice(records, 2))
+        self._only_chunk = ahead[:] if len(ahead) < 2 else None
+        for frame in chain((ahead.pop(0) for _ in range(len(ahead))), records):
+            batch = self._finish(self._converter.convert(frame))
+            tally.kept += batch.height
+            tally.check(finished=False)
+            if batch.height:
+                yield batch
+        tally.check(finished=True)
+        self._only_chunk, self._finished = None, True
+        self._table.release()
+        self._check_not_empty()
+
+    def _finish(self, batch: pl.DataFrame) -> pl.DataFrame:
+        if self._since:
+            batch = batch.filter(pl.col("date") >= self._since)
+        if self.kind == "sales" and not self._table.header_is_first:
+            batch = totals.drop_dated(batch, self._tally)
+        if self.kind == "orders":
+            named = "expected_on" in self._chosen
+            batch = purchases.open_or_received(batch, self._layout, self._tally, named)
+        if self._layout.periods and self.kind == "availability":
+            batch = batch.drop_nulls("in_stock")
+        elif self._layout.has_gaps and batch["quantity"].has_nulls():
+            quantity = batch["quantity"]
+            if self._blanks == "zero":
+                batch = batch.with_columns(quantity.fill_null(0))
+            elif (
+                not self._blanks
+                and quantity.null_count() > 0.1 * len(quantity)
+                and not (quantity == 0).any()
+            ):
+                self._tally.warn(
+                    "Many cells are empty and none is 0. Empty cells count as unknown: "
+                    "if they mean no sales, pass --blanks zero, or demand will be overstated."
+                )
+        if self.kind == "sales" and (batch["quantity"] < 0).sum() > max(10, 0.8 * batch.height):
+            self._tally.warn("Nearly all quantities are negative, and so count as returns.")
+        if self.kind in ("sales", "stock") and "location" in batch.columns:
+            unplaced = batch["location"].null_count()
+            self._tally.count("name no location", unplaced)
+            if unplaced and not self._layout.export:
+                self._tally.warn(
+                    f'Rows with nothing in "{self.columns["location"]}" count as location "main".'
+                )
+        return batch
+
+    def _survey(self) -> dict[str, Evidence]:
+        chunks = self._only_chunk or shaping.records(self._table, self._layout, Tally(self.name))
+        wide = self._layout.periods
+        evidence = survey(chunks, skip="date" if wide else None)
+        evidence["date"].add_dates((periods.date_part(self._layout.header[n]), 1) for n in wide)
+        return evidence
+
+    def _check_not_empty(self) -> None:
+        """One day's file may be empty, as the shop was shut; all of them may not."""
+        if self.kind in _MAY_BE_EMPTY or isinstance(self.source, databases.Query):
+            return
+        if not self.rows and all(peer._finished and not peer.rows for peer in self._peers):
+            raise InputError(
+                f"{self.name}: there is a header but no rows.",
+                "Check the export's filters and dates, and export it again.",
+            )
+
+
+def read_all(
+    kind: str,
+    sources: Iterable[Any],
+    options: ReadOptions | None = None,
+    known: Mapping[str, str] | None = None,
+) -> Iterator[Reading]:
+    """A reading for each file, each file in an archive, each frame and each query.
+
+    A file that cannot show its order of day and month, or its decimal mark, borrows them from the
+    others, or failing that from `known`: the `conventions` of earlier readings.
+    """
+    if kind not in KINDS:
+        raise InputError(f'"{kind}" is not a kind of input.', f"Choose from {', '.join(KINDS)}.")
+    options = options or ReadOptions()
+    chosen = headers.chosen(kind, options.columns)
+    readings = [
+        Reading(source, table, found, options)
+        for source in sources
+        for tables in _open(kind, source, options)
+        for table, found in sheets.choose(kind, tables, chosen, options)
+    ]
+    _check_chosen_columns(kind, readings, options)
+    conventions = [reading._conventions for reading in readings]
+    for reading in readings:
+        reading._peers = readings
+        reading._conventions.peers, reading._conventions.known = conventions, known or {}
+    return iter(readings)
+
+
+def read(kind: str, source: Any, options: ReadOptions | None = None) -> Reading:
+    """Read a path, a Polars or pandas frame, or a Query."""
+    first, *others = read_all(kind, [source], options)
+    if others:
+        raise InputError(f"{source}: the archive holds several files.", "Read it with read_all.")
+    return first
+
+
+def _open(kind: str, source: Any, options: ReadOptions) -> list[list[Table]]:
+    if isinstance(source, str | os.PathLike):
+        return containers.open_file(Path(source), options)
+    if isinstance(source, databases.Query):
+        return [[databases.Result(source)]]
+    return [[frames.Frame(kind, frames.as_frame(source, kind))]]
+
+
+def _check_chosen_columns(kind: str, readings: list[Reading], options: ReadOptions) -> None:
+    """A plain --column item=... is meant for the sales, and for other inputs where it fits."""
+    for field, title in readings[0]._layout.not_found.items() if readings else ():
+        binding = kind == "sales" or f"{kind}.{field}" in options.columns
+        if binding and all(field in reading._layout.not_found for reading in readings):
+            raise refusals.no_such_column(readings[0].name, readings[0]._layout, field, title)

@@ -1,0 +1,166 @@
+"""The service that any order tonight would give, and the order that the policy asks for."""
+
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from restock.estimation.distributions.base import TIE, Flags, Floats
+from restock.estimation.distributions.search import least_integer
+from restock.policies.nightly.cycle import Cycle
+from restock.policies.nightly.levels import Levels, critical_ratio, lot_short
+from restock.policies.nightly.lost_sales import best_service
+from restock.policies.nightly.projection import TOLERANCE, ScheduledReceipts, project
+from restock.policies.nightly.terms import Policy
+from restock.policies.one_period.service import share_served
+
+_ORDERS_AT_ONCE = 10_000
+
+
+class Outcome(NamedTuple):
+    """Of the cycle after tonight's order lands."""
+
+    short: Floats
+    service_level: Floats
+    fill_rate: Floats
+
+
+def at_position(cycle: Cycle, levels: Levels, position: Floats) -> Outcome:
+    """Exact under backorders when all that is on order lands in time; else on the safe side."""
+    continuous = cycle.terms.review == 0
+    level = np.where(continuous, np.minimum(position, levels.reorder_point), position)
+    short, demand = cycle.short(level), cycle.demand
+    if continuous.any():
+        short = np.where(continuous, lot_short(cycle, level, levels.lot), short)
+        demand = np.where(continuous, levels.lot * (cycle.rate > 0), demand)
+    served = cycle.window.cdf(np.floor(np.where(cycle.rate > 0, level, position) + TOLERANCE))
+    return Outcome(short, served, share_served(short, demand))
+
+
+class StockProjection:
+    """What tonight's order can achieve. `stock` is on hand less backorders.
+
+    A series is `projected` where its position alone would mislead: sales are lost before the order
+    lands, or an open order may land after it. Its shelf is then followed through many futures.
+    """
+
+    def __init__(self, cycle: Cycle, levels: Levels, stock: Floats, due: ScheduledReceipts) -> None:
+        self.cycle, self.levels = cycle, levels
+        terms, series = cycle.terms, len(stock)
+        soonest = np.where(terms.lead_chances > 0, terms.lead_times, np.inf).min(axis=1)
+        in_time = due.in_sequence[:, None] | (due.times <= soonest[due.series, None])
+        punctual = (due.chances * in_time).sum(axis=1)
+        self._timely = due.total(series, punctual < 1 - 1e-3) == 0
+        kept = stock + due.total(series)
+        self.position = np.where(terms.perishable, _fresh(cycle, stock, due), kept)
+        # Continuous review has no cycle to follow, so it simply leaves out what will come late.
+        self._usable = self.position - due.total(series, punctual < 0.5) * (terms.review == 0)
+        self._gap = np.maximum(levels.base - self._usable, 0)
+        followed = ~terms.perishable & (terms.review > 0)
+        self.projected = followed & (~self._timely | terms.lost & (terms.lead_time > 0))
+        followed &= self.projected | (due.total(series) > 0)
+        stock, due, owed = _after_debts(stock, due, terms.lost)
+        self._table = project(cycle, stock, due, followed) if followed.any() else None
+        self._spare = np.maximum(kept + owed - np.floor(kept + owed + TOLERANCE), 0) - owed
+        self.early_risk = 1 - cycle.before.cdf(np.floor(self._usable + TOLERANCE))
+        if self._table:
+            self.early_risk = np.where(followed, self._table.early_risk, self.early_risk)
+
+    def outcome(self, order: Floats) -> Outcome:
+        plain = at_position(self.cycle, self.levels, self._usable + order)
+        if not self._table:
+            return plain
+        short, service = self._followed(order + self._spare)
+        # Where the plain figures are a bound, they keep sampling error on the safe side of it.
+        short = np.where(self._timely, np.minimum(short, plain.short), short)
+        service = np.where(self._timely, np.maximum(service, plain.service_level), service)
+        followed = Outcome(short, service, share_served(short, self.cycle.demand))
+        return Outcome(
+            *(np.where(self.projected, a, b) for a, b in zip(followed, plain, strict=True))
+        )
+
+    def outcomes(self, orders: Floats) -> Outcome:
+        """For a table of series by order, as many columns at a time as keep memory small."""
+        batches = min(-(-orders.size // _ORDERS_AT_ONCE), orders.shape[1])
+        parts = [self.outcome(batch) for batch in np.array_split(orders.T, batches)]
+        return Outcome(*(np.concatenate(figure).T for figure in zip(*parts, strict=True)))
+
+    @cached_property
+    def need(self) -> Floats:
+        """The least order that meets the target, lots aside."""
+        return np.where(self.projected, self._least_order(), self._gap)
+
+    def refill(self) -> tuple[Floats, Flags]:
+        """What to order if an order is placed, and whether the policy places one."""
+        levels, need = self.levels, self.need
+        # Lost sales lower the need and late orders raise it; the levels apply to what is left.
+        position = np.where((need > 0) | (self._gap > 0), levels.base - need, self._usable)
+        due = np.floor(position + TOLERANCE) <= levels.reorder_point
+        lots = np.maximum(
+            np.floor((levels.reorder_point - np.floor(position + TOLERANCE)) / levels.lot) + 1, 1
+        )
+        fixed = levels.policy == Policy.FIXED_QUANTITY
+        return np.where(fixed, lots * levels.lot, np.maximum(levels.order_up_to - position, 0)), due
+
+    def cost(self, order: Floats) -> Floats:
+        """The cycle's expected cost of leftovers and shortages, in units of their sum."""
+        ratio = np.maximum(self._cost_ratio, 1e-9)
+        return (1 - ratio) * order + self.outcome(order).short
+
+    def pays_its_way(self, lot: Floats) -> Flags:
+        """Whether a lot for many cycles costs less, over its life, than a shelf left empty."""
+        terms, demand = self.cycle.terms, self.cycle.demand
+        ratio = critical_ratio(terms, np.maximum(terms.review, 1e-9))
+        left = np.array([[0], [1 / 8], [3 / 8], [5 / 8], [7 / 8]]) * lot
+        short = self.outcome(left).short
+        cheaper = ((1 - ratio) * left + short)[1:].mean(axis=0) < short[0]
+        empty = terms.lost & ~terms.perishable & (short[0] > demand / 2)
+        return empty & (lot > 2 * demand) & cheaper
+
+    @cached_property
+    def _cost_ratio(self) -> Floats:
+        ratio = critical_ratio(self.cycle.terms, np.maximum(self.cycle.terms.review, 1e-9))
+        lowered = self.projected & self.cycle.terms.lost & self.cycle.terms.by_cost
+        return np.where(lowered, best_service(self.cycle), ratio) if lowered.any() else ratio
+
+    def _followed(self, order: Floats) -> tuple[Floats, Floats]:
+        table = self._table
+        assert table is not None
+        return table.read(table.short, order), table.read(
+            table.service, np.floor(order + TOLERANCE)
+        )
+
+    def _least_order(self) -> Floats:
+        terms, gap = self.cycle.terms, self._gap
+        if not self._table:
+            return gap
+        goal = np.where(terms.by_cost, self._cost_ratio, terms.service_level) - TIE
+        allowed = (1 - terms.fill_rate + TIE) * self.cycle.demand
+
+        def enough(order: Floats) -> Flags:
+            short, service = self._followed(order)
+            return (order >= 0) & ~(self.projected & ((service < goal) | (short > allowed)))
+
+        need = np.maximum(least_integer(enough, gap, self.cycle.window.std()) - self._spare, 0)
+        return np.where(self._timely, np.minimum(need, gap), need)
+
+
+def _after_debts(
+    stock: Floats, due: ScheduledReceipts, lost: Flags
+) -> tuple[Floats, ScheduledReceipts, Floats]:
+    """Units already promised are not lost sales: the first goods to come are theirs.
+
+    Returns the stock and open orders that remain, and what tonight's order must still repay.
+    """
+    debt = np.where(lost, np.maximum(-stock, 0), 0)
+    left = np.clip(due.so_far() - debt[due.series], 0, due.quantity)
+    return stock + debt, due._replace(quantity=left), np.maximum(debt - due.total(len(stock)), 0)
+
+
+def _fresh(cycle: Cycle, stock: Floats, due: ScheduledReceipts) -> Floats:
+    """A perishable's goods that can serve the cycle: nothing keeps from an earlier one."""
+    lead, review = cycle.terms.lead_time, cycle.terms.review
+    start = (lead - review / 2)[due.series, None]
+    inside = (due.times >= start) & (due.times < start + review[due.series, None])
+    landing = due.total(len(stock), (due.chances * inside).sum(axis=1))
+    return np.where(lead > 0, np.minimum(stock, 0), stock) + landing

@@ -1,0 +1,1 @@
+"""All of the prose: reasons, notes, explanations, the report and documents."""
