@@ -7,6 +7,7 @@ import polars as pl
 from restock.errors import InputError
 from restock.warehouse import queries, results, vintages
 from restock.warehouse.loading.ledger import Entry
+from restock.warehouse.loading.report import LoadReport
 from restock.warehouse.queries import Connection
 
 _COLUMNS = {
@@ -78,7 +79,22 @@ def close(con: Connection, entry: Entry) -> None:
         results.append(con, "load_warnings", kept)
 
 
+def after_loads(con: Connection, report: LoadReport) -> None:
+    """Called once a command's files are stored. Marks close file by file, so need nothing."""
+
+
+def after_undo(con: Connection, load_id: int) -> None:
+    """Reopen the marks that a load had closed."""
+    con.execute("UPDATE _store.marked_orders SET closed_by = NULL WHERE closed_by = ?", [load_id])
+
+
 def _close_shown(con: Connection, before: int, after: int, run_id: int | None = None) -> int:
     """Match marks with the orders that appeared between two loads."""
     old, new = (vintages.order_lines(con, vintages.Vintage(load_id)) for load_id in (before, after))
     return queries.value(con, queries.sql("close_shown"), [run_id, after], old=old, new=new)
+
+
+def since_run(con: Connection, run_id: int) -> int:
+    """How many lines were ordered that a run did not count."""
+    query = "SELECT count(*) FROM _store.marked_orders WHERE marked_run >= ?"
+    return queries.value(con, query, [run_id])

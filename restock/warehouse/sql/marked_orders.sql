@@ -1,5 +1,5 @@
 SELECT
-    item_id, location_id, supplier_id, quantity, ordered_on, expected_on,
+    item_id, location_id, supplier_id, quantity, ordered_on, expected_on, true AS marked,
     coalesce((SELECT last_load_id FROM _store.runs WHERE run_id = marked_run), 0) AS after_load
 FROM _store.marked_orders
 WHERE marked_run < $run

@@ -1,0 +1,1 @@
+"""Purchase orders: what was approved, and what became of each line."""
