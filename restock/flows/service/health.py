@@ -140,7 +140,7 @@ def _freshness(db: Path) -> list[Freshness]:
             row["loaded_at"].replace(tzinfo=UTC),
             row["last_date"] or _local_day(row["modified_at"] or row["loaded_at"]),
         )
-        for row in sorted(rows, key=lambda row: KINDS.index(row["kind"]))
+        for row in sorted(rows, key=lambda row: list(KINDS).index(row["kind"]))
     ]
 
 

@@ -10,8 +10,13 @@ from restock.warehouse.export.target import Target
 DEFAULT_TABLE = "restock_orders"
 
 
-def deliver(frame: pl.DataFrame, target: Target, table: str | None = None) -> str:
-    """Write all of it or nothing, and return a name for the place that is safe to show."""
+def deliver(
+    frame: pl.DataFrame, target: Target, table: str | None = None, *, for_people: bool = True
+) -> str:
+    """Write all of it or nothing, and return a name for the place that is safe to show.
+
+    A CSV file `for_people` is made for Excel to open; any other CSV is plain UTF-8.
+    """
     if target.kind == "postgresql":
         return tables.write_postgresql(frame, target.url, table or DEFAULT_TABLE)
     if target.path is None:
@@ -28,5 +33,7 @@ def deliver(frame: pl.DataFrame, target: Target, table: str | None = None) -> st
         elif target.kind == "parquet":
             frame.write_parquet(file)
         else:
+            if for_people:
+                files.write_byte_order_mark(frame, file)
             files.write_csv(frame, file)
     return str(target.path)

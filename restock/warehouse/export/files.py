@@ -1,5 +1,6 @@
 """Write a file whole or not at all, with text that a spreadsheet will not run."""
 
+import codecs
 import os
 import secrets
 import shutil
@@ -44,6 +45,16 @@ def write_csv(frame: pl.DataFrame, file: BinaryIO) -> None:
     """UTF-8. Text that could be taken for a formula gets an apostrophe in front."""
     safe = frame.with_columns(pl.col(pl.String).str.replace(FORMULA, "'${0}"))
     file.write(safe.write_csv(float_scientific=False).encode())
+
+
+def write_byte_order_mark(frame: pl.DataFrame, file: BinaryIO) -> None:
+    """Tell Excel that the CSV is UTF-8, or on Windows it reads "é" as "Ã©".
+
+    Plain ASCII reads the same either way, and is spared a mark that trips some programs.
+    """
+    texts = (column for column in frame if column.dtype == pl.String)
+    if any(column.str.contains(r"[^\x00-\x7f]").any() for column in texts):
+        file.write(codecs.BOM_UTF8)
 
 
 def formula_like(frame: pl.DataFrame) -> int:

@@ -1,0 +1,11 @@
+"""What an ERP's import file is made from."""
+
+import polars as pl
+
+from restock.warehouse import queries
+from restock.warehouse.queries import Connection
+
+
+def levels(con: Connection) -> pl.DataFrame:
+    """The current levels of every line that is bought or transferred."""
+    return queries.frame(con, queries.sql("erp_levels"))
