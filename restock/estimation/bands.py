@@ -7,17 +7,17 @@ from restock.estimation.distributions.base import Floats
 from restock.estimation.distributions.demand_forecast import DemandForecast
 
 QUANTILES = (0.1, 0.5, 0.9)
-_COUNTED = 40  # beyond this mean, a gamma law is close enough, and quicker than counting up
+_COUNTED = 40  # beyond this mean, a gamma is close enough, and quicker than counting up
 
 
 def bands(forecast: DemandForecast, periods: int) -> tuple[Floats, Floats]:
     """Means by series and period, and each of `QUANTILES` by series and period.
 
-    The quantiles are those of one count law with the period's mean and variance.
+    The quantiles are those of one count distribution with the period's mean and variance.
     """
     zero = np.zeros(len(forecast.cumulative))
-    laws = (forecast.between(zero + period, zero + period + 1) for period in range(periods))
-    mean, variance = np.transpose([(law.mean(), law.var()) for law in laws], (1, 2, 0))
+    each = (forecast.between(zero + period, zero + period + 1) for period in range(periods))
+    mean, variance = np.transpose([(one.mean(), one.var()) for one in each], (1, 2, 0))
     return mean, _quantiles(mean.ravel(), variance.ravel()).reshape(-1, *mean.shape)
 
 

@@ -13,10 +13,12 @@ from restock.estimation.cyclic.outlook import Cyclic
 from restock.estimation.cyclic.rhythms import Rhythms
 from restock.estimation.distributions.base import Flags, Ints
 from restock.estimation.distributions.demand_forecast import Blend, DemandForecast
+from restock.estimation.forecast import heads
+from restock.estimation.forecast.base_forecasts import DEFAULT_WEIGHTS, REFERENCE
+from restock.estimation.forecast.demand import Forecast
 from restock.estimation.forecast.features import describe
 from restock.estimation.forecast.network import Network
-from restock.estimation.forecast.outlook import Forecast
-from restock.estimation.forecast.seasons import Seasons
+from restock.estimation.forecast.seasons import Activity, Seasons
 from restock.estimation.history.classes import CLASSES
 from restock.estimation.history.outliers import without_outliers
 from restock.estimation.history.panel import Panel
@@ -26,8 +28,16 @@ from restock.estimation.moments import Purchases, Typical, moments, textbook
 METHODS = ("forecast", "moments", "textbook", "cyclic")
 # In a choice, this key takes the series that rhythms dominate out of their classes.
 RHYTHMIC = "rhythmic"
-# Raise this when a change to the features or the law makes stored parameters mean something else.
+# Raise this when a change to the features or the heads makes stored parameters mean something else.
 LAYOUT = 1
+# The first release stored its weights without their names.
+_LAYOUT_1_NAMES = {
+    "features": [name for name in DEFAULT_WEIGHTS if name != REFERENCE]
+    + ["smoothness", "recent peak", "volume", "dispersion to size", "dispersion", "level variance"]
+    + ["past misses", "change of season", "season", "window", "frequency", "sales", "age"]
+    + ["silence", "missed sales", "unseen lately", "years repeat", "sample age"],
+    "heads": heads.NAMES,
+}
 
 Choice = dict[str, dict[str, float]]
 
@@ -44,6 +54,13 @@ class Model:
     rest: "Model | None" = None
     """For the demand that is left without trade customers, where it is unlike the whole."""
 
+    @classmethod
+    def untrained(cls, panel: Panel) -> "Model":
+        """The patterns of this panel, and the defaults for all else."""
+        seasons = Activity.of(panel, 0).seasons(panel.periods)
+        choice = {kind: {"forecast": 1.0} for kind in CLASSES}
+        return cls(Network.untrained(), seasons, Typical(), choice)
+
     def to_json(self) -> str:
         return json.dumps(asdict(self), default=np.ndarray.tolist)
 
@@ -53,14 +70,15 @@ class Model:
 
     @classmethod
     def _from_stored(cls, stored: dict[str, Any]) -> "Model":
-        network, seasons = (
-            {name: np.array(values) for name, values in stored[part].items()}
-            for part in ("network", "seasons")
-        )
+        seasons = {name: np.array(values) for name, values in stored["seasons"].items()}
+        weights = _LAYOUT_1_NAMES | stored["network"]
+        inner, outer = np.array(weights["inner"]), np.array(weights["outer"])
+        network = Network(tuple(weights["features"]), tuple(weights["heads"]), inner, outer)
+        network = network if outer.size else Network.untrained()
         typical, categories = Typical(*stored["typical"]), tuple(stored["categories"])
         rest = cls._from_stored(stored["rest"]) if stored.get("rest") else None
         choice = stored["choice"]
-        return cls(Network(**network), Seasons(**seasons), typical, choice, categories, rest)
+        return cls(network, Seasons(**seasons), typical, choice, categories, rest)
 
 
 @dataclass(frozen=True)
@@ -129,8 +147,8 @@ class Estimator:
         return Estimate(forecast, names[index], broken)
 
     def _forecast(self, model: Model, panel: Panel, window: Ints) -> DemandForecast:
-        features = describe(without_outliers(panel), model.seasons, window, self._horizon)
-        return Forecast(features, model.network, self._horizon)
+        known = describe(without_outliers(panel), model.seasons, window, self._horizon)
+        return Forecast(known, model.network, self._horizon)
 
     def _cyclic(self) -> DemandForecast:
         usual, rhythms = self.forecast("forecast"), self.rhythms

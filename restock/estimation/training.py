@@ -7,8 +7,8 @@ import numpy as np
 from restock.estimation.cyclic.rhythms import Rhythms
 from restock.estimation.distributions.base import Floats, Ints
 from restock.estimation.distributions.mixture import Mixture
-from restock.estimation.forecast.cases import past_cases
 from restock.estimation.forecast.network import train
+from restock.estimation.forecast.samples import training_samples
 from restock.estimation.forecast.seasons import Activity
 from restock.estimation.history.classes import CLASSES
 from restock.estimation.history.record import History
@@ -54,18 +54,18 @@ def fit(
     """`window` and `target` are each series' periods to cover and its service level."""
     panel = history.panel
     activity = Activity.of(panel, len(categories))
-    cases = past_cases(panel, activity, window)
+    samples = training_samples(panel, activity, window)
     typical = Purchases.of(panel, history.sales).typical()
     choice = dict.fromkeys(CLASSES, CANDIDATES[0])
-    model = Model(train(cases), activity.seasons(panel.periods), typical, choice, categories)
+    model = Model(train(samples), activity.seasons(panel.periods), typical, choice, categories)
     origins = _origins(panel.periods, max(int(np.median(window)), panel.calendar.bucket))
-    if cases is None or not origins:
+    if samples is None or not origins:
         return Trained(model, None)
 
     # The trial sees the latest windows of half the items, and is judged on the other half's.
     item = np.cumsum(np.diff(panel.series.item, prepend=-1) != 0)
     held = (item % 2 == 0) | (item[-1] < _FEWEST_ITEMS)
-    network = train(cases.take(~held[cases.series] | (cases.end <= origins[0])), effort=0.5)
+    network = train(samples.take(~held[samples.series] | (samples.end <= origins[0])), effort=0.5)
     everything, history, rows = history, _only(history, held), np.flatnonzero(held)
     trials = [
         _Trial(
@@ -86,9 +86,9 @@ def fit(
     theirs = _only(incumbent.history, held)
     new = old = 0.0
     for trial in unseen:
-        rival = _Trial(theirs, trial.origin, window[rows], target[rows], incumbent.model)
+        old_trial = _Trial(theirs, trial.origin, window[rows], target[rows], incumbent.model)
         new += float((trial.chosen(model.choice) * trial.weight).sum())
-        old += float((rival.chosen(incumbent.model.choice) * trial.weight).sum())
+        old += float((old_trial.chosen(incumbent.model.choice) * trial.weight).sum())
     return Trained(model, new / old if old > 0 else None)
 
 
@@ -117,8 +117,8 @@ class _Trial:
 
     def _loss(self, candidate: dict[str, float]) -> Floats:
         window, target, demand = self._goal
-        laws = [self._estimator.forecast(name).over(window) for name in candidate]
-        gap = Mixture(list(candidate.values()), laws).whole_quantile(target) - demand
+        distributions = [self._estimator.forecast(name).over(window) for name in candidate]
+        gap = Mixture(list(candidate.values()), distributions).whole_quantile(target) - demand
         return np.nan_to_num(np.maximum((1 - target) * gap, -target * gap))
 
 
@@ -131,7 +131,7 @@ def _with_rhythms(
         panel = replace(history.panel, demand=history.panel.demand.copy())
         panel.demand[rhythms.rows] = rhythms.rest.demand
         rest = Activity.of(panel, len(model.categories))
-        network = train(past_cases(panel, rest, window), effort=0.5)
+        network = train(training_samples(panel, rest, window), effort=0.5)
         seasons = rest.seasons(panel.periods)
         model = replace(model, rest=replace(model, network=network, seasons=seasons))
 

@@ -31,7 +31,9 @@ class Exposed(NamedTuple):
     exposure: Floats
     """Past exposure by bucket."""
     season: Floats
-    """The season of the last four buckets, then that of each future period."""
+    """The yearly and holiday factor of each future period."""
+    recent_season: Floats
+    """The yearly factor of the last four buckets."""
     bucket: int
     year: int
     """Buckets in a year."""
@@ -56,15 +58,16 @@ def expose(panel: Panel, seasons: Seasons, horizon: int) -> Exposed:
         strength = _strength(sold, in_buckets(past, bucket), pattern, year)
         past *= np.exp(earlier.astype(np.float32)[group] * strength.astype(np.float32))
     recent = earlier[:, -4 * bucket :].mean(axis=1)
-    season = np.exp(np.column_stack([recent, coming])[group] * strength)
-    season[:, 1:] *= next_feasts[group]
-    future = season[:, 1:] * panel.opens(len(after))
+    recent = np.exp(recent[group] * strength.ravel())
+    season = np.exp(coming[group] * strength) * next_feasts[group]
+    future = season * panel.opens(len(after))
     if bucket == 7:
         shared = np.exp(seasons.weekday[:, weekday(calendar.start(before[:7]))])[group]
         own = _weekdays(demand[:, -364:], past[:, -364:], shared)
         past *= np.tile(own.astype(np.float32), len(before) // 7)
         future *= own[:, (after - now) % 7]
-    return Exposed(demand, past, future, sold, in_buckets(past, bucket), season, bucket, year)
+    exposure = in_buckets(past, bucket)
+    return Exposed(demand, past, future, sold, exposure, season, recent, bucket, year)
 
 
 def _strength(sold: Floats, seen: Floats, pattern: Floats, year: int) -> Floats:

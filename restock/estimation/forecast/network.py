@@ -1,8 +1,8 @@
-"""The shared parameters: how a series' traits weigh its rival rates and widen its spread.
+"""The neural model that all series share: a perceptron from features to heads.
 
-A small neural network maps traits to the heads of `law`. With its weights at zero the heads are
-sound defaults, and a penalty holds the weights there until the data say otherwise. So a shop with
-ten items gets nearly the defaults, and a chain gets a model of its own.
+With its weights at zero the heads are sound defaults, and a penalty holds the weights there until
+the data say otherwise. So a shop with ten items gets nearly the defaults, and a chain gets a model
+of its own.
 """
 
 from dataclasses import dataclass
@@ -10,69 +10,84 @@ from dataclasses import dataclass
 import numpy as np
 
 from restock.estimation.distributions.base import Floats
-from restock.estimation.forecast import law
-from restock.estimation.forecast.cases import Cases
+from restock.estimation.forecast import heads
+from restock.estimation.forecast.heads import Heads
+from restock.estimation.forecast.likelihood import Window, log_likelihood
+from restock.estimation.forecast.samples import TrainingSamples
 
-_HIDDEN = 24
-_STEPS, _BATCH, _RATE = 1200, 512, 0.012
-# Precisions of the normal priors on the weights.
+_HIDDEN_UNITS = 24
+_INITIAL_SD = 0.7  # of a hidden unit's input, which keeps tanh off its flat ends
+_MOST_STEPS, _FEWEST_STEPS, _SAMPLES_A_STEP = 1200, 300, 10  # a small business needs few steps
+_LARGEST_BATCH, _SMALLEST_BATCH = 512, 32
+_LEARNING_RATE, _WARM_UP_STEPS = 0.012, 30
+_MEAN_MEMORY, _SQUARE_MEMORY, _ADAM_EPSILON = 0.9, 0.99, 1e-4
+# Precisions of the normal priors on the weights: the larger, the more evidence moves a head.
 _BIAS_PRIOR, _INNER_PRIOR, _OUTER_PRIOR = 1.0, 5.0, 20.0
+_FARTHEST = 9  # that a head moves from its default, so that its exponential stays finite
+_STEEPEST = 30  # slope of one sample, so that a freak window cannot throw the fit
 
 
 @dataclass(frozen=True)
 class Network:
+    features: tuple[str, ...]
+    """The names of the rows of `inner`, after that of the constant."""
+    heads: tuple[str, ...]
+    """The names of the columns of `outer`."""
     inner: Floats
+    """A constant and the features, by hidden unit."""
     outer: Floats
+    """A constant, the features and the hidden units, by head."""
 
     @classmethod
     def untrained(cls) -> "Network":
-        return cls(np.zeros((0, 0)), np.zeros((0, 0)))
+        return cls((), heads.NAMES, np.zeros((1, 0)), np.zeros((1, len(heads.NAMES))))
 
-    def heads(self, traits: Floats) -> Floats:
-        if not self.outer.size:
-            return law.defaults(traits)
-        return self.layers(traits)[1]
-
-    def layers(self, traits: Floats) -> tuple[Floats, Floats]:
-        """A constant, the traits and the hidden units side by side; and the heads."""
-        inputs = np.column_stack([np.ones(len(traits)), traits])
-        layer = np.hstack([inputs, np.tanh(inputs @ self.inner)])
-        return layer, law.defaults(traits) + law.freedom(traits) * np.clip(
-            layer @ self.outer, -9, 9
-        )
+    def predict(self, features: dict[str, Floats]) -> Heads:
+        defaults = heads.defaults(features)
+        inputs = np.column_stack([np.ones(len(defaults)), *(features[n] for n in self.features)])
+        outer = self.outer[:, [self.heads.index(name) for name in heads.NAMES]]
+        moves = np.clip(_layer(inputs, self.inner) @ outer, -_FARTHEST, _FARTHEST)
+        return Heads.from_matrix(defaults + heads.freedom(features) * moves)
 
 
-def train(cases: Cases | None, effort: float = 1) -> Network:
+def train(samples: TrainingSamples | None, effort: float = 1) -> Network:
     """Maximise the penalised likelihood of past windows, by Adam on seeded batches."""
-    if cases is None or not len(cases.demand):
+    if samples is None or not len(samples):
         return Network.untrained()
-    random, evidence = np.random.default_rng(0), cases.evidence()
-    inputs = cases.traits.shape[1] + 1
-    inner = random.normal(0, 0.7 / np.sqrt(inputs), (inputs, _HIDDEN))
-    outer = np.zeros((inputs + _HIDDEN, len(law.DEFAULTS)))
-    network = Network(inner, outer)
+    random, evidence = np.random.default_rng(0), samples.effective_size()
+    inputs = np.column_stack([np.ones(len(samples)), *samples.features.values()])
+    defaults, freedom = heads.defaults(samples.features), heads.freedom(samples.features)
+    width = inputs.shape[1]
+    inner = random.normal(0, _INITIAL_SD / np.sqrt(width), (width, _HIDDEN_UNITS))
+    outer = np.zeros((width + _HIDDEN_UNITS, len(heads.NAMES)))
     prior = np.r_[_BIAS_PRIOR, np.full(len(outer) - 1, _OUTER_PRIOR)][:, None]
-    steps = int(effort * np.clip(len(cases.demand) / 10, _STEPS / 4, _STEPS))
-    shape = (steps, min(_BATCH, max(len(cases.demand) // 4, 32)))
-    batches = random.choice(len(cases.demand), shape, p=cases.weight / cases.weight.sum())
-    momenta = [np.zeros((2, *weights.shape)) for weights in (inner, outer)]
+    steps = int(effort * np.clip(len(samples) / _SAMPLES_A_STEP, _FEWEST_STEPS, _MOST_STEPS))
+    shape = (steps, min(_LARGEST_BATCH, max(len(samples) // 4, _SMALLEST_BATCH)))
+    batches = random.choice(len(samples), shape, p=samples.weight / samples.weight.sum())
+    moments = [np.zeros((2, *weights.shape)) for weights in (inner, outer)]
     for step, rows in enumerate(batches, 1):
-        layer, heads = network.layers(cases.traits[rows])
-        window = law.Window(*cases.window[rows].T)
-        _, slopes = law.likelihood(heads, cases.totals[rows], window, cases.demand[rows])
-        slopes = (
-            np.clip(np.nan_to_num(slopes), -30, 30) * law.freedom(cases.traits[rows]) / len(rows)
-        )
-        back = (slopes @ outer[inputs:].T) * (1 - layer[:, inputs:] ** 2)
+        layer = _layer(inputs[rows], inner)
+        moves = np.clip(layer @ outer, -_FARTHEST, _FARTHEST)
+        now = Heads.from_matrix(defaults[rows] + freedom[rows] * moves)
+        window = Window(*(column[rows] for column in samples.window))
+        _, by_head = log_likelihood(now, samples.totals[rows], window, samples.demand[rows])
+        slopes = np.clip(np.nan_to_num(by_head.matrix()), -_STEEPEST, _STEEPEST)
+        slopes = slopes * freedom[rows] / len(rows)
+        back = (slopes @ outer[width:].T) * (1 - layer[:, width:] ** 2)
         gradients = (
-            layer[:, :inputs].T @ back - _INNER_PRIOR / evidence * inner,
+            layer[:, :width].T @ back - _INNER_PRIOR / evidence * inner,
             layer.T @ slopes - prior / evidence * outer,
         )
-        rate = _RATE * min(step / 30, 1) * (1 - step / steps)
+        rate = _LEARNING_RATE * min(step / _WARM_UP_STEPS, 1) * (1 - step / steps)
         for weights, gradient, (mean, square) in zip(
-            (inner, outer), gradients, momenta, strict=True
+            (inner, outer), gradients, moments, strict=True
         ):
-            mean += 0.1 * (gradient - mean)
-            square += 0.01 * (gradient**2 - square)
-            weights += rate * mean / (np.sqrt(square / (1 - 0.99**step)) + 1e-4)
-    return network
+            mean += (1 - _MEAN_MEMORY) * (gradient - mean)
+            square += (1 - _SQUARE_MEMORY) * (gradient**2 - square)
+            weights += rate * mean / (np.sqrt(square / (1 - _SQUARE_MEMORY**step)) + _ADAM_EPSILON)
+    return Network(tuple(samples.features), heads.NAMES, inner, outer)
+
+
+def _layer(inputs: Floats, inner: Floats) -> Floats:
+    """The inputs and the hidden units side by side, so that the heads can be linear in either."""
+    return np.hstack([inputs, np.tanh(inputs @ inner)])

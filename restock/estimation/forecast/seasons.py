@@ -115,7 +115,7 @@ def _trend(sold: Floats, usual: Floats, year: int) -> Floats:
     return np.exp(np.hstack([before, logs, after]))
 
 
-def _noise(sold: Floats, usual: Floats, *, trimmed: bool = False) -> Floats:
+def _dispersion(sold: Floats, usual: Floats, *, trimmed: bool = False) -> Floats:
     """Per group, variance ÷ mean of what sold, from the changes between neighbouring periods.
 
     `trimmed` cuts down the few changes that dwarf the rest, as into and out of a peak month.
@@ -131,22 +131,22 @@ def _noise(sold: Floats, usual: Floats, *, trimmed: bool = False) -> Floats:
     return ((error.sum(axis=1) + 1e-3) / (chance.sum(axis=1) + 1e-3))[:, None] + 1e-9
 
 
-def _shrunk(sold: Floats, usual: Floats, noise: Floats) -> Floats:
+def _shrunk(sold: Floats, usual: Floats, dispersion: Floats) -> Floats:
     """Log of sold ÷ usual, drawn toward none by the share of its spread that noise explains."""
     usual = usual * (sold.sum(axis=1) + 1e-9)[:, None] / (usual.sum(axis=1) + 1e-9)[:, None]
     cells = (usual > 0).sum(axis=1, keepdims=True)
     misfit = ((sold - usual) ** 2 / np.maximum(usual, 1e-9)).sum(axis=1, keepdims=True)
-    excess = misfit - noise * (cells + np.sqrt(2 * cells))
+    excess = misfit - dispersion * (cells + np.sqrt(2 * cells))
     spread = np.maximum(excess, 0) / (usual.sum(axis=1, keepdims=True) + 1e-9)
-    prior = noise / np.maximum(spread, 1e-12)
+    prior = dispersion / np.maximum(spread, 1e-12)
     return np.log(np.maximum((sold + prior) / (usual + prior), 0.02))
 
 
-def _nested(sold: Floats, usual: Floats, cells: Floats, noise: Floats) -> Floats:
+def _nested(sold: Floats, usual: Floats, cells: Floats, dispersion: Floats) -> Floats:
     """The business's pattern over `cells` (period by cell), then each category's own part."""
     sold, usual = sold @ cells, usual @ cells
-    pool = _shrunk(sold[:1], usual[:1], noise[:1])
-    own = _shrunk(sold, usual * np.exp(pool), noise)
+    pool = _shrunk(sold[:1], usual[:1], dispersion[:1])
+    own = _shrunk(sold, usual * np.exp(pool), dispersion)
     own[0] = 0
     return pool + own
 
@@ -154,15 +154,15 @@ def _nested(sold: Floats, usual: Floats, cells: Floats, noise: Floats) -> Floats
 def _weekdays(sold: Floats, usual: Floats, day: Ints) -> Floats:
     cells = np.eye(7)[day] * 0.5 ** (np.arange(len(day))[::-1, None] / 364)
     rough = ((sold @ cells + 1e-9) / (usual @ cells + 1e-9))[:, day]
-    noise = _noise(sold, usual * rough) if len(day) >= 14 else _noise(sold, usual)
-    return _nested(sold, usual, cells, noise)
+    dispersion = _dispersion(sold, usual * rough) if len(day) >= 14 else _dispersion(sold, usual)
+    return _nested(sold, usual, cells, dispersion)
 
 
 def _yearly(calendar: Calendar, sold: Floats, usual: Floats) -> Floats:
     cells = _slot_weights(calendar, np.arange(sold.shape[1]))
     if calendar.period != "month":
         cells = cells + (np.roll(cells, 1, axis=1) + np.roll(cells, -1, axis=1)) / 2
-    return _nested(sold, usual, cells, _noise(sold, usual, trimmed=calendar.period == "month"))
+    return _nested(sold, usual, cells, _dispersion(sold, usual, trimmed=calendar.period == "month"))
 
 
 def _holidays(sold: Floats, usual: Floats, date: Ints) -> Floats:

@@ -5,7 +5,7 @@ import polars as pl
 import pytest
 from scipy import stats
 
-from restock.estimation.forecast.outlook import Forecast
+from restock.estimation.forecast.demand import Forecast
 
 
 def truly_covered(advice, mean):

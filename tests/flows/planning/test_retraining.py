@@ -4,7 +4,7 @@ import numpy as np
 import polars as pl
 
 from restock.estimation import training
-from restock.estimation.forecast import law
+from restock.estimation.forecast import heads
 from restock.flows.retrain import retrain
 from restock.settings import Settings
 
@@ -26,12 +26,14 @@ def test_a_model_is_reused_until_it_is_stale(shop, sales_of, random):
 
 
 def test_a_new_model_that_does_worse_is_stored_but_not_used(shop, sales_of, random, monkeypatch):
-    store = shop(sales_of(random.poisson(8, (12, 150))))
-    before, train = store.plan(), training.train
+    sales, train = sales_of(random.poisson(8, (12, 165))), training.train
+    store = shop(up_to(sales, 150))
+    store.plan()
+    before = store.load(sales).plan()
 
-    def badly(cases, effort=1):
-        network = train(cases, effort)
-        network.outer[0, law.LEVEL] += 5
+    def badly(samples, effort=1):
+        network = train(samples, effort)
+        network.outer[0, heads.NAMES.index("level: ordinary")] += 5
         return network
 
     monkeypatch.setattr(training, "train", badly)

@@ -1,17 +1,18 @@
-"""Rival estimates of each series' future rate, in steps per unit of exposure."""
+"""Base forecasts: simple estimates of each series' future rate, in steps per unit of exposure."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
 from restock.estimation.distributions.base import Flags, Floats
-from restock.estimation.forecast import scatter
+from restock.estimation.forecast import dispersion
 from restock.estimation.forecast.exposure import TINY, Exposed
 from restock.estimation.history.classes import in_buckets
 from restock.estimation.history.panel import Panel
 
-# Each estimate's share of the blend until the data say otherwise. Levels are named by half-life.
-SHARES = {
+# Each one's weight in the blend until the data say otherwise. A level is an exponentially weighted
+# mean, named by its half-life in buckets.
+DEFAULT_WEIGHTS = {
     "level 1": 6,
     "level 3": 16,
     "level 8": 24,
@@ -28,20 +29,24 @@ SHARES = {
     "item's season": 3,
     "item's turn of season": 3,
 }
-_HALF_LIVES = np.array([1.0, 3.0, 8.0, 26.0, 100.0])
+REFERENCE = "level 8"
+"""The one that the others are compared with."""
+_HALF_LIVES = np.array([1, 3, 8, 26, 100])
+
+ByHalfLife = dict[int, Floats]
 
 
 @dataclass(frozen=True)
-class Rivals:
-    flat: Floats
-    """Series by estimate, for the first estimates, which are the same in all future buckets."""
-    paths: Floats
-    """Series by estimate by future bucket, for the rest."""
-    frequency: Floats
-    """Series by half-life: periods with a sale, per unit of exposure."""
+class BaseForecasts:
+    """One row per series."""
+
+    rates: dict[str, Floats]
+    """In the order of `DEFAULT_WEIGHTS`: a column for each future bucket, or one for them all."""
+    frequency: ByHalfLife
+    """Periods with a sale, per unit of exposure."""
     size: Floats
     """The usual demand of a period with a sale."""
-    noise: Floats
+    dispersion: Floats
     """Variance ÷ mean of a period's demand, given its rate."""
     smooth: Floats
     """The squared mean of the rate's square root, which lumps do not raise."""
@@ -50,71 +55,85 @@ class Rivals:
     repeats: Floats
     """How closely the item's last year followed the one before."""
 
+    @property
+    def reference(self) -> Floats:
+        return self.rates[REFERENCE].ravel()
+
     def totals(self, exposure: Floats) -> Floats:
-        """Series by estimate: demand under this exposure of future buckets."""
-        changing = np.einsum("ikb,ib->ik", self.paths, exposure)
-        return np.hstack([self.flat * exposure.sum(axis=1, keepdims=True), changing])
+        """Series by base forecast: demand under this exposure of future buckets."""
+        return np.column_stack([np.einsum("ib,ib->i", x, exposure) for x in self.rates.values()])
 
     def blend(self, shares: Floats) -> Floats:
-        """Series by future bucket: the rate, with each series' own shares of the estimates."""
-        flat, changing = np.split(shares, [self.flat.shape[1]], axis=1)
-        return (flat * self.flat).sum(axis=1)[:, None] + np.einsum(
-            "ik,ikb->ib", changing, self.paths
-        )
+        """Series by future bucket: the rate, with each series' own shares of the base forecasts."""
+        parts = zip(shares.T, self.rates.values(), strict=True)
+        return sum((share[:, None] * rate for share, rate in parts), np.zeros((len(shares), 1)))
 
 
-def estimate(panel: Panel, past: Exposed) -> Rivals:
+def base_forecasts(panel: Panel, past: Exposed) -> BaseForecasts:
     sold, exposure, bucket = past.sold, past.exposure, past.bucket
     age = np.arange(sold.shape[1])[::-1, None]
     decay = 0.5 ** (age / _HALF_LIVES)
     sales = in_buckets(past.demand > 0, bucket)
     weight = exposure @ decay + _before_launch(panel, past, sales) + 1e-30
-    levels, frequency = sold @ decay / weight, sales @ decay / weight
-    size = (sold @ decay[:, 4] + TINY) / (sales @ decay[:, 4] + TINY)
-    noise = scatter.noise(past, size)
-    rooted = (np.sqrt(sold * exposure) @ decay / weight) ** 2
-    item_sold, item_exposure = _item_totals(panel, past, levels[:, 4])
-    item_levels = item_sold @ decay / (item_exposure @ decay + 1e-30) + TINY
+    level, frequency = _named(sold @ decay / weight), _named(sales @ decay / weight)
+    size = _named((sold @ decay + TINY) / (sales @ decay + TINY))[100]
+    scatter = dispersion.of_periods(past, size)
+    rooted = _named((np.sqrt(sold * exposure) @ decay / weight) ** 2)
+    item_sold, item_exposure = _item_totals(panel, past, level[100])
+    item_level = _named(item_sold @ decay / (item_exposure @ decay + 1e-30) + TINY)
     latest = 0.5 ** (np.arange(min(past.demand.shape[1], 3 * bucket))[::-1] / (0.3 * bucket))
-    newest = [x[:, -len(latest) :] @ latest for x in (past.demand, past.past)]
-    flat = [
-        levels,
-        _standing_out(levels, noise[:, None] * (exposure @ decay**2 + 1e-30) / weight**2),
-        (newest[0] + 0.05 * levels[:, 0]) / (newest[1] + 0.05),
-        rooted[:, 1] * levels[:, 3] / (rooted[:, 3] + TINY),
-        levels[:, 3] * item_levels[:, 0] / item_levels[:, 3],
-        frequency[:, 1] * size,
-        (sold @ decay[:, 2]) / ((exposure * (sold > 0)) @ decay[:, 2] + 1e-30),
-    ]
+    last_sold, last_exposure = (x[:, -len(latest) :] @ latest for x in (past.demand, past.past))
+    sampling = _named(scatter[:, None] * (exposure @ decay**2 + 1e-30) / weight**2)
+    flat = {f"level {half_life}": each for half_life, each in level.items()} | {
+        "level that stands out": _standing_out(level, sampling),
+        "last days": (last_sold + 0.05 * level[1]) / (last_exposure + 0.05),
+        "big orders damped": rooted[3] * level[26] / (rooted[26] + TINY),
+        "all locations": level[26] * item_level[1] / item_level[26],
+        "sales of the usual size": frequency[3] * size,
+        "while selling": _named(sold @ decay / ((exposure * (sold > 0)) @ decay + 1e-30))[8],
+    }
+    alive = _alive(past, frequency[100])
 
     ahead = panel.gap // bucket + np.arange(past.future.shape[1] // bucket)
-    centre = exposure @ (decay * age) / weight
-    slope = (levels[:, 1] - levels[:, 2]) / np.maximum(centre[:, 2] - centre[:, 1], 1)
-    short, long = levels[:, 1:2], levels[:, 3:4]
-    trend = short + slope[:, None] * (centre[:, 1:2] + 20 * (1 - 0.95 ** (ahead + 1)))
-    own = _last_years(sold, exposure, size, past.year, ahead)
-    item = (
-        own if item_sold is sold else _last_years(item_sold, item_exposure, size, past.year, ahead)
-    )
-    paths = [np.clip(trend, short / 4, short * 4), long * own[0], long * item[0], short * item[1]]
-    return Rivals(
-        np.column_stack(flat) * _alive(past, frequency[:, 4])[:, None],
-        np.stack(paths, axis=1),
-        frequency,
-        size,
-        noise,
-        rooted[:, 2],
-        weight[:, 3],
-        _repeats(item_sold, item_exposure, past.year),
+    centre = _named(exposure @ (decay * age) / weight)
+    slope = (level[3] - level[8]) / np.maximum(centre[8] - centre[3], 1)
+    short, long = level[3][:, None], level[26][:, None]
+    trend = short + slope[:, None] * (centre[3][:, None] + 20 * (1 - 0.95 ** (ahead + 1)))
+    own = item = _last_years(sold, exposure, size, past.year, ahead)
+    if item_sold is not sold:
+        item = _last_years(item_sold, item_exposure, size, past.year, ahead)
+    (own_season, _), (item_season, item_turn) = own, item
+    rates = {name: (rate * alive)[:, None] for name, rate in flat.items()} | {
+        "trend": np.clip(trend, short / 4, short * 4),
+        "own season": long * own_season,
+        "item's season": long * item_season,
+        "item's turn of season": short * item_turn,
+    }
+    return BaseForecasts(
+        rates={name: rates[name] for name in DEFAULT_WEIGHTS},
+        frequency=frequency,
+        size=size,
+        dispersion=scatter,
+        smooth=rooted[8],
+        evidence=_named(weight)[26],
+        repeats=_repeats(item_sold, item_exposure, past.year),
     )
 
 
-def _standing_out(levels: Floats, noise: Floats) -> Floats:
-    """The longest level, moved toward each shorter one by as much as noise cannot explain."""
-    level = levels[:, -1]
-    for shorter, spread in zip(levels.T[-2::-1], noise.T[-2::-1], strict=True):
-        gap = shorter - level
-        chance = 2 * spread * (shorter + level) / 2
+def _named(columns: Floats) -> ByHalfLife:
+    return dict(zip(_HALF_LIVES.tolist(), columns.T, strict=True))
+
+
+def _standing_out(levels: ByHalfLife, sampling: ByHalfLife) -> Floats:
+    """The longest level, moved toward each shorter one by as much as chance cannot explain.
+
+    `sampling` is each level's variance ÷ mean.
+    """
+    longest, *others = sorted(levels, reverse=True)
+    level = levels[longest]
+    for half_life in others:
+        gap = levels[half_life] - level
+        chance = sampling[half_life] * (levels[half_life] + level)
         level = level + gap * np.maximum(1 - chance / (gap**2 + 1e-30), 0)
     return level
 

@@ -1,0 +1,128 @@
+"""Past windows to learn from: what was known when each began, and the demand that came."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, fields, replace
+from typing import Any
+
+import numpy as np
+
+from restock.estimation.distributions.base import Floats, Ints
+from restock.estimation.forecast.features import SAMPLE_AGE, describe
+from restock.estimation.forecast.likelihood import LONGEST, Window
+from restock.estimation.forecast.seasons import Activity
+from restock.estimation.history.classes import in_buckets
+from restock.estimation.history.outliers import without_outliers
+from restock.estimation.history.panel import Panel
+
+_SAMPLES = 80_000  # more take longer, and forecast no better
+_FEWEST_ORIGINS = 36
+# Enough for every week or month: a peak that no sample covers is a peak that is not learnt.
+_MOST_ORIGINS = {"day": 100, "week": 156, "month": 48}
+_YEARS = {"day": 3, "week": 3, "month": 4}
+_HALF_LIFE_YEARS = 1.5  # of a sample's weight
+_RECENT_YEARS = 0.4  # the half-life of the feature that tells recent samples from old ones
+_OWN_WINDOW = 0.7  # the share of samples at a series' own window; the rest vary its length
+_SHORTEST_WINDOW = 0.6  # periods, which rounds to one
+# A sample weighs this power of its variance. Cost grows with the power 0.5, but then a few large
+# series would decide the fit.
+_VARIANCE_POWER = 0.3
+_LEAST_MEAN = 0.3  # steps, so that a series with no recent sale still has a weight
+# Neither the top hundredth of series, nor those counted in tiny steps, weigh any more.
+_TOP_QUANTILE, _LARGEST_VARIANCE = 0.99, 1e5
+
+
+@dataclass(frozen=True)
+class TrainingSamples:
+    """One row per series and past window."""
+
+    features: dict[str, Floats]
+    totals: Floats
+    """The window's demand by each base forecast."""
+    window: Window
+    demand: Floats
+    weight: Floats
+    novelty: Floats
+    """The share of the window that the series' previous sample did not cover."""
+    series: Ints
+    end: Ints
+    """The period after the window."""
+
+    def __len__(self) -> int:
+        return len(self.demand)
+
+    def take(self, rows: np.ndarray) -> "TrainingSamples":
+        return _combined([self], lambda columns: columns[0][rows])
+
+    def effective_size(self) -> float:
+        """How many independent samples of equal weight these are worth (Kish's formula)."""
+        return float(self.weight.sum() ** 2 / (self.weight**2 / self.novelty).sum())
+
+
+def training_samples(panel: Panel, activity: Activity, window: Ints) -> TrainingSamples | None:
+    """Windows from many past origins, each described from its own past alone."""
+    panel = without_outliers(panel)
+    now, random = panel.periods, np.random.default_rng(0)
+    span = min(now - 1, _YEARS[panel.calendar.period] * panel.calendar.per_year)
+    most = min(_MOST_ORIGINS[panel.calendar.period], span)
+    count = min(max(_SAMPLES // max(len(panel), 1), _FEWEST_ORIGINS), most)
+    if count < 1:
+        return None
+    # Uneven spacing keeps the origins from all falling on one weekday.
+    origins = np.unique(
+        now - 1 - ((np.arange(count) + random.random(count)) * span / count).astype(int)
+    )
+    launch = np.where(panel.seen.any(axis=1), panel.seen.argmax(axis=1), now)
+    item = np.cumsum(np.diff(panel.series.item, prepend=-1) != 0) - 1
+    parts = []
+    for origin in origins:
+        drawn = random.random(len(panel))[item] < _SAMPLES / count / len(panel)
+        rows = np.flatnonzero(drawn & (launch < origin))
+        if len(rows):
+            part = _samples_at(panel.take(rows), activity, window[rows], origin, random)
+            novelty = np.minimum(part.novelty * span / count, 1)
+            parts.append(replace(part, novelty=novelty, series=rows[part.series]))
+    return _combined(parts, np.concatenate) if any(map(len, parts)) else None
+
+
+def _samples_at(
+    panel: Panel, activity: Activity, window: Ints, origin: int, random: np.random.Generator
+) -> TrainingSamples:
+    past, left = panel.until(origin), panel.periods - origin
+    varied = _SHORTEST_WINDOW * (LONGEST * window / _SHORTEST_WINDOW) ** random.random(len(panel))
+    own = random.random(len(panel)) < _OWN_WINDOW
+    length = np.minimum(np.where(own, window, np.rint(varied).astype(int)), left)
+    known = describe(past, activity.seasons(origin), window, length.max())
+    exposure = known.exposure * (np.arange(known.exposure.shape[1]) < length[:, None])
+    total, years = exposure.sum(axis=1), left / panel.calendar.per_year
+    usual = known.base.reference * known.window_exposure
+    variance = (usual + _LEAST_MEAN) * (known.dispersion + known.level_variance * usual)
+    variance = np.minimum(variance, min(np.quantile(variance, _TOP_QUANTILE), _LARGEST_VARIANCE))
+    # With its age as a feature, what held only in earlier years need not be carried into this one.
+    age = np.full(len(panel), 2 * (1 - 0.5 ** (years / _RECENT_YEARS)))
+    samples = TrainingSamples(
+        features=known.features | {SAMPLE_AGE: age},
+        totals=known.base.totals(in_buckets(exposure, panel.calendar.bucket)),
+        window=known.window_of(total, total),
+        demand=panel.realised(origin, length) / past.step,
+        weight=variance**_VARIANCE_POWER * 0.5 ** (years / _HALF_LIFE_YEARS),
+        novelty=1 / length,
+        series=np.arange(len(panel)),
+        end=origin + length,
+    )
+    return samples.take(np.isfinite(samples.demand) & (total > 0) & past.demand.any(axis=1))
+
+
+def _combined(
+    parts: Sequence[TrainingSamples], combine: Callable[[Sequence[np.ndarray]], np.ndarray]
+) -> TrainingSamples:
+    """Each column is made by `combine` from that column of all the parts."""
+
+    def column(values: list[Any]) -> Any:
+        if isinstance(values[0], dict):
+            return {name: combine([each[name] for each in values]) for name in values[0]}
+        if isinstance(values[0], Window):
+            return Window(*map(combine, zip(*values, strict=True)))
+        return combine(values)
+
+    names = [field.name for field in fields(TrainingSamples)]
+    return TrainingSamples(*(column([getattr(part, name) for part in parts]) for name in names))
