@@ -41,7 +41,7 @@ class Incumbent:
 class Trained:
     model: Model
     loss: float | None
-    """On held-out windows, relative to the incumbent's. None if they could not be compared."""
+    """Relative to the incumbent's, on windows that neither saw. None if there are none."""
 
 
 def fit(
@@ -82,7 +82,7 @@ def fit(
         model = _with_rhythms(model, everything, window, target, activity)
     if incumbent is None:
         return Trained(model, None)
-    unseen = [trial for trial in trials if trial.origin >= incumbent.periods] or trials
+    unseen = [trial for trial in trials if trial.origin >= incumbent.periods]
     theirs = _only(incumbent.history, held)
     new = old = 0.0
     for trial in unseen:
