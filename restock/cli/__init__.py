@@ -12,6 +12,7 @@ from pathlib import Path
 import click
 
 from restock.cli.exits import tidy_exits
+from restock.cli.paths import PATH
 from restock.settings.values import suggestion
 
 # In the order of `restock --help`.
@@ -57,8 +58,8 @@ class _Commands(click.Group):
     epilog="New here? Try `restock demo`, then `restock run YOUR-SALES-FILE`.",
 )
 @click.version_option(package_name="restock")
-@click.option("--db", type=click.Path(path_type=Path), hidden=True)
-@click.option("--config", type=click.Path(path_type=Path), hidden=True)
+@click.option("--db", type=PATH, hidden=True)
+@click.option("--config", type=PATH, hidden=True)
 def restock(db: Path | None, config: Path | None) -> None:
     """Turn a sales history into tonight's purchase orders."""
 

@@ -4,18 +4,13 @@ from typing import Any
 
 import click
 
+from restock.cli.erp import ERP_OPTIONS
 from restock.cli.options import configured
 from restock.cli.performing import perform
 from restock.settings import Config
+from restock.settings.erp import ERP_FORMATS
 
-FORMATS = ("csv", "xlsx", "parquet", "odoo", "erpnext")
-
-
-def _pairs(ctx: click.Context, option: click.Parameter, given: tuple[str, ...]) -> dict[str, str]:
-    pairs = {ours.strip(): theirs.strip() for ours, _, theirs in (p.partition("=") for p in given)}
-    if not all(pairs) or not all(pairs.values()):
-        raise click.BadParameter('write it like "main=WH/Stock".')
-    return pairs
+FORMATS = ("csv", "xlsx", "parquet", *ERP_FORMATS)
 
 
 @click.command()
@@ -23,22 +18,15 @@ def _pairs(ctx: click.Context, option: click.Parameter, given: tuple[str, ...]) 
 @click.option(
     "--format",
     type=click.Choice(FORMATS, case_sensitive=False),
-    help="odoo and erpnext write min/max levels.  [default: from the file's name]",
+    help="odoo17, odoo18, odoo19 and erpnext write an ERP's import file.  "
+    "[default: from the file's name]",
 )
 @click.option("--mark-ordered", is_flag=True, help="Count these lines as on order from now on.")
 @click.option("--supplier", "suppliers", metavar="NAME", multiple=True, help="Only this one.")
 @click.option("--location", "locations", metavar="NAME", multiple=True, help="Only this one.")
 @click.option("--all", "everything", is_flag=True, help="Also lines with nothing to order.")
 @click.option("--table", metavar="NAME", help="The database table.  [default: restock_orders]")
-@click.option(
-    "--warehouse",
-    "warehouses",
-    metavar="LOCATION=NAME",
-    multiple=True,
-    callback=_pairs,
-    help="A location's name in the ERP. Repeatable, like --supplier and --location.",
-)
-@configured()
+@configured(ERP_OPTIONS)
 def export(config: Config, **options: Any) -> None:
     """Write the current orders to a file or a database.
 

@@ -7,23 +7,19 @@ from dataclasses import dataclass, field
 import polars as pl
 
 from restock.errors import InputError
+from restock.flows import write_back
 from restock.flows.service import health
 from restock.presentation.summary import Note, Summary, counted
 from restock.settings import Config
+from restock.settings.erp import ERP_FORMATS
 from restock.warehouse import database, loading
-from restock.warehouse.export import erp, files, lines
+from restock.warehouse.export import files, lines
 from restock.warehouse.export.delivery import deliver
 from restock.warehouse.export.protection import refuse_protected
 from restock.warehouse.export.target import DATABASES, Target
 from restock.warehouse.queries import Connection
 
 _QUANTITY = pl.col("order_quantity")
-_IMPORT_STEPS = {
-    "odoo": "In Odoo: Inventory, Reordering Rules, Import records. Odoo orders below the "
-    "minimum, not at it, so each minimum lies just above reorder_point.",
-    "erpnext": "In ERPNext: Data Import, document type Item, Update Existing Records. "
-    "The file replaces each item's whole reorder table.",
-}
 
 
 @dataclass(frozen=True)
@@ -38,10 +34,13 @@ class Request:
     warehouses: Mapping[str, str] = field(default_factory=dict)
     everything: bool = False
     mark_ordered: bool = False
+    purchase_orders: bool = False
+    orders: Sequence[str] = ()
+    unit: str | None = None
 
     @property
     def layout(self) -> str | None:
-        return self.format if self.format in erp.LAYOUTS else None
+        return self.format if self.format in ERP_FORMATS else None
 
 
 def export(config: Config, request: Request) -> Summary:
@@ -57,17 +56,17 @@ def export(config: Config, request: Request) -> Summary:
         else:
             con = stack.enter_context(closing(database.reader(config.db)))
         advice = lines.current(con)
-        chosen = _choose(advice.lines, request)
         if request.layout:
-            frame = _levels(chosen, request.layout, request.warehouses, summary)
-            what = counted(len(frame), "min/max rule")
+            frame, what = write_back.import_file(con, request, summary)
         else:
+            chosen = _choose(advice.lines, request)
             frame, what = _orders(chosen, request.everything, summary)
-        if request.mark_ordered:
-            _mark(con, chosen.filter(_QUANTITY > 0), summary)
-        place = deliver(frame, target, request.table)
+            if request.mark_ordered:
+                _mark(con, chosen.filter(_QUANTITY > 0), summary)
+        place = deliver(frame, target, request.table, for_people=not request.layout)
     told = summary.notes if target.kind == "csv" and not target.path else summary.results
-    told.insert(0, f"Wrote {what} from run {advice.run_id} to {place}.")
+    origin = "" if request.purchase_orders else f" from run {advice.run_id}"
+    told.insert(0, f"Wrote {what}{origin} to {place}.")
     _warn(summary, config, advice, files.formula_like(frame) if target.kind == "csv" else 0)
     return summary
 
@@ -77,15 +76,7 @@ def _check(request: Request, target: Target) -> None:
         raise InputError("--table is for a database.", "Leave it out for a file.")
     if request.table is not None and not request.table.strip():
         raise InputError("--table is empty.", "Name a table, or leave the option out.")
-    if request.warehouses and not request.layout:
-        raise InputError("--warehouse is for an ERP's file.", "Add --format odoo or erpnext.")
-    if request.layout and target.kind not in ("csv", "xlsx"):
-        raise InputError(f"--format {request.layout} needs a file.", "Name a .csv or .xlsx file.")
-    if request.layout and request.mark_ordered:
-        raise InputError(
-            f"--format {request.layout} holds levels, so there are no orders to mark.",
-            "Leave out --mark-ordered, and load the ERP's open orders with --orders.",
-        )
+    write_back.check(request, target)
 
 
 def _choose(bought: pl.DataFrame, request: Request) -> pl.DataFrame:
@@ -115,22 +106,6 @@ def _orders(chosen: pl.DataFrame, everything: bool, summary: Summary) -> tuple[p
     if len(frame) > len(ordered):
         what += f" and the levels of {counted(len(frame) - len(ordered), 'other line')}"
     return frame.drop(lines.INTERNAL), what
-
-
-def _levels(
-    chosen: pl.DataFrame, layout: str, warehouses: Mapping[str, str], summary: Summary
-) -> pl.DataFrame:
-    locations = lines.spelt_as_stored(chosen, "location", warehouses)
-    names = dict(zip(locations, warehouses.values(), strict=True))
-    frame = erp.LAYOUTS[layout](chosen, names)
-    summary.next_steps.append(_IMPORT_STEPS[layout])
-    unnamed = chosen.filter(~pl.col("location").is_in(locations))["location"]
-    if len(unnamed) and (layout == "erpnext" or "location_id" in frame.columns):
-        summary.notes.append(
-            "Locations must be spelt as in the ERP. To rename one, pass "
-            f'--warehouse "{unnamed[0]}=ITS NAME THERE".'
-        )
-    return frame
 
 
 def _mark(con: Connection, ordered: pl.DataFrame, summary: Summary) -> None:

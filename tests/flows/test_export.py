@@ -62,7 +62,7 @@ def in_own_folder(tmp_path, monkeypatch):
 
 
 def rows(name):
-    with Path(name).open(encoding="utf-8", newline="") as file:
+    with Path(name).open(encoding="utf-8-sig", newline="") as file:
         return list(csv.DictReader(file))
 
 
@@ -118,27 +118,6 @@ def test_without_stock_the_levels_go_out_with_a_warning(tmp_path):
     ]
     export(config, Request("rules.csv", format="odoo"))
     assert "location_id" not in rows("rules.csv")[0]
-
-
-def test_odoo_orders_at_the_same_stock_as_restock(config):
-    export(config, Request("rules.csv", format="odoo", warehouses={"york": "WH/Stock"}))
-    written = rows("rules.csv")
-    assert len({row["id"] for row in written}) == 5
-    assert [list(row.values())[1:] for row in written[:4]] == [
-        ["00123", "Hull", "1", "1", "12"],
-        ["00123", "WH/Stock", "20", "20", "12"],
-        ["OLD", "WH/Stock", "0", "0", "1"],
-        ["CHEESE", "WH/Stock", "3.26", "4", "0"],
-    ]
-
-
-def test_erpnext_gets_one_document_per_item(config):
-    export(config, Request("items.csv", format="erpnext", suppliers=["Acme"]))
-    assert [list(row.values()) for row in rows("items.csv")] == [
-        ["00123", "Hull", "0", "12", "Purchase"],
-        ["", "York", "19", "12", "Purchase"],
-        ["OLD", "York", "0", "0", "Purchase"],
-    ]
 
 
 def test_lines_are_marked_once_and_only_when_written(tmp_path):
