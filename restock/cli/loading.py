@@ -1,5 +1,7 @@
 """The commands that change the stored inputs: load and undo."""
 
+from typing import Any
+
 import click
 
 from restock.cli import options
@@ -8,8 +10,15 @@ from restock.cli.performing import perform
 from restock.settings import KINDS, Config, LoadOptions
 
 
-@click.command()
-@click.argument("kind", type=click.Choice(KINDS, case_sensitive=False), metavar="KIND")
+class _KindChoice(click.Choice):
+    """A kind of input, spelt as in restock.toml or as the option of `run`."""
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
+        return super().convert(str(value).replace("-", "_"), param, ctx)
+
+
+@click.command(epilog=f"KIND is one of {', '.join(KINDS)}.")
+@click.argument("kind", type=_KindChoice(KINDS, case_sensitive=False), metavar="KIND")
 @click.argument("files", nargs=-1, metavar="[FILE]...")
 @configured(options.READING, options.LOADING, options.PREFECT)
 @click.option("--dry-run", is_flag=True, help="Show what would be loaded, and change nothing.")
@@ -24,8 +33,8 @@ def load(
 ) -> None:
     """Load files without planning.
 
-    KIND is sales, stock, orders, items, availability, locations or suppliers. Each FILE may be
-    a folder or a pattern; with none, the inputs of that kind in restock.toml are loaded.
+    Each FILE may be a folder or a pattern; with none, the inputs of that kind in restock.toml are
+    loaded.
     """
     from restock.flows import pipelines
 

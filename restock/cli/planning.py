@@ -8,19 +8,12 @@ from restock.cli import options
 from restock.cli.options import configured
 from restock.cli.performing import perform
 from restock.errors import InputError
-from restock.settings import Config, LoadOptions
+from restock.settings import KINDS, Config, LoadOptions
 
-_OTHER_FILES = {
-    "stock": "Stock on hand. Without it a run gives levels, but no quantities.",
-    "orders": "Purchase orders, open and received.",
-    "items": "Costs, packs, suppliers and each item's own settings.",
-    "availability": "When items were out of stock.",
-    "locations": "Which location supplies which.",
-    "suppliers": "Lead times, order days and minimum order values.",
-}
 _FILES = tuple(
-    click.option(f"--{kind}", metavar="FILE", multiple=True, help=help)
-    for kind, help in _OTHER_FILES.items()
+    click.option(f"--{name.replace('_', '-')}", metavar="FILE", multiple=True, help=kind.help)
+    for name, kind in KINDS.items()
+    if name != "sales"
 )
 
 

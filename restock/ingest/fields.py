@@ -1,65 +1,50 @@
-"""The fields of each kind of input."""
+"""The declared fields by what they hold, and the further columns that guide the reading."""
 
-from typing import NamedTuple
+from restock.settings.kinds import KINDS, Cell
 
-from restock.settings import ROW_SETTINGS
-
-
-class Kind(NamedTuple):
-    needs: tuple[str, ...]
-    may_have: tuple[str, ...]
-    # Columns that guide the reading and are not passed on.
-    aids: tuple[str, ...] = ()
-    # The field that the cells hold when there is one column per period.
-    cell: str | None = None
-
-    @property
-    def fields(self) -> tuple[str, ...]:
-        return self.needs + self.may_have
-
-
-KINDS = {
-    "sales": Kind(
-        ("date", "item", "quantity"),
-        ("location", "customer", "order", "price", "description"),
-        (
-            *("time", "year", "month", "status", "second_status", "payment", "cancelled"),
-            *("type", "second_type", "is_return", "name", "variant", "line_total", "unit"),
-        ),
-        cell="quantity",
-    ),
-    "stock": Kind(("item", "on_hand"), ("location", "backorders", "on_order", "date")),
-    "orders": Kind(
-        ("item", "quantity"),
-        ("location", "supplier", "order", "ordered_on", "expected_on", "received_on"),
-        (
-            "status",
-            "second_status",
-            "cancelled",
-            "received_quantity",
-            "open_quantity",
-            "is_received",
-        ),
-    ),
-    "items": Kind(
-        ("item",),
-        (
-            *("location", "description", "category", "supplier", "unit_cost", "price", "salvage"),
-            *("pack_size", "min_order", "max_stock", "perishable", "active", *ROW_SETTINGS),
-        ),
-    ),
-    "availability": Kind(("date", "item", "in_stock"), ("location",), cell="in_stock"),
-    "locations": Kind(("location",), ("supplied_by", "lead_time")),
-    "suppliers": Kind(("supplier",), ("min_order_value", "order_days", *ROW_SETTINGS)),
-}
+__all__ = ["KINDS"]
 
 # An export may have a status and a type for the order, and a second for the line.
 STATUSES = ("status", "second_status", "payment")
 TYPES = ("type", "second_type")
-DATES = ("date", "ordered_on", "expected_on", "received_on")
-FLAGS = ("in_stock", "perishable", "active")
-MONEY = ("price", "unit_cost", "salvage", "min_order_value", "line_total")
-COUNTS = ("quantity", "on_hand", "backorders", "on_order", "received_quantity", "open_quantity")
-LOTS = ("pack_size", "min_order", "max_stock")
-NUMBERS = MONEY + COUNTS + LOTS
-SETTINGS = (*ROW_SETTINGS, "order_days")
+
+# Columns that change what a row means, and are not passed on.
+_AIDS = {
+    "sales": (
+        *("time", "year", "month", *STATUSES, "cancelled", *TYPES, "is_return"),
+        *("name", "variant", "line_total"),
+    ),
+    "orders": (
+        *("status", "second_status", "cancelled"),
+        *("received_quantity", "open_quantity", "is_received"),
+    ),
+    "customer_orders": ("status", "second_status", "cancelled"),
+    "promotions": ("status", "cancelled"),
+}
+# The aids that are typed like fields. The others stay as written.
+TYPED_AIDS = {
+    "line_total": Cell.MONEY,
+    "received_quantity": Cell.COUNT,
+    "open_quantity": Cell.COUNT,
+}
+
+
+def readable(kind: str) -> tuple[str, ...]:
+    """The fields of a kind of input, then its aids."""
+    return KINDS[kind].fields + _AIDS.get(kind, ())
+
+
+def _holding(*cells: Cell) -> tuple[str, ...]:
+    tables = [*(kind.types for kind in KINDS.values()), TYPED_AIDS]
+    return tuple({name: None for types in tables for name in types if types[name] in cells})
+
+
+SPAN_ENDS = _holding(Cell.FIRST_DAY, Cell.LAST_DAY)
+LAST_DAYS = _holding(Cell.LAST_DAY)
+DATES = _holding(Cell.DATE) + SPAN_ENDS
+FLAGS = _holding(Cell.FLAG)
+COUNTS = _holding(Cell.COUNT)
+NUMBERS = _holding(Cell.MONEY, Cell.COUNT, Cell.SIZE, Cell.HOURS)
+FRACTIONS = _holding(Cell.FRACTION)
+SPANS = _holding(Cell.DAYS)
+SETTINGS = _holding(Cell.SETTING) + SPANS

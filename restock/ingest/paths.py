@@ -33,10 +33,10 @@ def holds_data(path: PurePath) -> bool:
 
 
 def unopenable(name: str, error: OSError) -> InputError:
-    return InputError(
-        f"{name}: cannot be opened ({error.strerror or error}).",
-        "Check the path and its permissions.",
-    )
+    remedy = "Check the path and its permissions."
+    if isinstance(error, PermissionError):  # as Windows reports a file that is held open
+        remedy = "Close it if it is open in Excel or another program, and check its permissions."
+    return InputError(f"{name}: cannot be opened ({error.strerror or error}).", remedy)
 
 
 def _files(path: Path) -> list[Path]:

@@ -14,21 +14,22 @@ from restock.ingest.conversion.conventions import Conventions
 from restock.ingest.conversion.converting import Converter
 from restock.ingest.conversion.survey import Evidence, survey
 from restock.ingest.fields import KINDS
-from restock.ingest.rows import purchases, shaping, totals
+from restock.ingest.rows import holdings, purchases, shaping, totals
 from restock.ingest.sources import containers, databases, frames
-from restock.ingest.sources.table import Table
+from restock.ingest.sources.table import Grid
 from restock.ingest.tally import Tally
 from restock.settings import ReadOptions
+from restock.settings.kinds import Storage, stored
 
-# With no rows these say "no open orders" and "no stock-outs".
-_MAY_BE_EMPTY = ("orders", "availability")
+# With no rows these say "no open orders", "no stock-outs", "no promotions" and so on.
+_MAY_BE_EMPTY = ("orders", "availability", *stored(Storage.BY_SOURCE))
 
 
 class Reading:
     """One table of input. Its counts, rejects, notes and warnings follow `batches()`."""
 
     def __init__(
-        self, source: Any, table: Table, found: layout.Layout, options: ReadOptions
+        self, source: Any, table: Grid, found: layout.Layout, options: ReadOptions
     ) -> None:
         kind = self.kind = found.kind
         self.source, self._table, self._layout = source, table, found
@@ -43,7 +44,7 @@ class Reading:
         self._conventions = Conventions(self._table, self._layout, options, self._survey)
         self._converter = Converter(self._layout, self._conventions, self._tally)
         self._since = source.since if isinstance(source, databases.Query) else None
-        if kind not in ("sales", "availability"):
+        if KINDS[kind].storage is not Storage.HISTORY:
             self._since = None
         if self._since and "date" in self._layout.columns:
             assert isinstance(self._table, databases.Result)
@@ -111,6 +112,10 @@ class Reading:
         if self.kind == "orders":
             named = "expected_on" in self._chosen
             batch = purchases.open_or_received(batch, self._layout, self._tally, named)
+        if self.kind == "stock":
+            batch = holdings.free_to_sell(batch, self._layout, self._tally)
+        if "hours_out" in batch.columns and "in_stock" not in batch.columns:
+            batch = batch.with_columns(in_stock=pl.col("hours_out") == 0).drop_nulls("in_stock")
         if self._layout.periods and self.kind == "availability":
             batch = batch.drop_nulls("in_stock")
         elif self._layout.has_gaps and batch["quantity"].has_nulls():
@@ -192,7 +197,7 @@ def read(kind: str, source: Any, options: ReadOptions | None = None) -> Reading:
     return first
 
 
-def _open(kind: str, source: Any, options: ReadOptions) -> list[list[Table]]:
+def _open(kind: str, source: Any, options: ReadOptions) -> list[list[Grid]]:
     if isinstance(source, str | os.PathLike):
         return containers.open_file(Path(source), options)
     if isinstance(source, databases.Query):

@@ -2,7 +2,8 @@
 
 from restock.settings.config import Config
 from restock.settings.inputs import Input
-from restock.settings.loading import KINDS, LoadOptions, ReadOptions
+from restock.settings.kinds import KINDS
+from restock.settings.loading import LoadOptions, ReadOptions
 from restock.settings.planning import Settings
 from restock.settings.values import ROW_SETTINGS, Cost
 

@@ -10,8 +10,10 @@ from typing import Any, Self
 
 from restock.errors import InputError
 from restock.settings.document import checked_table, parse_path, read_document, usual_spelling
+from restock.settings.documents import Documents
 from restock.settings.inputs import Input, parse_inputs
-from restock.settings.loading import KINDS, READ_PARSERS, LoadOptions, ReadOptions
+from restock.settings.kinds import KINDS
+from restock.settings.loading import READ_PARSERS, LoadOptions, ReadOptions
 from restock.settings.planning import PARSERS, Settings
 from restock.settings.service import Notify, Schedule
 
@@ -19,7 +21,7 @@ FILE_NAME = "restock.toml"
 DEFAULT_DB = "restock.duckdb"
 
 _VALUES = ("db", *PARSERS, *READ_PARSERS)
-_TABLES = ("inputs", "schedule", "notify")
+_TABLES = ("inputs", "schedule", "notify", "documents")
 
 
 @dataclass(frozen=True)
@@ -33,6 +35,7 @@ class Config:
     inputs: tuple[Input, ...] = ()
     schedule: Schedule = field(default_factory=Schedule)
     notify: Notify = field(default_factory=Notify)
+    documents: Documents = field(default_factory=Documents)
 
     @classmethod
     def find(cls, path: Path | None = None) -> Self:
@@ -55,6 +58,9 @@ class Config:
             inputs=parse_inputs(table.get("inputs", {}), f"{path} [inputs]", path.parent),
             schedule=Schedule.parse(table.get("schedule", {}), f"{path} [schedule]"),
             notify=Notify.parse(table.get("notify", {}), f"{path} [notify]"),
+            documents=Documents.parse(
+                table.get("documents", {}), f"{path} [documents]", path.parent
+            ),
         )
 
     def with_options(self, db: Path | None, settings: Settings, read: ReadOptions) -> Self:
@@ -78,7 +84,7 @@ class Config:
             if paths
         ]
         kept = [one for one in self.inputs if not files.get(one.kind)]
-        inputs = sorted(named + kept, key=lambda one: KINDS.index(one.kind))
+        inputs = sorted(named + kept, key=lambda one: list(KINDS).index(one.kind))
         return replace(self, inputs=tuple(inputs))
 
     def with_load_options(self, kind: str, options: LoadOptions) -> Self:

@@ -7,7 +7,8 @@ from pathlib import Path
 from restock.errors import InputError
 from restock.settings import values
 from restock.settings.document import as_list, checked_table, parse_path, parsed_table
-from restock.settings.loading import KINDS, READ_PARSERS, LoadOptions, ReadOptions
+from restock.settings.kinds import KINDS
+from restock.settings.loading import READ_PARSERS, LoadOptions, ReadOptions
 
 
 @dataclass(frozen=True)
@@ -31,13 +32,13 @@ class Input:
 def parse_inputs(raw: object, where: str, folder: Path) -> tuple[Input, ...]:
     """The [inputs] table. Each kind takes a path, a table, or a list of those."""
     inputs = []
-    for kind, entries in checked_table(raw, KINDS, where).items():
+    for kind, entries in checked_table(raw, tuple(KINDS), where).items():
         # Plain paths are read together, so that one file can settle another's date order.
         paths = [entry for entry in as_list(entries) if not isinstance(entry, dict)]
         tables = [entry for entry in as_list(entries) if isinstance(entry, dict)]
         for table in [{"path": paths}] * bool(paths) + tables:
             inputs.append(_parse_input(kind, table, f"{where} {kind}", folder))
-    return tuple(sorted(inputs, key=lambda one: KINDS.index(one.kind)))
+    return tuple(sorted(inputs, key=lambda one: list(KINDS).index(one.kind)))
 
 
 def _parse_input(kind: str, raw: object, where: str, folder: Path) -> Input:

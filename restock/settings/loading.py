@@ -8,9 +8,8 @@ from typing import Any, Self
 
 from restock.errors import InputError
 from restock.settings import values
+from restock.settings.kinds import KINDS
 
-# In the order in which a run loads them.
-KINDS = ("sales", "stock", "orders", "items", "availability", "locations", "suppliers")
 DATE_ORDERS = ("dmy", "mdy", "ymd")
 BLANKS = ("unknown", "zero")
 
@@ -58,7 +57,10 @@ class ReadOptions:
 
 @dataclass(frozen=True)
 class LoadOptions:
-    """`source` names a sales channel; with `replace` a file is the whole truth for its span."""
+    """`source` names a sales channel, or one of several lists of promotions and the like.
+
+    With `replace` a file is the whole truth for its span.
+    """
 
     source: str | None = None
     replace: bool = False
@@ -86,7 +88,7 @@ def _parse_columns(raw: object, name: str) -> dict[str, str]:
         if not key or not header:
             raise InputError(f'{name}: "{written or header}" lacks a field or a header.', remedy)
         if "." in key:
-            values.parse_choice(key.partition(".")[0], name, KINDS)
+            values.parse_choice(key.partition(".")[0], name, tuple(KINDS))
         if columns.setdefault(key, header) != header:
             cause = f'{name}: {key} is given as both "{columns[key]}" and "{header}".'
             raise InputError(cause, "Give only one of them.")

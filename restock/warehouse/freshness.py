@@ -2,15 +2,16 @@
 
 import polars as pl
 
+from restock.settings import KINDS
 from restock.warehouse import queries
 from restock.warehouse.queries import Connection
 
 
 def freshness(con: Connection) -> pl.DataFrame:
-    """One row per kind of input that has been loaded, and for sales per source.
+    """One row per kind of input that has been loaded, and per source where it has one.
 
     kind, source, file, load_id, loaded_at and modified_at (the file's own time; both UTC)
     describe the latest load. A file that was skipped as already loaded does not move them.
     last_date is the latest date in the data, if it has dates.
     """
-    return queries.frame(con, queries.sql("freshness"))
+    return queries.frame(con, queries.sql("freshness"), [list(KINDS)])

@@ -3,6 +3,7 @@
 import polars as pl
 
 from restock.errors import InputError
+from restock.settings.kinds import Storage, stored
 from restock.warehouse import queries, vintages
 from restock.warehouse.queries import Connection
 
@@ -39,9 +40,18 @@ def _prune_loads(con: Connection, old: pl.DataFrame) -> None:
     """
     floor = int(queries.value(con, query, old=old))
     then = vintages.Vintage(floor)
-    in_force = pl.concat(vintages.snapshots(con, kind, then) for kind in ("stock", "orders"))
+    in_force = pl.concat(
+        vintages.snapshots(con, kind, then) for kind in stored(Storage.BY_LOCATION)
+    )
     script = queries.sql("prune_loads").format(floor=floor)
     queries.value(con, script, in_force=in_force.select("load_id"))
+    for kind in stored(Storage.BY_KEY):
+        latest = f"SELECT max(load_id) FROM _store.{kind} WHERE load_id <= ?"
+        con.execute(f"DELETE FROM _store.{kind} WHERE load_id < ({latest})", [floor])
+    for kind in stored(Storage.BY_SOURCE):
+        delete = f"DELETE FROM _store.{kind} WHERE load_id <= ? AND load_id NOT IN (FROM kept)"
+        kept = vintages.source_snapshots(con, kind, then).select("load_id")
+        queries.value(con, delete, [floor], kept=kept)
 
 
 def _sort_sales(con: Connection) -> None:

@@ -1,11 +1,13 @@
 """Which loads were known on a given night."""
 
 from dataclasses import dataclass
-from datetime import date
+from datetime import UTC, date
 
 import polars as pl
 
+from restock.settings.kinds import KINDS, Storage
 from restock.warehouse import queries
+from restock.warehouse.purchasing import position
 from restock.warehouse.queries import Connection
 
 _NO_LIMIT = 2**31 - 1
@@ -26,8 +28,19 @@ class Vintage:
 
 
 def last_sales_date(con: Connection) -> date | None:
-    """The last day for which any quantity is known."""
-    return queries.value(con, "SELECT max(date) FROM _store.traffic WHERE listed > 0")
+    """The last day for which any quantity is known. Later sales lines are customers' orders."""
+    query = """
+        SELECT coalesce(max(date) FILTER (date <= ?), max(date))
+        FROM _store.traffic WHERE listed > 0
+    """
+    return queries.value(con, query, [_day_of_latest_sales(con)])
+
+
+def _day_of_latest_sales(con: Connection) -> date:
+    """The day on which sales were last loaded. Time alone does not turn an order into a sale."""
+    query = "SELECT max(loaded_at) FROM _store.loads WHERE kind = 'sales' AND undone_at IS NULL"
+    loaded_at = queries.value(con, query)
+    return loaded_at.replace(tzinfo=UTC).astimezone().date() if loaded_at else date.today()
 
 
 def vintage(con: Connection, as_of: date | None) -> Vintage:
@@ -51,10 +64,25 @@ def snapshots(con: Connection, kind: str, when: Vintage) -> pl.DataFrame:
 
 
 def stock(con: Connection, when: Vintage) -> pl.DataFrame | None:
-    """The count of each item and location; None if no stock was known."""
+    """The `counts`, with what was received or sent since."""
+    found = counts(con, when)
+    return None if found is None else position.with_movements(con, found, when.run_id, when.cutoff)
+
+
+def counts(con: Connection, when: Vintage) -> pl.DataFrame | None:
+    """The count of each item and location, its lots added up; None if no stock was known."""
     chosen = snapshots(con, "stock", when)
     if chosen.is_empty():
         return None
+    amounts = pl.col("on_hand", "backorders", "on_order")
+    return (
+        _lots(con, chosen, when)
+        .group_by("item_id", "location_id", maintain_order=True)
+        .agg(pl.when(amounts.count() > 0).then(amounts.sum()), pl.col("date", "load_id").first())
+    )
+
+
+def _lots(con: Connection, chosen: pl.DataFrame, when: Vintage) -> pl.DataFrame:
     return queries.frame(con, queries.sql("stock"), {"as_of": when.as_of}, chosen=chosen)
 
 
@@ -80,7 +108,51 @@ def marked_orders(con: Connection, when: Vintage) -> pl.DataFrame:
     return queries.frame(con, queries.sql("marked_orders"), known)
 
 
+def table(con: Connection, kind: str, when: Vintage) -> pl.DataFrame:
+    """The rows in force of any kind of input but sales, with all of its `Kind.columns`.
+
+    Stock has a row for each lot, items for each offer, and suppliers for each closure. A snapshot
+    by source also has the source, load_id and line of each row.
+    """
+    known = {"last": when.last_load_id, "as_of": when.as_of}
+    if kind == "stock":
+        return _lots(con, snapshots(con, kind, when), when)
+    if kind == "orders":
+        return order_lines(con, when)
+    if kind == "availability":
+        return queries.frame(con, queries.sql("availability"), known)
+    declared = KINDS[kind]
+    if declared.storage is Storage.BY_KEY:
+        keys = ", ".join(declared.columns[key] for key in declared.keys)
+        return queries.frame(con, queries.sql("catalogue").format(kind=kind, keys=keys), known)
+    query = f"""
+        SELECT rows.* EXCLUDE (load_id, line), source, load_id, line
+        FROM _store.{kind} AS rows JOIN chosen USING (load_id) ORDER BY load_id, line
+    """
+    return queries.frame(con, query, chosen=source_snapshots(con, kind, when))
+
+
+def source_snapshots(con: Connection, kind: str, when: Vintage) -> pl.DataFrame:
+    """load_id, source: the loads in force of a kind that is a snapshot by source."""
+    known = {"kind": kind, "last": when.last_load_id, "as_of": when.as_of}
+    return queries.frame(con, queries.sql("source_snapshots"), known)
+
+
 def catalogue(con: Connection, kind: str, when: Vintage) -> pl.DataFrame:
-    """The items, locations or suppliers."""
-    query = queries.sql("catalogue").format(kind=kind)
-    return queries.frame(con, query, {"last": when.last_load_id, "as_of": when.as_of})
+    """The items, locations or suppliers, one row for each key.
+
+    An item has its preferred offer, or else that with the least minimum. Closures are left out.
+    """
+    rows, declared = table(con, kind, when), KINDS[kind]
+    keys = [declared.columns[key] for key in declared.keys]
+    if kind == "items":
+        rank = ~pl.col("preferred").fill_null(False), pl.col("min_order").fill_null(0)
+        rows = rows.sort(*keys, *rank, nulls_last=True, maintain_order=True)
+    else:
+        rows = rows.drop(declared.terms)
+    return rows.unique(keys, keep="first", maintain_order=True)
+
+
+def known_codes(con: Connection, sort: str) -> pl.DataFrame:
+    """id, key and code of each item or location that exists, rather than being only referred to."""
+    return queries.frame(con, queries.sql(f"known_{sort}s"))

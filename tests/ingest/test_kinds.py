@@ -19,7 +19,7 @@ def test_a_unit_in_the_header_applies_to_a_bare_setting(load):
     ("header", "cell", "cause"),
     [
         ("service_level", "150%", "below 100%"),
-        ("method", "forcast", "Did you mea forecast"),
+        ("method", "forcast", "Did you mean forecast"),
         ("pack_size", "-6", "negative"),
         ("unit_cost", "1.2.3", "not a number"),
     ],

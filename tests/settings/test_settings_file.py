@@ -80,5 +80,5 @@ def test_the_template_sets_nothing_and_each_of_its_examples_is_valid(read, tmp_p
     write_template(path)
     assert Config.find(path) == Config(path=path, db=tmp_path / "restock.duckdb")
     config = read(re.sub(r"(?m)^# (?!fill_rate|shortage_cost)(\w+ = )", r"\1", path.read_text()))
-    assert tuple(one.kind for one in config.inputs) == KINDS
+    assert [one.kind for one in config.inputs] == list(KINDS)
     assert config.settings.budget == 5000

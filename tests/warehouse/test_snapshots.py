@@ -123,8 +123,8 @@ def test_suppliers_and_locations_keep_their_settings_as_text(shop):
     shop.load("locations", "location,supplied_by,lead_time\nnorth,depot,2d\n")
     suppliers = inputs.suppliers(shop.con)
     assert suppliers.select("lead_time", "min_order_value").rows() == [("2w", 100)]
-    assert inputs.locations(shop.con).rows() == [(0, 1, "2d")]
-    with pytest.raises(InputError, match=r"circle: .*north from depot"):
+    assert inputs.locations(shop.con)[:, :3].rows() == [(0, 1, "2d")]
+    with pytest.raises(InputError, match=r"(?s)loop:.*line 2: depot is supplied by north"):
         shop.load("locations", "location,supplied_by\ndepot,north\n")
 
 

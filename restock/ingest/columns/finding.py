@@ -7,13 +7,13 @@ from functools import partial
 from restock.ingest.columns import crosstabs, exports, guessing, headers, periods, vetting
 from restock.ingest.columns.layout import Layout
 from restock.ingest.fields import KINDS
-from restock.ingest.sources.table import Table
+from restock.ingest.sources.table import Grid
 
 _ROWS_PAST_A_FIT = 10
 _HEADING = re.compile(r"([^:]{2,30}?)\s*:\s*\S.*")
 
 
-def best_layout(kind: str, table: Table, chosen: Mapping[str, str]) -> Layout:
+def best_layout(kind: str, table: Grid, chosen: Mapping[str, str]) -> Layout:
     """The row that makes the best header. It may still lack fields."""
     best: Layout | None = None
     for row, cells in enumerate(table.head[:1] if table.header_is_first else table.head):
@@ -60,7 +60,7 @@ def _is_record(layout: Layout, above: Layout) -> bool:
     )
 
 
-def _layout(kind: str, table: Table, row: int, chosen: Mapping[str, str]) -> Layout:
+def _layout(kind: str, table: Grid, row: int, chosen: Mapping[str, str]) -> Layout:
     header = table.head[row]
     layout = Layout(kind, row, header, table.head[row + 1 :])
     found = {name: headers.find(header, title) for name, title in chosen.items()}
@@ -109,7 +109,7 @@ def _fit_periods(layout: Layout, above: list[list[str]]) -> None:
         layout.columns.setdefault("item", 0)
 
 
-def _fit_export(layout: Layout, table: Table, taken: Mapping[str, int]) -> None:
+def _fit_export(layout: Layout, table: Grid, taken: Mapping[str, int]) -> None:
     assert layout.export is not None
     columns, folded = layout.columns, [headers.fold(cell) for cell in layout.header]
     lists_lines = "products" in folded and "×" in "".join(layout.cells(folded.index("products")))

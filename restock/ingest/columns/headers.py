@@ -10,7 +10,7 @@ from itertools import product
 
 from restock.errors import InputError
 from restock.ingest import limits
-from restock.ingest.fields import COUNTS, KINDS
+from restock.ingest.fields import COUNTS, KINDS, readable
 from restock.settings.values import suggestion
 
 # A flag under one of these headers says the opposite of its field.
@@ -55,13 +55,12 @@ def match(
     `belies` says that a column's cells rule it out for a field.
     """
     columns = dict(taken)
-    spec = KINDS[kind]
     known = _names_of_kind(kind)
     cells = [
         (index, cell) for index, cell in enumerate(header) if not known.isdisjoint(_keys(cell))
     ]
     # The description takes what is left: "Product" is the item unless there is also a "SKU".
-    for field in sorted(spec.fields + spec.aids, key=lambda field: field == "description"):
+    for field in sorted(readable(kind), key=lambda field: field == "description"):
         if field in columns:
             continue
         ranked = [
@@ -86,6 +85,11 @@ def rivals(kind: str, field: str, title: str, others: Sequence[str]) -> list[str
     return [other for other in others if rank and _rank(kind, field, other) == rank]
 
 
+def names(kind: str, field: str, title: str) -> bool:
+    """Whether this is a usual header for a field."""
+    return _rank(kind, field, title) is not None
+
+
 def recognised(cell: str) -> bool:
     """Whether this is a usual header in any kind of input."""
     return any(key in _all_names() for key in _keys(cell))
@@ -96,19 +100,14 @@ def chosen(kind: str, columns: Mapping[str, str]) -> dict[str, str]:
     wanted = {}
     for key in sorted(columns, key=lambda key: "." in key):
         scope, _, field = key.strip().lower().rpartition(".")
-        known = {
-            name
-            for other, spec in KINDS.items()
-            if scope in ("", other)
-            for name in spec.fields + spec.aids
-        }
+        known = {name for other in KINDS if scope in ("", other) for name in readable(other)}
         if field not in known:
             raise InputError(
                 f'--column {key}: there is no field "{key}".',
                 suggestion(field, known & set(KINDS[kind].fields))
                 + f"The fields of {kind} are {', '.join(KINDS[kind].fields)}.",
             )
-        if scope in ("", kind) and field in KINDS[kind].fields + KINDS[kind].aids:
+        if scope in ("", kind) and field in readable(kind):
             wanted[field] = columns[key]
     return wanted
 
@@ -134,10 +133,10 @@ def _keys(cell: str) -> tuple[str, ...]:
 def _rank(kind: str, field: str, cell: str) -> tuple[int, int, bool] | None:
     if field in COUNTS and MONEY.search(cell):
         return None
-    names = _names(kind, field)
+    usual = _names(kind, field)
     for looseness, key in enumerate(_keys(cell)):
-        if key in names:
-            return names[key], looseness, not _IN_PIECES.search(cell)
+        if key in usual:
+            return usual[key], looseness, not _IN_PIECES.search(cell)
     return None
 
 
@@ -150,22 +149,21 @@ def _vocabulary() -> dict[str, dict[str, str]]:
 def _names(kind: str, field: str) -> dict[str, int]:
     tables = _vocabulary()
     field = field.removeprefix("second_")
-    entry = {**tables["any"], **tables["settings"], **tables[kind]}.get(field, "")
+    entry = {**tables["any"], **tables["settings"], **tables.get(kind, {})}.get(field, "")
     entry = entry.replace("<any>", tables["any"].get(field, ""))
     entry = re.sub(r"<(\w+)>", lambda word: tables["words"][word[1]], entry)
-    names: dict[str, int] = {}
-    for pattern in entry.split("|"):
+    ranks: dict[str, int] = {}
+    for pattern in [*entry.split("|"), field if field in KINDS[kind].fields else ""]:
         choices = [[fold(word) for word in part.split(",")] for part in re.split("[{}]", pattern)]
         for words in product(*choices):
-            names.setdefault("".join(words), len(names))
-    names.pop("", None)
-    return names
+            ranks.setdefault("".join(words), len(ranks))
+    ranks.pop("", None)
+    return ranks
 
 
 @cache
 def _names_of_kind(kind: str) -> frozenset[str]:
-    spec = KINDS[kind]
-    return frozenset(name for field in spec.fields + spec.aids for name in _names(kind, field))
+    return frozenset(name for field in readable(kind) for name in _names(kind, field))
 
 
 @cache

@@ -45,6 +45,7 @@ class Layout:
         present |= {"item", "description", "quantity", "price"} if self.packed else set()
         present |= {self.key, self.count} if self.keyed else set()
         present |= {"price"} if "line_total" in present else set()
+        present |= {"in_stock"} if "hours_out" in present else set()
         return [name for name in spec.fields if name in present]
 
     @property
@@ -70,6 +71,8 @@ class Layout:
         """The header of a field, as the user is told it."""
         if name in self.columns:
             return self.header[self.columns[name]]
+        if name == "in_stock" and "hours_out" in self.columns:
+            return f"{self.title('hours_out')} = 0"
         if name == self.heading:
             return "(headings above the rows)"
         if self.periods:

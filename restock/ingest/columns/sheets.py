@@ -7,7 +7,7 @@ from restock.errors import InputError
 from restock.ingest.columns.finding import best_layout
 from restock.ingest.columns.headers import fold
 from restock.ingest.columns.layout import Layout, listing
-from restock.ingest.sources.table import Table
+from restock.ingest.sources.table import Grid
 from restock.settings import ReadOptions
 
 _USUAL_NAMES = {
@@ -18,12 +18,16 @@ _USUAL_NAMES = {
     "availability": "availability|instock|stockouts|disponibilite|verfugbarkeit|disponibilidad",
     "locations": "locations|stores|magasins|standorte|filialen|tiendas",
     "suppliers": "suppliers|vendors|fournisseurs|lieferanten|proveedores",
+    "components": "components|kits|bundles|recipes|boms?|nomenclatures?|stucklisten?|recetas",
+    "customer_orders": "(customer|sales)orders|commandesclients?|kundenauftrage",
+    "overrides": "overrides",
+    "promotions": "promotions?|promos?|campaigns|events|aktionen|promociones",
 }
 
 
 def choose(
-    kind: str, tables: list[Table], chosen: Mapping[str, str], options: ReadOptions
-) -> list[tuple[Table, Layout]]:
+    kind: str, tables: list[Grid], chosen: Mapping[str, str], options: ReadOptions
+) -> list[tuple[Grid, Layout]]:
     """The sheets asked for, else the only one that fits, else the one named after the input."""
     layouts = {table: best_layout(kind, table, chosen) for table in tables}
     if tables[0].sheet is None:
@@ -42,7 +46,7 @@ def choose(
     return [(table, layouts[table]) for table in taken]
 
 
-def _likeliest(kind: str, layouts: Mapping[Table, Layout]) -> Table:
+def _likeliest(kind: str, layouts: Mapping[Grid, Layout]) -> Grid:
     tables = list(layouts)
     fits = [table for table in tables if not layouts[table].missing]
     if kind != "sales" and any(_suggests(table, kind) for table in tables):
@@ -69,21 +73,23 @@ def _likeliest(kind: str, layouts: Mapping[Table, Layout]) -> Table:
     return min(tables, key=lambda t: (not _suggests(t, kind), len(layouts[t].missing)))
 
 
-def _is_named(table: Table, kind: str) -> bool:
-    return bool(re.fullmatch(_USUAL_NAMES[kind], fold(str(table.sheet))))
+def _is_named(table: Grid, kind: str) -> bool:
+    return bool(re.fullmatch(_USUAL_NAMES.get(kind, fold(kind)), fold(str(table.sheet))))
 
 
-def _suggests(table: Table, kind: str) -> bool:
+def _suggests(table: Grid, kind: str) -> bool:
     """Whether a word of the sheet's name is the kind's, as in "Sales 2024"."""
     words = re.findall(r"[^\W\d_]+", str(table.sheet))
-    return _is_named(table, kind) or any(re.fullmatch(_USUAL_NAMES[kind], fold(w)) for w in words)
+    return _is_named(table, kind) or any(
+        re.fullmatch(_USUAL_NAMES.get(kind, fold(kind)), fold(w)) for w in words
+    )
 
 
-def _is_for_another(table: Table, kind: str) -> bool:
+def _is_for_another(table: Grid, kind: str) -> bool:
     return not _suggests(table, kind) and any(_suggests(table, other) for other in _USUAL_NAMES)
 
 
-def _asked_for(tables: list[Table], sheet: str) -> Table:
+def _asked_for(tables: list[Grid], sheet: str) -> Grid:
     names = [str(table.sheet) for table in tables]
     for key in (str, fold):
         if key(sheet) in map(key, names):

@@ -4,9 +4,9 @@ import re
 from collections.abc import Sequence
 from itertools import pairwise
 
-from restock.ingest.columns.headers import fold, match
+from restock.ingest.columns.headers import fold, match, names
 from restock.ingest.columns.layout import Layout
-from restock.ingest.fields import KINDS
+from restock.ingest.fields import KINDS, SPAN_ENDS
 from restock.ingest.values.codes import CODE_AND_NAME
 from restock.ingest.values.dates import day, month_number
 from restock.ingest.values.flags import flag
@@ -35,6 +35,15 @@ def belies(layout: Layout, field: str, column: int) -> bool:
         cells = _filled(layout, column)
         is_rivalled = any(fold(cell) in ("quantity", "qty") for cell in layout.header)
         return _holds_flags(cells) and (is_rivalled or not holds_counts(cells))
+    if layout.kind == "items" and field in ("supplier", "preferred"):
+        # "Preferred supplier" holds either a name or a yes.
+        is_flag = _holds_flags(cells := _filled(layout, column))
+        if cells and is_flag != (field == "preferred") and names("items", "preferred", title):
+            return True
+    if field in ("unit", "stock_unit", "purchase_unit"):
+        return holds_counts(_filled(layout, column))
+    if field in SPAN_ENDS and field not in KINDS[layout.kind].needs:
+        return _holds_flags(_filled(layout, column))
     if field == "supplier" and layout.kind != "suppliers" and _CODED.search(title):
         return _numbers_the_items(layout, column)
     if field == "is_return" and not title.startswith("is"):

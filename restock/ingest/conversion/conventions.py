@@ -12,7 +12,7 @@ from restock.ingest import limits
 from restock.ingest.columns.layout import Layout
 from restock.ingest.conversion.survey import Evidence
 from restock.ingest.fields import DATES
-from restock.ingest.sources.table import Table
+from restock.ingest.sources.table import Grid
 from restock.ingest.values.dates import day
 from restock.ingest.values.numbers import number
 from restock.ingest.values.stamps import without_time
@@ -34,7 +34,7 @@ class Conventions:
 
     def __init__(
         self,
-        table: Table,
+        table: Grid,
         layout: Layout,
         options: ReadOptions,
         surveyor: Callable[[], dict[str, Evidence]],

@@ -8,21 +8,36 @@ import polars as pl
 from restock.ingest import limits
 from restock.ingest.columns import headers
 from restock.ingest.columns.layout import Layout
+from restock.ingest.conversion import rules
 from restock.ingest.conversion.conventions import Conventions
 from restock.ingest.conversion.dating import Dating
-from restock.ingest.fields import COUNTS, DATES, FLAGS, KINDS, NUMBERS, SETTINGS
+from restock.ingest.fields import (
+    COUNTS,
+    DATES,
+    FLAGS,
+    FRACTIONS,
+    KINDS,
+    NUMBERS,
+    SETTINGS,
+    SPANS,
+    TYPED_AIDS,
+)
 from restock.ingest.rows import purchases, statuses
 from restock.ingest.tally import Tally
 from restock.ingest.values import codes, settings
 from restock.ingest.values.distinct import distinct, says_unknown, spread
 from restock.ingest.values.flags import flag
+from restock.ingest.values.fractions import read_fractions
 from restock.ingest.values.numbers import number, units_in_pack
 from restock.ingest.values.stamps import split_stamps
+from restock.settings.values import parse_duration
 
 # Anything but a bare number, or one whose point may mark thousands.
 _NOT_PLAIN = r"[^0-9.\-]|^-?[1-9][0-9]{0,2}\.[0-9]{3}$"
 _MAY_BE_NEGATIVE = ("on_hand", "salvage")
 _TINY = 1e-9
+# A shelf life of 999 months or 9999 days means that there is none.
+_FOR_EVER = 999
 _CHOICES = ("unmet", "method", "policy", "order_days")
 
 
@@ -37,12 +52,7 @@ class Converter:
     def convert(self, frame: pl.DataFrame) -> pl.DataFrame:
         """`line` and the typed fields of the records that can be read."""
         typed, reasons = {"line": frame["line"]}, None
-        wanted = [
-            *KINDS[self._layout.kind].fields,
-            "line_total",
-            "received_quantity",
-            "open_quantity",
-        ]
+        wanted = [*KINDS[self._layout.kind].fields, *TYPED_AIDS]
         for field in (name for name in wanted if name in frame.columns):
             cells = frame[field]
             if field in DATES:
@@ -57,6 +67,8 @@ class Converter:
             if found is not None:
                 reasons = found if reasons is None else reasons.fill_null(found)
         result = pl.DataFrame(typed)
+        if (found := rules.faults(self._layout.kind, result)) is not None:
+            reasons = found if reasons is None else reasons.fill_null(found)
         if (returns := statuses.are_returns(frame)) is not None:
             unsigned = returns & (result["quantity"] > 0).fill_null(False)
             self._tally.count("are marked as returns, and were made negative", int(unsigned.sum()))
@@ -94,9 +106,28 @@ class Converter:
             negated = bool(headers.NEGATED.fullmatch(headers.fold(title)))
             read = partial(flag, field=field, negated=negated)
             return spread(cells, lambda value: read(str(value)), pl.Boolean)
+        if field in FRACTIONS:
+            return self._fractions(cells, title)
+        if field in SPANS:
+            return spread(cells, partial(self._days, field), pl.Float64)
         if field in SETTINGS:
             return spread(cells, partial(self._setting, field), pl.String)
         return codes.read_codes(cells, field, field in self._required)
+
+    def _fractions(self, cells: pl.Series, title: str) -> pl.Series:
+        read = partial(self._number, cells.name) if cells.dtype == pl.String else _plain
+        values, unsure = read_fractions(cells, "%" in title, read)
+        if unsure and cells.name == "uplift":
+            self._tally.warn(
+                f'"{unsure}" under "{title}" was read as {read(unsure) or 0:+.0%}. '
+                "Write an uplift with its percent sign, or as a factor such as x2."
+            )
+        return values
+
+    def _days(self, field: str, cell: object) -> float | None:
+        """Systems write 0 for a span that does not apply."""
+        text = self._setting(field, cell)
+        return (text and parse_duration(text, field)) or None
 
     def _numbers(self, cells: pl.Series) -> pl.Series:
         field = cells.name
@@ -168,6 +199,10 @@ class Converter:
         dispensable = self._layout.kind == "sales" and field not in ("location", "quantity")
         if not required and (says_unknown(text) or dispensable or field == "on_order"):
             return None
+        if field in FRACTIONS:
+            return "is not a percentage"
+        if field in SPANS and (number(text).value(".") or 0) >= _FOR_EVER:
+            return None
         if field in SETTINGS:
             unknown = is_word and field not in _CHOICES
             return None if unknown else settings.fault(*self._setting_arguments(field, text))
@@ -193,3 +228,7 @@ class Converter:
             return frame
         titles = pl.Series([self._layout.header[column] for column in self._layout.periods])
         return frame.with_columns(date=titles.gather(frame["date"]))
+
+
+def _plain(text: str) -> float | None:
+    return number(text).value(".")

@@ -1,9 +1,10 @@
 """Read the date columns of one input."""
 
 import re
+from calendar import monthrange
 from collections import Counter
 from collections.abc import Iterable
-from datetime import date
+from datetime import date, timedelta
 
 import numpy as np
 import polars as pl
@@ -15,6 +16,7 @@ from restock.ingest.columns.headers import fold
 from restock.ingest.columns.layout import Layout
 from restock.ingest.conversion import strays
 from restock.ingest.conversion.conventions import Conventions
+from restock.ingest.fields import LAST_DAYS, SPAN_ENDS
 from restock.ingest.rows.date_parts import MONTHS
 from restock.ingest.values.dates import Day, day
 from restock.ingest.values.distinct import distinct, spread
@@ -78,6 +80,8 @@ class Dating:
         parsed = day(part)
         if parsed.shows and not parsed.value(self._conventions.date_order(field)):
             return "has day and month in another order than the rest"
+        if field in LAST_DAYS and not required and (parsed.dmy or parsed.mdy or _FIRST) > _LAST:
+            return None
         if parsed.dmy or parsed.mdy:
             return "lies far from the other dates: is the year mistyped?"
         return "is not a date"
@@ -101,6 +105,9 @@ class Dating:
         def read(text: str) -> date | None:
             parsed = days[text]
             # "Jan 24" among days has lost its year; it is not a month.
+            if field in SPAN_ENDS and not _lacks_year(text):
+                found = parsed.value(order)
+                return _last_day(found, parsed.period) if found and field in LAST_DAYS else found
             is_whole = parsed.period == period and (field == "date" or not _lacks_year(text))
             return parsed.value(order) if is_whole else None
 
@@ -134,7 +141,7 @@ class Dating:
             return self._plausible(
                 dates.set(~dates.is_between(_FIRST, _LAST).fill_null(True), None), field
             )
-        if field not in self._strays:
+        if field not in self._strays and field not in SPAN_ENDS:
             met = self._met.setdefault(field, np.zeros(last - first + 1, bool))
             met[days - first] = True
             if np.diff(np.flatnonzero(met)).max(initial=0) > strays.LEAST_GAP:
@@ -151,11 +158,17 @@ class Dating:
             found = day(value).value(order) if isinstance(value, str) else value
             if found and _FIRST <= found <= _LAST:
                 rows[found] += count
-        found_strays = strays.strays(rows, self._layout.kind in ("sales", "stock"), date.today())
+        found_strays = strays.strays(rows, self._layout.kind, date.today())
         if self._layout.kind == "stock":
             # A shelf may well have been counted long ago.
             return {stray for stray in found_strays if stray > rows.most_common(1)[0][0]}
         return found_strays
+
+
+def _last_day(first: date, period: str | None) -> date:
+    if period == "month":
+        return first.replace(day=monthrange(first.year, first.month)[1])
+    return first + timedelta(6) if period == "week" else first
 
 
 def _lacks_year(text: str) -> bool:

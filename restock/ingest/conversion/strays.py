@@ -9,16 +9,18 @@ import numpy as np
 LEAST_GAP = 31
 _LATE_GAP, _EARLY_GAP, _SURE_GAP = 300, 730, 1826
 _ENOUGH_ROWS = 20
+# A sale dated up to this many days ahead is a customer's order.
+_ORDERED_AHEAD = 183
 
 
-def strays(rows: Mapping[date, int], history: bool, today: date) -> set[date]:
-    """`history` says that the dates record every day's business, and so lie close together.
+def strays(rows: Mapping[date, int], kind: str, today: date) -> set[date]:
+    """Sales and stock record every day's business, so their dates lie close together.
 
     >>> january = {date(2024, 1, day): 10 for day in range(1, 31)}
-    >>> strays(january | {date(2042, 1, 5): 1}, True, date(2024, 2, 1))
+    >>> strays(january | {date(2042, 1, 5): 1}, "sales", date(2024, 2, 1))
     {datetime.date(2042, 1, 5)}
     """
-    days = sorted(rows)
+    days, history = sorted(rows), kind in ("sales", "stock")
     counts = np.array([rows[day] for day in days])
     gaps = np.diff([day.toordinal() for day in days])
     total, before = counts.sum(), np.cumsum(counts)
@@ -34,7 +36,7 @@ def strays(rows: Mapping[date, int], history: bool, today: date) -> set[date]:
         usual = float(np.median(among_rest)) if len(among_rest) else 1
         least = _SURE_GAP
         if history and is_late and days[at] <= today < days[at + 1]:
-            least = LEAST_GAP
+            least = _ORDERED_AHEAD if kind == "sales" else LEAST_GAP
         elif history and total >= _ENOUGH_ROWS:
             least = _LATE_GAP if is_late else _EARLY_GAP
         if gaps[at] > max(least, 8 * usual):

@@ -8,7 +8,7 @@ from datetime import date, timedelta
 
 import polars as pl
 
-from restock.ingest.fields import DATES, NUMBERS, SETTINGS
+from restock.ingest.fields import DATES, FRACTIONS, NUMBERS, SETTINGS
 from restock.ingest.values.dates import day
 from restock.ingest.values.numbers import number
 from restock.ingest.values.stamps import split_stamps
@@ -77,7 +77,7 @@ def survey(frames: Iterable[pl.DataFrame], skip: str | None) -> dict[str, Eviden
                 typed = column.dtype.is_temporal()
                 values = column.cast(pl.Date) if typed else split_stamps(column)[0]
                 found[column.name].add_dates(_counts(values))
-            elif column.name in NUMBERS + SETTINGS and not column.dtype.is_numeric():
+            elif column.name in NUMBERS + FRACTIONS + SETTINGS and not column.dtype.is_numeric():
                 found[column.name].add_numbers(_counts(column.cast(pl.String)))
     return found
 

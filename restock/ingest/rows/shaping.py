@@ -15,12 +15,12 @@ from restock.ingest.rows.filling import Filler
 from restock.ingest.rows.headings import NestedHeadings, Sections
 from restock.ingest.rows.outlines import Outline
 from restock.ingest.sources.delimited import TOO_FEW_CELLS
-from restock.ingest.sources.table import Table
+from restock.ingest.sources.table import Grid
 from restock.ingest.tally import Tally
 from restock.ingest.values.stamps import typed_if_iso
 
 
-def records(table: Table, layout: Layout, tally: Tally) -> Iterator[pl.DataFrame]:
+def records(table: Grid, layout: Layout, tally: Tally) -> Iterator[pl.DataFrame]:
     """Frames of `line` and a column per field. In a wide table, `date` is the period's column."""
     labels = [] if table.header_is_first and not layout.heading else layout.labels
     used = sorted({*layout.columns.values(), *layout.across, *labels})
@@ -48,7 +48,7 @@ def records(table: Table, layout: Layout, tally: Tally) -> Iterator[pl.DataFrame
         yield with_whole_dates(frame, layout)
 
 
-def _headings(table: Table, layout: Layout) -> Sections | NestedHeadings | None:
+def _headings(table: Grid, layout: Layout) -> Sections | NestedHeadings | None:
     if layout.heading and layout.heading_word:
         return Sections(layout.heading, layout.heading_word, table.head[: layout.row])
     return NestedHeadings(layout.heading) if layout.heading else None

@@ -45,7 +45,9 @@ def leave_out(frame: pl.DataFrame, layout: Layout, tally: Tally) -> pl.DataFrame
     """The rows that stand."""
     if "on_hand" in frame.columns and frame["on_hand"].dtype == pl.String:
         unstocked = pl.col("on_hand").str.contains(_UNSTOCKED)
-        return tally.set_aside_where(frame, unstocked, "not stocked")
+        frame = tally.set_aside_where(frame, unstocked, "not stocked")
+    if layout.kind == "stock":
+        return frame
     for field in ("cancelled", *STATUSES, *TYPES):
         if field in frame.columns:
             frame = tally.set_aside(frame, _reasons(frame, field, layout))

@@ -19,7 +19,7 @@ from restock.ingest.sources.delimited import Delimited
 from restock.ingest.sources.encodings import BLOCK_BYTES, Decoder
 from restock.ingest.sources.frames import Parquet
 from restock.ingest.sources.json_lines import JsonLines
-from restock.ingest.sources.table import Table, damaged
+from restock.ingest.sources.table import Grid, damaged
 from restock.ingest.sources.workbooks import sheets
 from restock.settings import ReadOptions
 
@@ -85,7 +85,7 @@ class Payload:
         return content.getvalue()
 
 
-def open_file(path: Path, options: ReadOptions) -> list[list[Table]]:
+def open_file(path: Path, options: ReadOptions) -> list[list[Grid]]:
     """For each file here, one in most cases, the tables of which one is to be read."""
     name = str(path).encode(errors="replace").decode()
     try:
@@ -108,7 +108,7 @@ def _room(size: int) -> int:
     return min(limits.FILE_BYTES, max(limits.EXPANSION_ALLOWANCE, limits.EXPANSION * size))
 
 
-def _open(payload: Payload, options: ReadOptions) -> list[list[Table]]:
+def _open(payload: Payload, options: ReadOptions) -> list[list[Grid]]:
     name = payload.name
     start = next(payload.blocks(4096), b"")
     if payload.depth > _DEEPEST_ARCHIVE:
@@ -141,7 +141,7 @@ def _gunzip(payload: Payload) -> Iterator[gzip.GzipFile]:
         yield stream
 
 
-def _open_zip(payload: Payload, options: ReadOptions) -> list[list[Table]]:
+def _open_zip(payload: Payload, options: ReadOptions) -> list[list[Grid]]:
     whole = payload.whole()
     try:
         archive = zipfile.ZipFile(whole if isinstance(whole, Path) else io.BytesIO(whole))

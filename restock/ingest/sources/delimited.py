@@ -13,7 +13,7 @@ from restock.ingest import limits
 from restock.ingest.columns import headers
 from restock.ingest.sources import records
 from restock.ingest.sources.encodings import Decoder
-from restock.ingest.sources.table import Table, check_width
+from restock.ingest.sources.table import Grid, check_width
 
 TOO_MANY_CELLS = "more cells than the header has: a separator inside a value needs quotes"
 TOO_FEW_CELLS = "fewer cells than the other rows have"
@@ -21,7 +21,7 @@ CUT_OFF = "the file ends in the middle of this row"
 _MOST_LINES = 1_000_000
 
 
-class Delimited(Table):
+class Delimited(Grid):
     separator: str
 
     def __init__(self, name: str, decoder: Decoder) -> None:

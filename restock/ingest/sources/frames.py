@@ -11,14 +11,14 @@ import polars as pl
 from restock.errors import InputError
 from restock.ingest import limits
 from restock.ingest.sources.pandas_frames import from_pandas, is_pandas
-from restock.ingest.sources.table import Table, as_text, check_width, damaged, numbered
+from restock.ingest.sources.table import Grid, as_text, check_width, damaged, numbered
 
 _LARGE_ROWS = 1_000_000
 _CATEGORIES = 2_000_000
 _FAULTS = (pl.exceptions.PolarsError, pl.exceptions.PanicException, OSError, ValueError)
 
 
-class Frame(Table):
+class Frame(Grid):
     header_is_first = True
     in_memory = True
 
@@ -34,7 +34,7 @@ class Frame(Table):
             yield numbered(plain(chosen.slice(offset, size)), offset + 1)
 
 
-class Parquet(Table):
+class Parquet(Grid):
     """Read with pyarrow, which reports a damaged page where Polars would panic."""
 
     header_is_first = True

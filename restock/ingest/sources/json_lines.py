@@ -9,7 +9,7 @@ import polars as pl
 from restock.errors import InputError
 from restock.ingest import limits
 from restock.ingest.sources.encodings import Decoder
-from restock.ingest.sources.table import Table, check_width
+from restock.ingest.sources.table import Grid, check_width
 
 
 def _decimal(text: str) -> str:
@@ -21,7 +21,7 @@ def _decimal(text: str) -> str:
 _parse = json.JSONDecoder(parse_float=_decimal, parse_int=str, parse_constant=str).decode
 
 
-class JsonLines(Table):
+class JsonLines(Grid):
     header_is_first = True
 
     def __init__(self, name: str, decoder: Decoder) -> None:

@@ -9,7 +9,7 @@ from restock.errors import InputError
 from restock.ingest import limits
 
 
-class Table(ABC):
+class Grid(ABC):
     """A grid of cells that can be read any number of times."""
 
     name: str
@@ -64,3 +64,6 @@ def as_text(frame: pl.DataFrame) -> list[list[str]]:
 
 def numbered(frame: pl.DataFrame, first: int) -> pl.DataFrame:
     return frame.with_columns(line=pl.int_range(first, first + frame.height, dtype=pl.Int64))
+
+
+Table = Grid

@@ -12,13 +12,13 @@ import polars as pl
 
 from restock.errors import InputError
 from restock.ingest import limits
-from restock.ingest.sources.table import Table, as_text, check_width, damaged, numbered
+from restock.ingest.sources.table import Grid, as_text, check_width, damaged, numbered
 
 _DIMENSION = re.compile(rb'<(?:\w+:)?dimension ref="(?:\w+:)?([A-Z]+)(\d+)"')
 _FILLED_CELL = re.compile(rb'<(?:\w+:)?c r="([A-Z]+)(\d+)"[^>]*(?<!/)>')
 
 
-class Sheet(Table):
+class Sheet(Grid):
     sheet: str
 
     def __init__(self, name: str, book: Any, sheet: str) -> None:
@@ -65,7 +65,7 @@ class Sheet(Table):
             raise damaged(self.name, "a workbook", error) from None
 
 
-def sheets(name: str, content: Path | bytes, parts: zipfile.ZipFile | None = None) -> list[Table]:
+def sheets(name: str, content: Path | bytes, parts: zipfile.ZipFile | None = None) -> list[Grid]:
     """Every sheet that holds cells."""
     import fastexcel
 
@@ -74,7 +74,7 @@ def sheets(name: str, content: Path | bytes, parts: zipfile.ZipFile | None = Non
             _check_extent(name, parts)
         # Given bytes, the reader goes by the content; exports often have the wrong ending.
         book = fastexcel.read_excel(content if isinstance(content, bytes) else content.read_bytes())
-        found: list[Table] = [Sheet(name, book, sheet) for sheet in book.sheet_names]
+        found: list[Grid] = [Sheet(name, book, sheet) for sheet in book.sheet_names]
     except InputError:
         raise
     except _faults() as error:

@@ -25,6 +25,8 @@ _SCIENTIFIC = re.compile(r"\d[.,](\d+)[eE]\+(\d\d)")
 _SUSPECT = (
     r"[^ -~]|[.,]00?$|,\d{3}$|\+\d\d$| $|^(?:[ =\x22'#\[(<\\?-]|$|[Nn](?:[/.]?[Aa][.Nn]?|...)$)"
 )
+_PROSE = ("description", "note", "address")
+_ITEMS = ("item", "component", "replaced_by", "like")
 _ABSENT = ("n/a", "n.a.", "null", "(null)", "none", "nan", "<na>", "\\n", "(blank)", "-", "--", "?")
 
 
@@ -46,14 +48,14 @@ def code(text: str, field: str, required: bool) -> str | None:
     ('17850', '00123')
     """
     text = text.strip()[: 2 * limits.CODE_CHARACTERS]
-    if field != "description" and _GROUPED.fullmatch(text):
+    if field not in _PROSE and _GROUPED.fullmatch(text):
         text = re.sub(r"[,\s]", "", text)
     if not (text.isascii() and text.isprintable()):
         text = _BREAKS.sub(" ", _INVISIBLE.sub("", unicodedata.normalize("NFC", text)))
         text = text.translate(_FULL_WIDTH).strip()
     if named := CODE_AND_NAME.fullmatch(text):
-        text = {"item": named[1], "description": named[2]}.get(field, text)
-    if field == "description":
+        text = named[2] if field == "description" else named[1] if field in _ITEMS else text
+    if field in _PROSE:
         return text[: limits.CODE_CHARACTERS] or None
     if guarded := _GUARDED.fullmatch(text):
         text = guarded[guarded.lastindex or 0].strip()

@@ -31,7 +31,7 @@ def flag(text: str, field: str = "", negated: bool = False) -> bool | None:
             return (count > 0) != negated
         return (count != 0) != negated if count in (0, 1, -1) else None
     word = "yes" if text in ("✓", "✔", "☑") else fold(text)
-    for (yes, no), turned in ((_WORDS[""], negated), (_WORDS[field], False)):
+    for (yes, no), turned in ((_WORDS[""], negated), (_WORDS.get(field, ("", "")), False)):
         if word in yes.split() or word in no.split():
             return (word in yes.split()) != turned
     return None

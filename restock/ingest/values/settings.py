@@ -7,7 +7,7 @@ from restock.errors import InputError
 from restock.ingest import limits
 from restock.ingest.columns.headers import fold
 from restock.ingest.values.numbers import number
-from restock.settings.values import ROW_SETTINGS, parse_order_days
+from restock.settings.values import ROW_SETTINGS, parse_duration, parse_order_days
 
 _UNITS = {
     "h": "hours?|hrs?|heures?|stunden?|horas?",
@@ -31,7 +31,7 @@ _WEEKDAYS = {
     "sun": "dim(anche)?|so|sonntag|dom(ingo)?",
     ",": "et|und|y",
 }
-_DURATIONS = ("lead_time", "lead_time_sd", "review")
+_DURATIONS = ("lead_time", "lead_time_sd", "review", "shelf_life")
 
 
 def setting(text: str, field: str, header: str, mark: str | None) -> str:
@@ -58,7 +58,7 @@ def setting(text: str, field: str, header: str, mark: str | None) -> str:
         elif field != "order_cost":
             percent = ("%" in header or "pct" in header.lower()) and amount >= 1
             text += "%" * percent + (f"/{unit}" if unit and "cost" in field else "")
-    ROW_SETTINGS[field](text, field)
+    ROW_SETTINGS.get(field, parse_duration)(text, field)
     return text
 
 

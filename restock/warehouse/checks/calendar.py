@@ -6,7 +6,7 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
-from restock.warehouse import queries
+from restock.warehouse import queries, vintages
 from restock.warehouse.checks.finding import Finding, listing
 from restock.warehouse.queries import Connection
 
@@ -21,9 +21,9 @@ def about_calendar(con: Connection, since: date | None) -> list[Finding]:
     """Gaps that end on or after `since`, and signs that the latest sales are incomplete."""
     query = """
         SELECT date, sum(rows)::BIGINT AS rows FROM _store.traffic
-        WHERE listed > 0 GROUP BY date ORDER BY date
+        WHERE listed > 0 AND date <= ? GROUP BY date ORDER BY date
     """
-    totals = queries.frame(con, query)
+    totals = queries.frame(con, query, [vintages.last_sales_date(con)])
     if totals.height < 4:
         return []
     listed = totals["date"].to_numpy()
@@ -115,7 +115,11 @@ def _thin_ending(
 def _silent_locations(con: Connection, unit: str, periods: NDArray[np.datetime64]) -> list[Finding]:
     """Locations that went quiet lately for longer than they ever were, while others sold on."""
     recent = periods[-(56 if unit == "day" else _RECENT_PERIODS) :]
-    window = {"first": recent[0].item(), "expected": _EXPECTED_LINES}
+    window = {
+        "first": recent[0].item(),
+        "last": vintages.last_sales_date(con),
+        "expected": _EXPECTED_LINES,
+    }
     silent = queries.frame(con, queries.sql("silent_locations"), window)
     if silent.is_empty():
         return []

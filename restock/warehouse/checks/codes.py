@@ -21,7 +21,13 @@ _EFFECTS = {
     "orders": "Their open orders are not counted against any demand.",
     "items": "Their settings apply to nothing that sells.",
     "availability": "Their stockouts apply to nothing that sells.",
+    "customer_orders": "Their orders are planned with no other demand.",
+    "overrides": "They are planned from these figures alone.",
+    "promotions": "Their promotions apply to nothing that sells.",
 }
+
+
+CODED_KINDS = tuple(_EFFECTS)
 
 
 def about_codes(con: Connection, kind: str) -> list[Finding]:
@@ -38,24 +44,19 @@ def _in_force(con: Connection, kind: str) -> pl.DataFrame | None:
     tonight = vintages.Vintage()
     if not queries.value(con, f"SELECT count(*) FROM _store.{kind}"):
         return None
-    if kind == "stock":
-        return vintages.stock(con, tonight)
     if kind == "orders":
         return vintages.order_lines(con, tonight).filter(pl.col("received_on").is_null())
-    if kind == "items":
-        return vintages.catalogue(con, kind, tonight)
-    return queries.frame(con, "SELECT DISTINCT item_id, location_id FROM _store.availability")
+    if kind == "availability":
+        return queries.frame(con, "SELECT DISTINCT item_id, location_id FROM _store.availability")
+    return vintages.table(con, kind, tonight)
 
 
 def _unmatched(con: Connection, kind: str, field: str, used: pl.DataFrame) -> list[Finding]:
     ids = used.select(id=pl.col(f"{field}_id").drop_nulls().unique())
     codes = queries.frame(con, queries.sql("sold_codes").format(field=field), used=ids)
     strays = codes.filter("is_used", ~pl.col("is_sold"))
-    if field == "location":
-        # A warehouse sells nothing itself.
-        network = vintages.catalogue(con, "locations", vintages.Vintage())
-        known = pl.concat([network["location_id"], network["supplied_by_id"]]).drop_nulls()
-        strays = strays.filter(~pl.col("id").is_in(known.implode()))
+    if strays.height:
+        strays = strays.filter(~pl.col("id").is_in(_accounted_for(con, field).implode()))
     if strays.is_empty():
         return []
     message = (
@@ -64,6 +65,17 @@ def _unmatched(con: Connection, kind: str, field: str, used: pl.DataFrame) -> li
         + _cause(field, strays, codes.filter("is_sold"), ids.height)
     )
     return [Finding(f"unmatched_{field}s", message)]
+
+
+def _accounted_for(con: Connection, field: str) -> pl.Series:
+    """The codes that are known to have no sales: warehouses, components and new items."""
+    tonight = vintages.Vintage()
+    if field == "location":
+        network = vintages.table(con, "locations", tonight)
+        return pl.concat([network["location_id"], network["supplied_by_id"]]).drop_nulls()
+    items, parts = (vintages.table(con, kind, tonight) for kind in ("items", "components"))
+    new = items.filter(pl.col("like_id").is_not_null() | pl.col("launch_on").is_not_null())
+    return pl.concat([new["item_id"], items["replaced_by_id"], parts["component_id"]]).drop_nulls()
 
 
 def _cause(field: str, strays: pl.DataFrame, sold: pl.DataFrame, total: int) -> str:

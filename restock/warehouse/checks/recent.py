@@ -2,7 +2,7 @@
 
 from restock.warehouse import queries
 from restock.warehouse.checks.calendar import about_calendar
-from restock.warehouse.checks.codes import about_codes
+from restock.warehouse.checks.codes import CODED_KINDS, about_codes
 from restock.warehouse.checks.finding import SHOWN, Finding
 from restock.warehouse.queries import Connection
 
@@ -30,6 +30,6 @@ def load_warnings(con: Connection) -> list[Finding]:
         WHERE kind = 'sales' AND undone_at IS NULL AND load_id > ?
     """
     found += about_calendar(con, queries.value(con, query, [since]))
-    for kind in ("stock", "orders", "items", "availability"):
+    for kind in CODED_KINDS:
         found += about_codes(con, kind)
     return found

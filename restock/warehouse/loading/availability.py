@@ -3,13 +3,13 @@
 import polars as pl
 
 from restock.warehouse import queries, results
-from restock.warehouse.loading.ledger import Command, Entry
+from restock.warehouse.loading.ledger import Command, PendingLoad
 from restock.warehouse.queries import Connection
 
 _CELL = ["item_id", "location_id", "date"]
 
 
-def store(con: Connection, command: Command, entry: Entry, rows: pl.DataFrame) -> None:
+def store(con: Connection, command: Command, entry: PendingLoad, rows: pl.DataFrame) -> None:
     """Store each stockout, and "in stock" only where an earlier file said otherwise."""
     report = entry.report
     if rows.is_empty():

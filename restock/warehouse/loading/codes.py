@@ -6,17 +6,11 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
+from restock.settings.kinds import CODES, KINDS
 from restock.warehouse import queries, results
 from restock.warehouse.queries import Connection
 
 MAIN_LOCATION = "main"
-_KINDS = {
-    "item": "item",
-    "location": "location",
-    "supplied_by": "location",
-    "customer": "customer",
-    "supplier": "supplier",
-}
 _VOTE = ["kind", "id", "field", "spelling"]
 
 
@@ -48,8 +42,10 @@ class _Spellings:
 class Codebook:
     """The ids of one command. Nothing is stored until `save`."""
 
-    def __init__(self, con: Connection, command_id: int) -> None:
+    def __init__(self, con: Connection, command_id: int, kind: str) -> None:
         self._con, self._command_id = con, command_id
+        types = KINDS[kind].types.items()
+        self._sorts = {field: cell.name.lower() for field, cell in types if cell in CODES}
         self._known: dict[str, pl.DataFrame] = {}
         self._categories: dict[str, pl.Categories] = defaultdict(pl.Categories.random)
         self._met: dict[tuple[str, pl.Categories], _Spellings] = {}
@@ -58,8 +54,8 @@ class Codebook:
 
     def encode(self, rows: pl.DataFrame) -> pl.DataFrame:
         """Replace item by item_id, and likewise every other column of codes."""
-        fields = [name for name in rows.columns if name in _KINDS]
-        ids = [self._ids(_KINDS[name], rows[name]).alias(f"{name}_id") for name in fields]
+        fields = [name for name in rows.columns if name in self._sorts]
+        ids = [self._ids(self._sorts[name], rows[name]).alias(f"{name}_id") for name in fields]
         return rows.drop(fields).with_columns(ids)
 
     def describe(self, rows: pl.LazyFrame) -> None:
@@ -101,7 +97,7 @@ class Codebook:
             query = "SELECT key, id FROM _store.codes WHERE kind = ?"
             self._known[kind] = queries.frame(self._con, query, [kind])
         known = self._known[kind]
-        key = pl.col("spelling").str.strip_chars().str.normalize("NFC").str.to_lowercase()
+        key = key_of(pl.col("spelling"))
         seen = seen.with_columns(key=key).join(known, on="key", how="left", maintain_order="left")
         if not seen["id"].has_nulls():
             return seen
@@ -127,6 +123,11 @@ class Codebook:
 
     def _tally(self) -> pl.DataFrame:
         return pl.concat(self._votes).group_by(_VOTE).agg(pl.col("rows").sum())
+
+
+def key_of(code: pl.Expr) -> pl.Expr:
+    """What all spellings of one code have in common."""
+    return code.cast(pl.String).str.strip_chars().str.normalize("NFC").str.to_lowercase()
 
 
 def with_location(rows: pl.DataFrame) -> pl.DataFrame:

@@ -11,11 +11,12 @@ import polars as pl
 from restock import ingest
 from restock.errors import InputError
 from restock.settings import KINDS, LoadOptions, ReadOptions
+from restock.settings.kinds import Storage
 from restock.warehouse import checks, queries
-from restock.warehouse.loading import ledger, sales, tables
+from restock.warehouse.loading import ledger, marks, sales, tables
 from restock.warehouse.loading.codes import Codebook
-from restock.warehouse.loading.ledger import Command, Entry, Origin
-from restock.warehouse.loading.origins import History, describe_options
+from restock.warehouse.loading.ledger import Command, PendingLoad, Provenance
+from restock.warehouse.loading.origins import PastLoads, describe_options
 from restock.warehouse.loading.report import LoadReport
 from restock.warehouse.queries import Connection
 
@@ -43,10 +44,11 @@ def load(
         raise InputError(f'"{kind}" is not a kind of input.', f"Choose from {', '.join(KINDS)}.")
     read, options = read or ReadOptions(), options or LoadOptions()
     progress = progress or (lambda step, done, total: None)
-    channel = (options.source or DEFAULT_SOURCE).strip().lower() if kind == "sales" else None
+    has_source = kind == "sales" or KINDS[kind].storage is Storage.BY_SOURCE
+    channel = (options.source or DEFAULT_SOURCE).strip().lower() if has_source else None
     with queries.transaction(con):
         read_options = describe_options(read, kind)
-        history = History(con, kind, channel, read_options)
+        history = PastLoads(con, kind, channel, read_options)
         origins = [history.identify(source, recent) for source in sources]
         history.remember_stamps(origins)
         wanted, reports = _sift(kind, origins, history, options.replace)
@@ -54,26 +56,29 @@ def load(
             skipped = [report.load_id for report in reports if report.load_id]
             command = Command(ledger.next_id(con), read_options, as_of, skipped)
             files = _files(kind, wanted, read, history, channel, options.replace, progress)
-            codebook = Codebook(con, command.command_id)
+            codebook = Codebook(con, command.command_id, kind)
             if kind == "sales":
                 entries = sales.store(con, command, files, codebook, history, progress)
             else:
                 entries = tables.store(con, command, files, codebook)
             _add_standing_findings(con, kind, entries)
+            if entries:
+                marks.after_loads(con, entries[-1].report)
             reports += [entry.report for entry in entries]
     return reports
 
 
 def _sift(
-    kind: str, origins: list[Origin], history: History, replace: bool
-) -> tuple[list[Origin], list[LoadReport]]:
+    kind: str, origins: list[Provenance], history: PastLoads, replace: bool
+) -> tuple[list[Provenance], list[LoadReport]]:
     """The sources to read, and reports on those that were loaded before or named twice."""
     wanted, reports, seen = [], [], set()
+    rows_add_up = kind == "sales" or KINDS[kind].storage is Storage.BY_SOURCE
     for origin, same in zip(origins, history.repeats(origins, replace), strict=True):
         is_file = isinstance(origin.source, Path) and origin.fingerprint
         if same:
             reports += history.skipped(origin, same)
-        elif is_file and origin.fingerprint in seen and kind == "sales":
+        elif is_file and origin.fingerprint in seen and rows_add_up:
             reports.append(LoadReport(kind, origin.source.name, skipped=True))
         else:
             wanted.append(origin)
@@ -83,13 +88,13 @@ def _sift(
 
 def _files(
     kind: str,
-    origins: list[Origin],
+    origins: list[Provenance],
     read: ReadOptions,
-    history: History,
+    history: PastLoads,
     channel: str | None,
     whole: bool,
     progress: Progress,
-) -> Iterator[tuple[Entry, Iterator[pl.DataFrame]]]:
+) -> Iterator[tuple[PendingLoad, Iterator[pl.DataFrame]]]:
     """Each file with its batches. Its entry is complete once they are used up."""
     by_source = {_key(origin.source): origin for origin in origins}
     parts: Counter[object] = Counter()
@@ -97,7 +102,7 @@ def _files(
     progress(f"Reading {kind}", 0, len(origins))
     for file in ingest.read_all(kind, sources, read, known=history.conventions()):
         key = _key(file.source)
-        entry = Entry(
+        entry = PendingLoad(
             LoadReport(kind, file.name, source=channel), by_source[key], parts[key], whole
         )
         parts[key] += 1
@@ -109,7 +114,7 @@ def _key(source: object) -> object:
     return source if isinstance(source, Path) else id(source)
 
 
-def _batches(file: ingest.Reading, entry: Entry) -> Iterator[pl.DataFrame]:
+def _batches(file: ingest.Reading, entry: PendingLoad) -> Iterator[pl.DataFrame]:
     yield from file.batches()
     entry.period, entry.conventions = file.period, dict(file.conventions)
     report = entry.report
@@ -122,7 +127,7 @@ def _batches(file: ingest.Reading, entry: Entry) -> Iterator[pl.DataFrame]:
         entry.findings.append(checks.Finding("rejects", message))
 
 
-def _add_standing_findings(con: Connection, kind: str, entries: list[Entry]) -> None:
+def _add_standing_findings(con: Connection, kind: str, entries: list[PendingLoad]) -> None:
     """Warn of what is wrong with the data as a whole. A later load may cure it, so none is kept."""
     loaded = [entry.report for entry in entries if not entry.report.skipped]
     if not loaded:

@@ -10,9 +10,9 @@ from typing import NamedTuple
 import polars as pl
 
 from restock.warehouse import queries, results
-from restock.warehouse.loading.ledger import Entry
-from restock.warehouse.loading.spans import Scope
-from restock.warehouse.loading.summaries import Tally
+from restock.warehouse.loading.ledger import PendingLoad
+from restock.warehouse.loading.spans import Restatement
+from restock.warehouse.loading.summaries import SummaryChanges
 from restock.warehouse.queries import Connection
 
 
@@ -24,7 +24,11 @@ class Touched(NamedTuple):
 
 
 def settle(
-    con: Connection, entry: Entry, scope: Scope, days: pl.DataFrame, tally: Tally
+    con: Connection,
+    entry: PendingLoad,
+    scope: Restatement,
+    days: pl.DataFrame,
+    tally: SummaryChanges,
 ) -> Touched:
     """Keep the earlier rows where order codes tell them from the file's. Warn of the rest."""
     days = days.group_by("date").agg(pl.col("lines", "withdrawn").sum()).filter(pl.col("lines") > 0)
@@ -49,7 +53,7 @@ def settle(
     return Touched(late, wiped["date"].to_list())
 
 
-def _touched(con: Connection, scope: Scope, days: pl.DataFrame) -> pl.DataFrame:
+def _touched(con: Connection, scope: Restatement, days: pl.DataFrame) -> pl.DataFrame:
     """Days with under half the lines of the file's fullest day, and of what was stored."""
     lines = pl.col("lines")
     thin = days.filter((2 * lines < lines.max()) | (pl.len() == 1), pl.col("withdrawn") > 0)
@@ -66,7 +70,7 @@ def _touched(con: Connection, scope: Scope, days: pl.DataFrame) -> pl.DataFrame:
     return thin.join(stored, on="date").filter(2 * lines < pl.col("earlier"))
 
 
-def _put_back(con: Connection, entry: Entry, days: list[date], tally: Tally) -> None:
+def _put_back(con: Connection, entry: PendingLoad, days: list[date], tally: SummaryChanges) -> None:
     these = {"load": entry.load_id, "days": days}
     rows = queries.frame(con, queries.sql("unmentioned_orders"), these).drop("replaced_by")
     results.append(con, "sales", rows)

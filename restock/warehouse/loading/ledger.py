@@ -15,7 +15,7 @@ from restock.warehouse.queries import Connection
 
 
 @dataclass
-class Origin:
+class Provenance:
     """A file, frame or query as the caller named it, and how to know it again."""
 
     source: Any
@@ -31,13 +31,14 @@ class Origin:
 
 
 @dataclass
-class Entry:
+class PendingLoad:
     """One load on its way into the ledger. An archive makes one for each member."""
 
     report: LoadReport
-    origin: Origin
+    origin: Provenance
     part: int
     is_whole: bool
+    is_alone: bool = True  # the only file of its command
     load_id: int = 0
     location_ids: list[int] = field(default_factory=list)
     details: list[str] = field(default_factory=list)
@@ -50,6 +51,9 @@ class Entry:
         """Warn now, and again in the next plan."""
         self.findings.append(Finding(topic, message))
         self.report.warnings.append(message)
+
+
+Entry = PendingLoad
 
 
 @dataclass(frozen=True)
@@ -72,7 +76,7 @@ def next_id(con: Connection) -> int:
     return queries.value(con, "SELECT coalesce(max(load_id), 0) + 1 FROM _store.loads")
 
 
-def record(con: Connection, command: Command, entries: list[Entry]) -> None:
+def record(con: Connection, command: Command, entries: list[PendingLoad]) -> None:
     """Store loads with their rejects and warnings."""
     if not entries:
         return
@@ -91,7 +95,7 @@ def record(con: Connection, command: Command, entries: list[Entry]) -> None:
     results.append(con, "load_warnings", pl.DataFrame(findings, columns, orient="row"))
 
 
-def _row(entry: Entry) -> dict[str, Any]:
+def _row(entry: PendingLoad) -> dict[str, Any]:
     report = entry.report
     report.load_id = entry.load_id
     return {

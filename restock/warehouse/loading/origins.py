@@ -15,15 +15,17 @@ import polars as pl
 from restock.errors import InputError
 from restock.ingest import Query
 from restock.settings import ReadOptions
+from restock.settings.kinds import Storage, stored
 from restock.warehouse import queries
-from restock.warehouse.loading.ledger import Origin
+from restock.warehouse.loading.ledger import Provenance
 from restock.warehouse.loading.report import LoadReport
 from restock.warehouse.queries import Connection
 
 # A file this young could change again without its clock-tick times changing.
 _SETTLED_SECONDS = 2.0
-_BY_LOCATION = ("stock", "orders")
-_CUMULATIVE = ("sales", "availability")
+_BY_LOCATION = stored(Storage.BY_LOCATION)
+_BY_SOURCE = stored(Storage.BY_SOURCE)
+_CUMULATIVE = stored(Storage.HISTORY)
 
 Past = dict[str, Any]
 
@@ -45,12 +47,14 @@ def fingerprint_of(path: Path) -> str:
         return hashlib.file_digest(file, "sha256").hexdigest()
 
 
-class History:
+class PastLoads:
     """The loads of one kind that still stand, by what they came from."""
 
     def __init__(self, con: Connection, kind: str, channel: str | None, options: str) -> None:
         self._con, self._kind, self._channel, self._options = con, kind, channel, options
         self._loads = queries.frame(con, queries.sql("past_loads"), [kind]).to_dicts()
+        if kind in _BY_SOURCE:
+            self._loads = [past for past in self._loads if past["source"] == channel]
         self._stamped = {past["stamp"]: past["fingerprint"] for past in self._loads}
         self._by_fingerprint: dict[str, list[Past]] = defaultdict(list)
         self._by_path: dict[str | None, list[Past]] = defaultdict(list)
@@ -59,13 +63,13 @@ class History:
             if past["fingerprint"]:
                 self._by_fingerprint[past["fingerprint"]].append(past)
 
-    def identify(self, source: Any, recent: float) -> Origin:
+    def identify(self, source: Any, recent: float) -> Provenance:
         """Fingerprint a source. A query seen before is narrowed to its `recent` days."""
         if isinstance(source, Query):
             return self._identify_query(source, recent)
         if isinstance(source, str | Path):
             return self._identify_file(Path(source))
-        return Origin(source)
+        return Provenance(source)
 
     def conventions(self) -> dict[str, str]:
         """What earlier files showed of their dates and decimals, the latest winning."""
@@ -74,12 +78,12 @@ class History:
             found |= json.loads(past["conventions"])
         return found
 
-    def earlier(self, origin: Origin) -> list[Past]:
+    def earlier(self, origin: Provenance) -> list[Past]:
         """The loads of the same bytes."""
         is_file = isinstance(origin.source, Path) and origin.fingerprint
         return self._by_fingerprint.get(origin.fingerprint or "", []) if is_file else []
 
-    def is_restored(self, origin: Origin) -> bool:
+    def is_restored(self, origin: Provenance) -> bool:
         """Whether a sales file is back to bytes that a later load from its path had restated."""
         same = [past for past in self.earlier(origin) if past["source"] == self._channel]
         if self._kind != "sales" or not same:
@@ -91,11 +95,13 @@ class History:
             for later in self._by_path.get(origin.path, [])
         )
 
-    def repeats(self, origins: list[Origin], whole: bool) -> list[list[Past]]:
+    def repeats(self, origins: list[Provenance], whole: bool) -> list[list[Past]]:
         """For each source, the loads that make reading it needless; none if it must be read."""
         found = [[] if self.is_restored(origin) else self._same(origin) for origin in origins]
         if self._kind == "sales" and not whole:
             return found
+        if self._kind in _BY_SOURCE:
+            return found if self._are_in_force(found) else [[] for _ in found]
         # A file named again takes back its place from any other that was loaded over it.
         named = {past["fingerprint"] for same in found for past in same}
         others = [past for past in self._loads if past["fingerprint"] not in named]
@@ -105,7 +111,7 @@ class History:
             found = found[: found.index([])] + [[] for _ in found[found.index([]) :]]
         return found
 
-    def remember_stamps(self, origins: list[Origin]) -> None:
+    def remember_stamps(self, origins: list[Provenance]) -> None:
         """Note the size and times of files that had to be hashed, to spare that next time."""
         fresh = {
             origin.fingerprint: origin.stamp
@@ -120,7 +126,7 @@ class History:
             stamps = pl.DataFrame({"fingerprint": list(fresh), "stamp": list(fresh.values())})
             queries.value(self._con, update, fresh=stamps)
 
-    def skipped(self, origin: Origin, same: list[Past]) -> list[LoadReport]:
+    def skipped(self, origin: Provenance, same: list[Past]) -> list[LoadReport]:
         """Report a file as already loaded."""
         reports = [
             LoadReport(
@@ -140,6 +146,15 @@ class History:
             )
         return reports
 
+    def _are_in_force(self, found: list[list[Past]]) -> bool:
+        """Whether these loads are the source's whole snapshot, and lost no row.
+
+        A row that named an unknown item may be good by now.
+        """
+        latest = [p for p in self._loads if p["command_id"] == self._loads[-1]["command_id"]]
+        named = {past["load_id"] for same in found for past in same if not past["rejected"]}
+        return all(found) and named == {past["load_id"] for past in latest}
+
     def _stands(self, same: list[Past], others: list[Past], whole: bool) -> bool:
         if same and same[0]["source"] != self._channel:
             return True  # Read again, it would count in both channels.
@@ -158,7 +173,7 @@ class History:
             for other in others
         )
 
-    def _same(self, origin: Origin) -> list[Past]:
+    def _same(self, origin: Provenance) -> list[Past]:
         now = json.loads(self._options)
         same = []
         for past in self.earlier(origin):
@@ -170,11 +185,11 @@ class History:
                 same.append(past)
         return [past for past in same if past["command_id"] == same[-1]["command_id"]]
 
-    def _identify_file(self, path: Path) -> Origin:
+    def _identify_file(self, path: Path) -> Provenance:
         try:
             status = path.stat()
             if not path.is_file():
-                return Origin(path)
+                return Provenance(path)
             times = status.st_mtime_ns, status.st_ctime_ns
             stamp = f"{status.st_dev} {status.st_ino} {status.st_size} {times[0]} {times[1]}"
             settled = time.time() - max(times) / 1e9 > _SETTLED_SECONDS
@@ -184,9 +199,9 @@ class History:
                 f"{path}: {error.strerror}.", "Check the file's name and who may read it."
             ) from None
         modified = datetime.fromtimestamp(status.st_mtime, UTC).replace(tzinfo=None)
-        return Origin(path, fingerprint, stamp if settled else None, modified)
+        return Provenance(path, fingerprint, stamp if settled else None, modified)
 
-    def _identify_query(self, query: Query, recent: float) -> Origin:
+    def _identify_query(self, query: Query, recent: float) -> Provenance:
         address = re.sub(r"(?<=:)[^:/@]*(?=@)|password=[^&\s]*", "", query.url)
         fingerprint = hashlib.sha256(
             json.dumps([address, query.sql, self._channel]).encode()
@@ -197,7 +212,7 @@ class History:
             # One row dated in the future must not make every later night fetch nothing.
             last = min(last, datetime.now().date())
             query = replace(query, since=last - timedelta(days=min(recent, last.toordinal() - 1)))
-        return Origin(query, fingerprint, reached=dates[-1] if dates else None)
+        return Provenance(query, fingerprint, reached=dates[-1] if dates else None)
 
 
 def _share_dates(one: Past, other: Past) -> bool:

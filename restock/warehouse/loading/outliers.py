@@ -4,14 +4,14 @@ import polars as pl
 
 from restock.warehouse import queries
 from restock.warehouse.checks.finding import listing
-from restock.warehouse.loading.ledger import Entry
+from restock.warehouse.loading.ledger import PendingLoad
 from restock.warehouse.queries import Connection
 
 TIMES_USUAL = 100
 TIMES_THE_REST = 10
 
 
-def warn(con: Connection, largest: pl.DataFrame, entries: list[Entry]) -> None:
+def warn(con: Connection, largest: pl.DataFrame, entries: list[PendingLoad]) -> None:
     """Name the worst of the new lines, given the largest of each series."""
     if largest.is_empty():
         return

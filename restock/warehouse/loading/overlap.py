@@ -12,10 +12,10 @@ from restock.errors import InputError
 from restock.warehouse import queries, results
 from restock.warehouse.loading import late_lines
 from restock.warehouse.loading.buckets import Piece
-from restock.warehouse.loading.ledger import Entry
-from restock.warehouse.loading.spans import Scope
+from restock.warehouse.loading.ledger import PendingLoad
+from restock.warehouse.loading.spans import Restatement
 from restock.warehouse.loading.staging import completed
-from restock.warehouse.loading.summaries import Tally
+from restock.warehouse.loading.summaries import SummaryChanges
 from restock.warehouse.queries import Connection
 
 MOST_DIFFERING = 0.2
@@ -25,7 +25,11 @@ _COPYING = timedelta(seconds=5)
 
 
 def merge(
-    con: Connection, entry: Entry, scope: Scope, pieces: Iterable[Piece], tally: Tally
+    con: Connection,
+    entry: PendingLoad,
+    scope: Restatement,
+    pieces: Iterable[Piece],
+    tally: SummaryChanges,
 ) -> None:
     """Store the cells that are new or changed. The caller rolls back if the file is refused."""
     days = pl.concat(_merge_piece(con, entry, scope, piece, tally) for piece in pieces)
@@ -51,7 +55,7 @@ def merge(
 
 
 def _merge_piece(
-    con: Connection, entry: Entry, scope: Scope, piece: Piece, tally: Tally
+    con: Connection, entry: PendingLoad, scope: Restatement, piece: Piece, tally: SummaryChanges
 ) -> pl.DataFrame:
     report, condition = entry.report, scope.condition(piece)
     compare = queries.sql("overlap_cells").format(scope=condition, whole=entry.is_whole)
@@ -69,7 +73,7 @@ def _merge_piece(
     return queries.frame(con, queries.sql("overlap_days"))
 
 
-def _refuse_other_channel(entry: Entry, scope: Scope, days: pl.DataFrame) -> None:
+def _refuse_other_channel(entry: PendingLoad, scope: Restatement, days: pl.DataFrame) -> None:
     """The day on which an earlier export ended may have been unfinished, so it may differ."""
     is_last = pl.col("date") == pl.col("date").max().over("location_id")
     ends = pl.Series([other.last for other in scope.met], dtype=pl.Date)
@@ -87,7 +91,7 @@ def _refuse_other_channel(entry: Entry, scope: Scope, days: pl.DataFrame) -> Non
         )
 
 
-def _warn_of_losses(entry: Entry, days: pl.DataFrame) -> None:
+def _warn_of_losses(entry: PendingLoad, days: pl.DataFrame) -> None:
     name = entry.report.name
     by_day = days.group_by("date").sum().sort("date")
     # Finishing an unfinished day only ever raises its totals.
@@ -107,7 +111,7 @@ def _warn_of_losses(entry: Entry, days: pl.DataFrame) -> None:
         )
 
 
-def _warn_of_lost_ends(con: Connection, entry: Entry, scope: Scope) -> None:
+def _warn_of_lost_ends(con: Connection, entry: PendingLoad, scope: Restatement) -> None:
     """A file that loses its first or last line no longer spans it, so cannot replace it."""
     this = scope.span
     versions = [
@@ -129,7 +133,7 @@ def _warn_of_lost_ends(con: Connection, entry: Entry, scope: Scope) -> None:
         )
 
 
-def _warn_of_newer_files(con: Connection, entry: Entry, scope: Scope) -> None:
+def _warn_of_newer_files(con: Connection, entry: PendingLoad, scope: Restatement) -> None:
     this = scope.span
     if not entry.report.replaced or not this.modified_at:
         return

@@ -3,18 +3,20 @@
 import json
 
 from restock.warehouse.loading import undoing
-from restock.warehouse.loading.ledger import Command, Entry
-from restock.warehouse.loading.origins import History, Past
+from restock.warehouse.loading.ledger import Command, PendingLoad
+from restock.warehouse.loading.origins import Past, PastLoads
 from restock.warehouse.queries import Connection
 
 
-def settle(con: Connection, command: Command, history: History, entries: list[Entry]) -> None:
+def settle(
+    con: Connection, command: Command, history: PastLoads, entries: list[PendingLoad]
+) -> None:
     """Skip the files that read the same. Undo the old reading of those that do not.
 
     Otherwise a file first read with the wrong date order would count on both sets of dates.
     """
     options = json.loads(command.read_options)
-    mistaken: list[tuple[int, Entry]] = []
+    mistaken: list[tuple[int, PendingLoad]] = []
     for entry in entries:
         earlier = [past for past in history.earlier(entry.origin) if past["part"] == entry.part]
         if same := [past for past in earlier if past["checksum"] == entry.checksum]:
@@ -38,7 +40,7 @@ def settle(con: Connection, command: Command, history: History, entries: list[En
         )
 
 
-def _skip(con: Connection, entry: Entry, past: Past, options: dict[str, str]) -> None:
+def _skip(con: Connection, entry: PendingLoad, past: Past, options: dict[str, str]) -> None:
     entry.report.skipped, entry.report.load_id = True, past["load_id"]
     entry.report.warnings.clear()
     entry.report.rejects = entry.report.rejects.clear()

@@ -12,10 +12,10 @@ from restock.warehouse.loading import ledger, outliers, overlap, rereading, span
 from restock.warehouse.loading.buckets import Piece
 from restock.warehouse.loading.codes import Codebook
 from restock.warehouse.loading.extents import Extent
-from restock.warehouse.loading.ledger import Command, Entry
-from restock.warehouse.loading.origins import History
-from restock.warehouse.loading.staging import BATCH_ROWS, Stage
-from restock.warehouse.loading.summaries import Tally
+from restock.warehouse.loading.ledger import Command, PendingLoad
+from restock.warehouse.loading.origins import PastLoads
+from restock.warehouse.loading.staging import BATCH_ROWS, SalesBuffer
+from restock.warehouse.loading.summaries import SummaryChanges
 from restock.warehouse.queries import Connection
 
 # A quiet day's file may hold only adjustments; a longer one without a price has no prices.
@@ -26,21 +26,21 @@ _SPREADSHEET_LIMITS = (65_535, 1_048_575)
 @dataclass(frozen=True)
 class _File:
     number: int
-    entry: Entry
+    entry: PendingLoad
     extent: Extent
 
 
 def store(
     con: Connection,
     command: Command,
-    readings: Iterable[tuple[Entry, Iterator[pl.DataFrame]]],
+    readings: Iterable[tuple[PendingLoad, Iterator[pl.DataFrame]]],
     codebook: Codebook,
-    history: History,
+    history: PastLoads,
     progress: Callable[[str, int, int], None],
-) -> list[Entry]:
+) -> list[PendingLoad]:
     """Read every file, then store what is new in each. Returns their entries, skipped or not."""
     with tempfile.TemporaryDirectory(dir=_scratch(con)) as folder:
-        stage = Stage(codebook, Path(folder))
+        stage = SalesBuffer(codebook, Path(folder))
         files = _read(stage, readings)
         codebook.save()
         rereading.settle(con, command, history, [file.entry for file in files])
@@ -62,8 +62,10 @@ def _scratch(con: Connection) -> Path | None:
     return Path(path).parent if path else None
 
 
-def _read(stage: Stage, readings: Iterable[tuple[Entry, Iterator[pl.DataFrame]]]) -> list[_File]:
-    entries: list[Entry] = []
+def _read(
+    stage: SalesBuffer, readings: Iterable[tuple[PendingLoad, Iterator[pl.DataFrame]]]
+) -> list[_File]:
+    entries: list[PendingLoad] = []
 
     def numbered() -> Iterator[tuple[int, pl.DataFrame]]:
         for number, (entry, batches) in enumerate(readings):
@@ -114,7 +116,7 @@ class _Writer:
     def __init__(
         self,
         con: Connection,
-        stage: Stage,
+        stage: SalesBuffer,
         files: list[_File],
         progress: Callable[[str, int, int], None],
     ) -> None:
@@ -124,7 +126,7 @@ class _Writer:
         self._prices_seen = any(file.extent.has_prices for file in files) or queries.value(
             con, "SELECT max(priced_lines) > 0 FROM _store.series"
         )
-        self.tally = Tally(con)
+        self.tally = SummaryChanges(con)
 
     def write(self) -> None:
         if not self._files:
@@ -137,7 +139,7 @@ class _Writer:
                 self._append(waiting)
                 waiting = []
                 siblings = [other for other in mine if other is not span and span.meets(other)]
-                scope = spans.Scope.of(file.entry, file.extent, met, siblings)
+                scope = spans.Restatement.of(file.entry, file.extent, met, siblings)
                 overlap.merge(self._con, file.entry, scope, self._pieces([file]), self.tally)
             else:
                 waiting.append(file)

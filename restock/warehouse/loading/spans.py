@@ -7,7 +7,7 @@ from typing import Self
 from restock.warehouse import queries
 from restock.warehouse.loading.buckets import Piece
 from restock.warehouse.loading.extents import Extent
-from restock.warehouse.loading.ledger import Entry
+from restock.warehouse.loading.ledger import PendingLoad
 from restock.warehouse.queries import Connection
 
 _END_OF_DAY = 86399
@@ -26,7 +26,7 @@ class Span:
     modified_at: datetime | None
 
     @classmethod
-    def of(cls, entry: Entry) -> Self:
+    def of(cls, entry: PendingLoad) -> Self:
         report, origin = entry.report, entry.origin
         first, last = report.first_date or date.max, report.last_date or date.min
         if entry.is_whole and origin.reached:
@@ -46,7 +46,7 @@ class Span:
 
 
 @dataclass(frozen=True)
-class Scope:
+class Restatement:
     """The stored rows that a file may replace: those of `met`, from one moment to another."""
 
     span: Span
@@ -55,7 +55,7 @@ class Scope:
     last_second: int
 
     @classmethod
-    def of(cls, entry: Entry, extent: Extent, met: list[Span], siblings: list[Span]) -> Self:
+    def of(cls, entry: PendingLoad, extent: Extent, met: list[Span], siblings: list[Span]) -> Self:
         """With --replace it is whole days, save one shared with another file of the command."""
         span, first, last = Span.of(entry), 0, _END_OF_DAY
         if extent.has_times:

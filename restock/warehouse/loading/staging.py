@@ -13,7 +13,7 @@ from restock.warehouse.loading.extents import DETAILS, Extent, measure
 BATCH_ROWS = 1_000_000
 
 
-class Stage:
+class SalesBuffer:
     """The sales of one command. Files are numbered by the caller.
 
     A second thread works one batch behind the reader, and one piece ahead of the writer.

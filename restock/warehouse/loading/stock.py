@@ -3,28 +3,26 @@
 import polars as pl
 
 from restock.warehouse import results, vintages
-from restock.warehouse.loading.ledger import Command, Entry
+from restock.warehouse.loading.ledger import Command, PendingLoad
 from restock.warehouse.queries import Connection
 
 _SERIES = ["item_id", "location_id"]
 
 
-def store(con: Connection, command: Command, entry: Entry, rows: pl.DataFrame) -> None:
-    """Store the count. Rows of one item, location and date are its bins or lots, and add up."""
+def store(con: Connection, command: Command, entry: PendingLoad, rows: pl.DataFrame) -> None:
+    """Store the count. Rows of one item, location and date add up, lot by lot."""
     report = entry.report
-    backorders = pl.when(pl.col("backorders").count() > 0).then(pl.col("backorders").sum())
-    counts = rows.group_by(*_SERIES, "date", maintain_order=True).agg(
-        pl.col("on_hand").sum(), backorders, _on_order()
+    count = [*_SERIES, "date"]
+    # What is on order belongs to the count as a whole, and is kept on its first lot.
+    is_first = pl.struct(count).is_first_distinct()
+    rows = rows.with_columns(on_order=pl.when(is_first).then(_on_order().over(count)))
+    amounts = pl.col("on_hand", "backorders", "on_order", "reserved")
+    counts = rows.group_by(*count, "expires_on", "status", maintain_order=True).agg(
+        pl.when(amounts.count() > 0).then(amounts.sum())
     )
     if repeated := rows.height - counts.height:
         report.notes.append(f"Rows that repeat an item and location were added up: {repeated:,}.")
-    if older := counts.height - counts.select(_SERIES).n_unique():
-        entry.warn(
-            "stock",
-            f"{report.name} counts some items on more than one date. The latest count of each is "
-            f"used, and the older rows ({older:,}) are not added to it.",
-        )
-    before = vintages.stock(con, vintages.Vintage())
+    before = vintages.counts(con, vintages.Vintage())
     if before is not None:
         if not entry.is_whole:
             before = before.filter(pl.col("location_id").is_in(entry.location_ids))
@@ -40,7 +38,7 @@ def _on_order() -> pl.Expr:
     return pl.when(on_order.n_unique() == 1).then(on_order.first()).otherwise(on_order.sum())
 
 
-def _compare(entry: Entry, before: pl.DataFrame, counts: pl.DataFrame) -> None:
+def _compare(entry: PendingLoad, before: pl.DataFrame, counts: pl.DataFrame) -> None:
     name, last = entry.report.name, entry.report.last_date
     held = before.filter(pl.col("on_hand") > 0)
     dropped = held.join(counts, on=_SERIES, how="anti").height

@@ -11,7 +11,7 @@ _SERIES_SUMS = ["lines", "log_quantity", "priced_lines", "log_price"]
 _DAY_SUMS = ["rows", "listed", "adjustments", "returns"]
 
 
-class Tally:
+class SummaryChanges:
     """The changes that one command makes to the summaries."""
 
     def __init__(self, con: Connection) -> None:

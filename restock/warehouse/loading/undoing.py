@@ -1,10 +1,14 @@
 """Taking a load back, and restoring whatever it replaced."""
 
 from restock.errors import InputError
+from restock.settings.kinds import Storage, stored
 from restock.warehouse import queries
-from restock.warehouse.loading import codes, ledger, summaries
+from restock.warehouse.loading import codes, consistency, ledger, marks, summaries
 from restock.warehouse.loading.report import LoadReport
 from restock.warehouse.queries import Connection
+
+# Each load of these stores all of its rows, so no later load builds on it.
+_INDEPENDENT = ["stock", "availability", *stored(Storage.BY_SOURCE)]
 
 
 def undo(con: Connection, load_id: int | None = None) -> LoadReport:
@@ -19,7 +23,13 @@ def undo(con: Connection, load_id: int | None = None) -> LoadReport:
     if load_id is None:
         raise InputError("There is no load to undo.", "The loads view lists what was loaded.")
     with queries.transaction(con):
-        return take_back(con, load_id)
+        report = take_back(con, load_id)
+        try:
+            consistency.check(con, report.kind, {})
+        except InputError as error:
+            cause = f"Load {load_id} cannot be undone. {error.cause}"
+            raise InputError(cause, error.remedy) from None
+    return report
 
 
 def obstacle(con: Connection, load_id: int) -> tuple[str, str] | None:
@@ -35,7 +45,8 @@ def obstacle(con: Connection, load_id: int) -> tuple[str, str] | None:
             f"Load {load_id} is too old to undo: what it replaced has been pruned.",
             "Load the right data with --replace.",
         )
-    if later := queries.value(con, queries.sql("dependent_loads"), [load_id]):
+    known = {"load_id": load_id, "independent": _INDEPENDENT}
+    if later := queries.value(con, queries.sql("dependent_loads"), known):
         listed = ", ".join(map(str, later[:10])) + ", ..." * (len(later) > 10)
         return (
             f"Load {load_id} cannot be undone alone, as later loads build on it: {listed}.",
@@ -58,5 +69,6 @@ def take_back(con: Connection, load_id: int, context: str = "") -> LoadReport:
     con.execute(queries.sql("undo").format(kind=report.kind, load_id=int(load_id)))
     if report.kind == "sales":
         summaries.rebuild(con)
+    marks.after_undo(con, load_id)
     codes.respell(con, queries.frame(con, queries.sql("withdraw_votes"), [load_id]).unique())
     return report

@@ -7,6 +7,4 @@ SELECT
 FROM _store.loads
 WHERE undone_at IS NULL
 QUALIFY load_id = max(load_id) OVER (PARTITION BY kind, source)
-ORDER BY
-    list_position(['sales', 'stock', 'orders', 'items', 'availability', 'locations', 'suppliers'], kind),
-    source
+ORDER BY list_position(?, kind), source

@@ -2,21 +2,12 @@ UPDATE _store.loads SET is_pruned = true
 WHERE load_id <= {floor} AND NOT is_pruned AND (kind <> 'sales' OR replaced > 0);
 
 DELETE FROM _store.replaced_sales WHERE replaced_by <= {floor};
-DELETE FROM _store.marked_orders
-WHERE closed_by <= {floor} OR unmarked_after < (SELECT min(run_id) FROM _store.runs);
 DELETE FROM _store.load_warnings WHERE load_id <= {floor};
 
 DELETE FROM _store.stock WHERE load_id <= {floor} AND load_id NOT IN (FROM in_force);
 DELETE FROM _store.orders
 WHERE replaced_by <= {floor}
     OR received_on IS NULL AND load_id <= {floor} AND load_id NOT IN (FROM in_force);
-
-DELETE FROM _store.items
-WHERE load_id < (SELECT max(load_id) FROM _store.items WHERE load_id <= {floor});
-DELETE FROM _store.locations
-WHERE load_id < (SELECT max(load_id) FROM _store.locations WHERE load_id <= {floor});
-DELETE FROM _store.suppliers
-WHERE load_id < (SELECT max(load_id) FROM _store.suppliers WHERE load_id <= {floor});
 
 DELETE FROM _store.availability WHERE rowid IN (
     SELECT rowid FROM _store.availability

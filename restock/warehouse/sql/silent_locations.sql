@@ -1,7 +1,7 @@
 WITH days AS (
     SELECT location_id, date, rows, date - lag(date) OVER (PARTITION BY location_id ORDER BY date) AS step
     FROM _store.traffic
-    WHERE date >= $first AND listed > 0
+    WHERE date BETWEEN $first AND $last AND listed > 0
 ),
 locations AS (
     SELECT
