@@ -57,6 +57,9 @@ class Purchases(NamedTuple):
     count_variance: Floats
     size: Floats
     size_variance: Floats
+    lost_rate: Floats
+    """What demand lost to stock-outs adds to a period's mean; and next, to its variance."""
+    lost_variance: Floats
     accounts: Ints
     """For each purchase by a named customer: its series × 2³² + that customer."""
 
@@ -82,6 +85,7 @@ class Purchases(NamedTuple):
             np.maximum(scatter, 0) / np.maximum(periods - 1, 1),
             mean,
             np.bincount(series, (size - mean[series]) ** 2, rows) / np.maximum(count - 1, 1),
+            *_lost(panel, periods),
             (series[named].astype(np.int64) << 32) + sales.customer[first][named],
         )
 
@@ -101,8 +105,10 @@ class Purchases(NamedTuple):
         enough = self.sample >= SMALLEST_SAMPLE
         if not enough.any():
             return Typical()
-        periods, count, count_variance, size, size_variance = (x[enough] for x in self[:-1])
-        spreads = (size_variance / size**2, count_variance * periods / count)
+        spreads = (
+            self.size_variance[enough] / self.size[enough] ** 2,
+            self.count_variance[enough] * self.periods[enough] / self.number[enough],
+        )
         return Typical(*(float(np.median(spread)) for spread in spreads))
 
 
@@ -117,11 +123,13 @@ def moments(panel: Panel, purchases: Purchases, typical: Typical, horizon: int) 
     s2 = np.maximum(purchases.size_variance, scarce * typical.size_spread * m**2)
     v = np.maximum(purchases.count_variance, scarce * typical.count_spread * k)
     df = degrees_of_freedom(np.maximum(purchases.sample, SMALLEST_SAMPLE))
-    return Steady(running_total(panel.opens(horizon)), k * m, k * s2 + v * m**2, periods, df)
+    rate, variance = k * m + purchases.lost_rate, k * s2 + v * m**2 + purchases.lost_variance
+    return Steady(running_total(panel.opens(horizon)), rate, variance, periods, df)
 
 
 def textbook(panel: Panel, horizon: int) -> DemandForecast:
     """Mean + z·sd·√window on the last year, with closed days as zeros, as an ERP computes it."""
+    panel = panel.as_sold()
     year = slice(max(panel.periods - panel.calendar.per_year, 0), panel.periods)
     launched = np.arange(panel.periods)[year] >= panel.seen.argmax(axis=1)[:, None]
     shut = ~panel.trading.traded[panel.series.location, year]
@@ -132,6 +140,18 @@ def textbook(panel: Panel, horizon: int) -> DemandForecast:
     certain = np.full(len(panel), np.inf)
     trading = running_total(np.ones((len(panel), horizon)))
     return Steady(trading, rate, scatter / np.maximum(periods - 1, 1), certain, certain)
+
+
+def _lost(panel: Panel, periods: Floats) -> tuple[Floats, Floats]:
+    """The mean and variance of the last year's demand, less those of its sales."""
+    if panel.restored is None:
+        return 0 * periods, 0 * periods
+    year, periods = slice(-panel.calendar.per_year, None), np.maximum(periods, 1)
+    demand = panel.demand[:, year].astype(float)
+    sold = demand - panel.restored.drawn[:, year] * panel.seen[:, year]
+    whole, part = ((x**2).sum(axis=1) - x.sum(axis=1) ** 2 / periods for x in (demand, sold))
+    expected = (panel.restored.expected[:, year] * panel.seen[:, year]).sum(axis=1, dtype=float)
+    return expected / periods, np.maximum(whole - part, 0) / np.maximum(periods - 1, 1)
 
 
 def _merge_rows(sales: Sales) -> tuple[Ints | slice, Floats]:

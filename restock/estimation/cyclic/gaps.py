@@ -1,4 +1,4 @@
-"""The time from one order to the next: whether it shows a rhythm, and its law.
+"""The time from one order to the next: whether it shows a rhythm, and its distribution.
 
 A gap is on the beat (logistic around the cycle), skips one beat, or strays (exponential). Or it
 never ends, because the customer has left. Gaps come as a table of accounts by their latest gaps,
@@ -22,20 +22,20 @@ _PRIOR_KINDS = np.array([3.5, 0.25, 0.25])  # counted as if seen before the cust
 _PRIOR_SPREAD = 0.03
 
 
-class GapLaw(NamedTuple):
+class GapDistribution(NamedTuple):
     """By account, in periods. The four chances add up to 1."""
 
     cycle: Floats
     sd: Floats
-    """Of the next gap on the beat, with the doubt about the cycle itself."""
+    """Of the next gap on the beat, with the uncertainty about the cycle itself."""
     stray_mean: Floats
     beat: Floats
     skip: Floats
     stray: Floats
     leave: Floats
 
-    def leaving(self, chance: Floats) -> "GapLaw":
-        """The same law for customers who leave with this chance after each order."""
+    def leaving(self, chance: Floats) -> "GapDistribution":
+        """The same for customers who leave with this chance after each order."""
         beat, skip, stray = (kind * (1 - chance) for kind in (self.beat, self.skip, self.stray))
         return self._replace(beat=beat, skip=skip, stray=stray, leave=chance)
 
@@ -48,8 +48,8 @@ def usual_gap(gaps: Floats) -> Floats:
     return np.where(near, gaps, 0).sum(axis=1) / near.sum(axis=1)
 
 
-def learn(gaps: Floats, period_days: float) -> tuple[np.ndarray, GapLaw]:
-    """Whether each account keeps a rhythm, and the law of its next gap if it does and stays."""
+def learn(gaps: Floats, period_days: float) -> tuple[np.ndarray, GapDistribution]:
+    """Whether each account keeps a rhythm, and its next gap if it does and stays."""
     cycle, count = usual_gap(gaps), np.isfinite(gaps).sum(axis=1)
     # Someone who only ever comes on one weekday repeats a gap by chance far more easily.
     weekly = (period_days == 1) & (cycle > 10) & ~(gaps % 7 > 0).any(axis=1)
@@ -65,7 +65,9 @@ def learn(gaps: Floats, period_days: float) -> tuple[np.ndarray, GapLaw]:
     variance = scatter / np.maximum(seen[0] - 2, 1) * (1 + 1 / np.maximum(seen[0], 1))
     stray_mean = ((kinds[2] * gaps).sum(axis=1) + cycle) / (seen[2] + 1)
     beat, skip, stray = (seen + _PRIOR_KINDS[:, None]) / (count + _PRIOR_KINDS.sum())
-    return found, GapLaw(cycle, np.sqrt(variance), stray_mean, beat, skip, stray, 0 * cycle)
+    return found, GapDistribution(
+        cycle, np.sqrt(variance), stray_mean, beat, skip, stray, 0 * cycle
+    )
 
 
 def _evidence(gaps: Floats, cycle: Floats) -> Floats:
@@ -74,7 +76,7 @@ def _evidence(gaps: Floats, cycle: Floats) -> Floats:
     chance = np.minimum(count / total, 1 - 1e-9)
     random = count * np.log(chance) + (total - count) * np.log1p(-chance)
     fits = [np.nansum(np.log(_kinds(gaps, cycle, s).sum(axis=0)), axis=1) for s in _SPREADS]
-    # Both laws were fitted to these gaps. The sharper one gains more by that, and pays it back.
+    # Both models were fitted to these gaps. The sharper one gains more by that, and pays it back.
     sharpness = np.log(_SPREADS[:, None] ** 2 + 1 / (12 * cycle**2)) / 2
     return np.array(fits) - random + sharpness
 

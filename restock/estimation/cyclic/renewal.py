@@ -5,40 +5,50 @@ import math
 import numpy as np
 from numba import njit
 
-from restock.estimation.cyclic.gaps import LOGISTIC
+from restock.estimation.cyclic.gaps import LOGISTIC, GapDistribution
 from restock.estimation.distributions.base import Flags, Floats, Ints
 
 GAP, NEXT, ANY = range(3)
 """An account's tables by period: the chance of a gap so long, of its next order, of any order."""
 
+# The columns of `accounts`, which has a row of `GapDistribution` for each.
+_CYCLE, _SD, _MEAN, _BEAT, _SKIP, _STRAY, _LEAVE = map(
+    GapDistribution._fields.index, ("cycle", "sd", "stray_mean", "beat", "skip", "stray", "leave")
+)
 _NEGLIGIBLE = 1e-7
 
 
 @njit(cache=True, nogil=True, error_model="numpy")
-def _unended(law: Floats, gap: int) -> float:
+def _unended(gaps: Floats, gap: int) -> float:
     """The chance that the customer orders again, after more than `gap` periods."""
-    cycle, scale = law[0], LOGISTIC * law[1]
+    cycle, scale = gaps[_CYCLE], LOGISTIC * gaps[_SD]
     beat = 1 / (1 + math.exp(min((gap + 0.5 - cycle) / scale, 700)))
     skip = 1 / (1 + math.exp(min((gap + 0.5 - 2 * cycle) / (math.sqrt(2) * scale), 700)))
     if gap == 0:
         beat, skip = 1.0, 1.0
-    return law[3] * beat + law[4] * skip + law[5] * math.exp(-gap / law[2])
+    return gaps[_BEAT] * beat + gaps[_SKIP] * skip + gaps[_STRAY] * math.exp(-gap / gaps[_MEAN])
 
 
 @njit(cache=True, nogil=True, error_model="numpy")
 def look_ahead(
-    laws: Floats, last: Ints, now: Ints, hidden: Flags, owner: Ints, tables: Floats, gone: Floats
+    accounts: Floats,
+    last: Ints,
+    now: Ints,
+    hidden: Flags,
+    owner: Ints,
+    tables: Floats,
+    gone: Floats,
 ) -> None:
     """Fill each account's `tables` from period `now` on, and the chance that it is `gone`.
 
     No order was seen since period `last`, but some may have come in `hidden` periods.
     """
     reach = tables.shape[2]
-    for account in range(len(laws)):
-        law, table, silence = laws[account], tables[account], now[account] - last[account]
+    for account in range(len(accounts)):
+        gaps, table, silence = accounts[account], tables[account], now[account] - last[account]
         unended, unseen = np.empty(silence + reach), np.zeros(silence)
         for gap in range(silence + reach):
-            unended[gap] = _unended(law, gap)
+            unended[gap] = _unended(gaps, gap)
         unseen[0], staying, leaving = 1.0, 0.0, 0.0
         for since in range(silence):
             chance = unseen[since]
@@ -51,7 +61,7 @@ def look_ahead(
                 gap = silence + period - since
                 table[NEXT, period] += chance * (unended[gap - 1] - unended[gap])
             staying += chance * unended[silence - since - 1]
-            leaving += chance * law[6]
+            leaving += chance * gaps[_LEAVE]
         gone[account] = leaving / (leaving + staying)
         for period in range(reach):
             table[GAP, period] = unended[period - 1] - unended[period] if period else 0.0

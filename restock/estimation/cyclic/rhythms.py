@@ -5,8 +5,10 @@ from functools import cached_property
 
 import numpy as np
 
+from restock.estimation.censoring.restoring import restore_panel
 from restock.estimation.cyclic.accounts import FEWEST_ORDERS, Orders, repeat_orders
-from restock.estimation.cyclic.gaps import GapLaw, learn, usual_gap
+from restock.estimation.cyclic.gaps import GapDistribution, learn, usual_gap
+from restock.estimation.cyclic.lots import lot_sizes
 from restock.estimation.distributions.base import Flags, Floats, Ints
 from restock.estimation.history.panel import Panel
 from restock.estimation.history.record import History
@@ -15,8 +17,6 @@ WEEKEND = 3  # an order waits out a closure of up to this many days
 
 _GAPS = 16  # older ones say little of today's habit
 _ALIKE = 0.3  # the share of gaps like the one before, below which a closer look is wasted
-_LOT_HALF_LIFE = 6  # orders
-_PRIOR_LOT_SPREAD = 0.1
 _MOSTLY = 0.5
 _LOYALTY_DAYS = 3 * 365.25  # how long a customer stays, until a series' own customers show it
 _LAPSED = 2.5  # cycles of silence
@@ -29,7 +29,7 @@ class Rhythms:
     panel: Panel
     orders: Orders
     """All of theirs."""
-    law: GapLaw
+    gaps: GapDistribution
 
     @classmethod
     def of(cls, history: History) -> "Rhythms":
@@ -37,11 +37,15 @@ class Rhythms:
         if len(orders.series):
             orders = orders.take(np.repeat(_promising(orders), orders.accounts()[1]))
         if not len(orders.series):
-            return cls(panel, orders, GapLaw(*np.zeros((len(GapLaw._fields), 0))))
-        found, law = learn(_gaps(orders, panel), panel.calendar.days)
+            return cls(panel, orders, GapDistribution(*np.zeros((len(GapDistribution._fields), 0))))
+        found, gaps = learn(_gaps(orders, panel), panel.calendar.days)
         orders = orders.take(np.repeat(found, orders.accounts()[1]))
-        law = GapLaw(*(column[found] for column in law))
-        return cls(panel, orders, law.leaving(_leaving(orders, law.cycle, panel)))
+        gaps = GapDistribution(*(column[found] for column in gaps))
+        return cls(panel, orders, gaps.leaving(_leaving(orders, gaps.cycle, panel)))
+
+    @property
+    def law(self) -> GapDistribution:
+        return self.gaps
 
     @cached_property
     def last(self) -> Orders:
@@ -62,12 +66,9 @@ class Rhythms:
     @cached_property
     def lots(self) -> tuple[Floats, Floats, Floats]:
         """Each account's mean lot, the variance of a lot, and the orders that these rest on."""
-        lots = _latest(self.orders, self.orders.lot, _GAPS)
-        weight = np.isfinite(lots) * 0.5 ** (np.arange(_GAPS)[::-1] / _LOT_HALF_LIFE)
-        weight /= weight.sum(axis=1, keepdims=True)
-        mean, sample = np.nansum(weight * lots, axis=1), 1 / (weight**2).sum(axis=1)
-        scatter = sample * np.nansum(weight * (lots - mean[:, None]) ** 2, axis=1)
-        return mean, (scatter + (_PRIOR_LOT_SPREAD * mean) ** 2) / (sample - 2), sample
+        orders = self.orders
+        ran_out = self.panel.ran_out[orders.series, orders.period]
+        return lot_sizes(_latest(orders, orders.lot, _GAPS), _latest(orders, ran_out, _GAPS) == 1)
 
     @cached_property
     def rest(self) -> Panel:
@@ -75,15 +76,16 @@ class Rhythms:
 
         A newcomer's first orders stay in. They stand for the newcomers still to come.
         """
-        panel, orders = self.panel.take(self.rows), self.orders
+        panel, orders = self.panel.take(self.rows).as_sold(), self.orders
         first, count = orders.accounts()
         waited = orders.period[first] - panel.seen.argmax(axis=1)[self.owner]
-        unknown = np.where(waited > 2 * self.law.cycle, FEWEST_ORDERS, 0)
+        unknown = np.where(waited > 2 * self.gaps.cycle, FEWEST_ORDERS, 0)
         foretold = np.arange(len(orders.lot)) >= np.repeat(first + unknown, count)
         cell = np.repeat(self.owner, count) * panel.periods + orders.period
         trade = np.bincount(cell, orders.lot * foretold, panel.demand.size)
         rest = np.rint(panel.demand - trade.reshape(panel.demand.shape).astype(np.float32))
-        return replace(panel, demand=np.maximum(rest, 0))
+        panel = replace(panel, demand=np.maximum(rest, 0))
+        return panel if self.panel.restored is None else restore_panel(panel)
 
     @cached_property
     def dominant(self) -> Flags:
@@ -110,6 +112,8 @@ def unobserved(panel: Panel, rows: Ints) -> Flags:
         after = np.minimum.accumulate(np.where(shut, len(time), time)[:, ::-1], axis=1)[:, ::-1]
         brief = shut & (after - before - 1 <= WEEKEND)
     hidden = ~panel.seen[rows] & ~brief[panel.series.location[rows], : panel.periods]
+    if panel.in_stock is not None:
+        hidden |= panel.in_stock[rows] != 1
     return np.pad(hidden, ((0, 0), (0, panel.gap)), constant_values=True)
 
 
@@ -127,8 +131,8 @@ def _gaps(orders: Orders, panel: Panel) -> Floats:
     gaps = np.diff(_latest(orders, orders.period, _GAPS + 1), axis=1)
     rows, owner = np.unique(orders.series, return_inverse=True)
     blind = np.cumsum(unobserved(panel, rows), axis=1, dtype=np.int32)[owner, orders.period]
-    doubtful = np.diff(_latest(orders, blind, _GAPS + 1), axis=1) > 0
-    return np.where(doubtful & (gaps > 1.5 * usual_gap(gaps)[:, None]), np.nan, gaps)
+    interrupted = np.diff(_latest(orders, blind, _GAPS + 1), axis=1) > 0
+    return np.where(interrupted & (gaps > 1.5 * usual_gap(gaps)[:, None]), np.nan, gaps)
 
 
 def _leaving(orders: Orders, cycle: Floats, panel: Panel) -> Floats:

@@ -29,9 +29,9 @@ class Schedule:
         self._hidden = unobserved(panel, rhythms.rows)
         self._tables = np.zeros((len(owner), 3, waiting + horizon))
         gone, last = np.zeros(len(owner)), rhythms.last.period
-        laws = np.column_stack(rhythms.law)
-        renewal.look_ahead(laws, last, self._now, self._hidden, owner, self._tables, gone)
-        self.left = (gone > _GONE) & (self._now - last > 2 * rhythms.law.cycle)
+        accounts = np.column_stack(rhythms.gaps)
+        renewal.look_ahead(accounts, last, self._now, self._hidden, owner, self._tables, gone)
+        self.left = (gone > _GONE) & (self._now - last > 2 * rhythms.gaps.cycle)
         self._tables[self.left] = 0
 
     def expected(self) -> Floats:
@@ -45,7 +45,7 @@ class Schedule:
         """
         accounts, end = np.arange(len(start)), np.maximum(start, end)
         span = np.ceil((end - start).max()) + self._tables.shape[2] - self.horizon
-        likely = 1.5 * ((end - start + WEEKEND) / self._rhythms.law.cycle).max() + 6
+        likely = 1.5 * ((end - start + WEEKEND) / self._rhythms.gaps.cycle).max() + 6
         chances = np.zeros((len(start), int(max(min(span + 1, likely), 1))))
         cuts = np.sort([0 * start, start % 1, end % 1, 0 * start + 1], axis=0)
         for moment, weight in zip(cuts[:-1], np.diff(cuts, axis=0), strict=True):
@@ -58,11 +58,11 @@ class Schedule:
     def beats(self) -> tuple[Floats, np.ndarray]:
         """The period of each account's first beat that could be seen, and whether it was missed."""
         rhythms = self._rhythms
-        cycle, beat = rhythms.law.cycle, rhythms.last.period + rhythms.law.cycle
+        cycle, beat = rhythms.gaps.cycle, rhythms.last.period + rhythms.gaps.cycle
         while True:
             period = np.rint(beat).astype(int)
             past = period < self._now
             unseen = past & self._hidden[rhythms.owner, period * past]
             if not unseen.any():
-                return beat, self._now - 0.5 > beat + _LATE * rhythms.law.sd
+                return beat, self._now - 0.5 > beat + _LATE * rhythms.gaps.sd
             beat = beat + cycle * unseen

@@ -9,11 +9,15 @@ from numpy.typing import NDArray
 
 from restock.estimation.distributions.base import Flags, Floats, Ints
 from restock.estimation.history.calendar import Calendar
+from restock.estimation.history.promotions import Promotions
 from restock.estimation.history.sales import Sales
 from restock.estimation.history.trading import Trading
 
 # Quantities are whole numbers of this part of a unit, as far as the search for a step can tell.
 _FINEST = 1e6
+# With fewer sales than this in periods that did not run out, the sales' common divisor is that of
+# the deliveries, and says nothing of how customers buy.
+_FEWEST_FREE_SALES = 4
 
 
 class Series(NamedTuple):
@@ -25,6 +29,16 @@ class Series(NamedTuple):
     """-1 for none."""
 
 
+class Restored(NamedTuple):
+    """An estimate of the demand that stock-outs hid. Tables are series by period, in steps."""
+
+    expected: NDArray[np.float32]
+    drawn: NDArray[np.float32]
+    """Whole numbers that scatter around `expected` as the true ones would."""
+    level_variance: Floats
+    """The variance that stock-outs add to each series' current rate, relative to its square."""
+
+
 @dataclass(frozen=True)
 class Panel:
     """One row per item and location."""
@@ -32,19 +46,30 @@ class Panel:
     series: Series
     trading: Trading
     demand: NDArray[np.float32]
-    """In steps. Zero wherever `seen` is false."""
+    """In steps: the sales, plus what was lost once `restored`. Zero wherever `seen` is false."""
     seen: Flags
-    """False before the launch, out of stock, and where the location was shut."""
+    """False before the launch, out of stock throughout, and where the location was shut."""
     step: Floats
     """The largest quantity that divides all of a series' demand."""
     gap: int = 0
     """The periods between the last one here and the first to be planned."""
+    in_stock: NDArray[np.float32] | None = None
+    """The share of each period that had stock, or NaN where it ran out at an unknown time.
+    None if nothing ever ran out."""
+    restored: Restored | None = None
+    promotions: Promotions | None = None
 
     @classmethod
     def of(
-        cls, series: Series, trading: Trading, sales: Sales, missing: tuple[Ints, Ints], gap: int
+        cls,
+        series: Series,
+        trading: Trading,
+        sales: Sales,
+        missing: tuple[Ints, Ints],
+        gap: int,
+        in_stock: NDArray[np.float32] | None = None,
     ) -> "Panel":
-        """`sales` are net of returns. `missing` lists series and days whose demand is unknown."""
+        """`sales` are net of returns. `missing` lists series and days whose sales are unknown."""
         calendar, seen = trading.calendar, trading.traded[series.location]
         cell = sales.series.astype(np.int64) * seen.shape[1] + calendar.index(sales.day)
         sold = (
@@ -56,11 +81,23 @@ class Panel:
         seen &= np.logical_or.accumulate(selling, axis=1)
         if len(missing[0]):
             seen[missing[0], calendar.index(missing[1])] = False
-            # Sales made only while running out understate demand, but are better than nothing.
+            # Sales known only in part understate demand, but are better than nothing.
             seen |= selling & ~(seen & selling).any(axis=1, keepdims=True)
             sold *= seen
         demand, step = _in_steps(sold)
-        return cls(series, trading, demand, seen, step, gap)
+        if in_stock is None:
+            return cls(series, trading, demand, seen, step, gap)
+        empty = ~(in_stock > 0)
+        in_stock = np.where(empty, np.where(selling, np.float32(np.nan), 0), in_stock)
+        in_stock[~seen] = 1
+        whole = in_stock == 1
+        rationed = (selling & whole).sum(axis=1) < np.minimum(
+            _FEWEST_FREE_SALES, (selling & ~whole).sum(axis=1)
+        )
+        rationed &= (step > 1) & (step % 1 == 0)
+        demand[rationed], step[rationed] = sold[rationed], 1
+        seen &= in_stock != 0
+        return cls(series, trading, demand, seen, step, gap, None if whole.all() else in_stock)
 
     @property
     def calendar(self) -> Calendar:
@@ -78,24 +115,68 @@ class Panel:
         periods = self.periods + self.gap + np.arange(horizon)
         return self.trading.opens(periods)[self.series.location]
 
+    @property
+    def ran_out(self) -> Flags:
+        """The periods that lacked stock at any time, whose sales are a lower bound on demand."""
+        return np.zeros_like(self.seen) if self.in_stock is None else self.in_stock != 1
+
+    def as_sold(self) -> "Panel":
+        """With the sales alone as demand."""
+        if self.restored is None:
+            return self
+        sold = np.maximum(self.demand - self.restored.drawn, 0)
+        return replace(self, demand=sold, restored=None)
+
     def take(self, rows: np.ndarray) -> "Panel":
-        series = Series(*(column[rows] for column in self.series))
-        demand, seen, step = self.demand[rows], self.seen[rows], self.step[rows]
-        return replace(self, series=series, demand=demand, seen=seen, step=step)
+        return replace(
+            self,
+            series=Series(*(column[rows] for column in self.series)),
+            demand=self.demand[rows],
+            seen=self.seen[rows],
+            step=self.step[rows],
+            in_stock=None if self.in_stock is None else self.in_stock[rows],
+            restored=self.restored and Restored._make(table[rows] for table in self.restored),
+            promotions=self.promotions and self.promotions.take(rows),
+        )
 
     def until(self, periods: int) -> "Panel":
         """The first periods alone, in the steps that they alone show."""
         demand, step = _in_steps(self.demand[:, :periods].astype(float))
         seen = self.seen[:, :periods]
-        return replace(self, demand=demand, seen=seen, step=self.step * step, gap=0)
+        past = replace(self, demand=demand, seen=seen, step=self.step * step, gap=0)
+        if self.promotions is not None:
+            past = replace(past, promotions=self.promotions.until(periods))
+        if self.in_stock is None:
+            return past
+        past = replace(past, in_stock=self.in_stock[:, :periods])
+        if self.restored is None:
+            return past
+        expected, drawn = (table[:, :periods] for table in self.restored[:2])
+        if (step != 1).any():
+            expected, drawn = (t / step[:, None].astype(np.float32) for t in (expected, drawn))
+        return replace(past, restored=Restored(expected, drawn, np.zeros(len(step))))
 
-    def realised(self, start: int | Ints, length: Ints) -> Floats:
-        """Each series' demand, in units, over a past window; NaN where some of it is unknown."""
+    def realised(self, start: int | Ints, length: Ints, *, from_empty: bool = False) -> Floats:
+        """Each series' demand, in units, over a past window; NaN where some of it is unknown.
+
+        Once `restored`, a window that ran out counts with its estimate, since leaving it out would
+        keep only the quiet ones. One that began with no stock counts only if `from_empty`: that
+        was settled before its demand came, and little of the demand may have been seen.
+        """
         time = np.reshape(start, (-1, 1)) + np.arange(max(length.max(initial=0), 1))
         inside = time < (start + length)[:, None]
         cells = np.arange(len(self))[:, None], np.minimum(time, self.periods - 1)
         unknown = ~self.seen[cells] & self.trading.traded[self.series.location[:, None], cells[1]]
-        total = (self.demand[cells] * inside).sum(axis=1, dtype=float) * self.step
+        demand = self.demand[cells]
+        if self.in_stock is not None and self.restored is None:
+            unknown |= self.in_stock[cells] != 1
+        elif self.in_stock is not None and self.restored is not None:
+            empty = self.in_stock[cells] == 0
+            demand = demand + self.restored.drawn[cells] * empty
+            if not from_empty:
+                empty[:, 0] = False
+            unknown &= ~empty
+        total = (demand * inside).sum(axis=1, dtype=float) * self.step
         return np.where(((unknown | (time >= self.periods)) & inside).any(axis=1), np.nan, total)
 
 

@@ -1,16 +1,12 @@
 import numpy as np
 import pytest
 
-from restock.estimation.forecast.network import Network
-from restock.estimation.forecast.seasons import Activity
 from restock.estimation.history.calendar import Calendar
-from restock.estimation.history.classes import CLASSES
 from restock.estimation.history.panel import Panel, Series
 from restock.estimation.history.record import History
 from restock.estimation.history.sales import Sales
 from restock.estimation.history.trading import find_trading
 from restock.estimation.model import Estimator, Model
-from restock.estimation.moments import Typical
 
 MONDAY = 19_002
 
@@ -37,10 +33,7 @@ def estimator():
 
     def made(*arguments, **options):
         past = history_of(*arguments, **options)
-        choice = {kind: {"forecast": 1.0} for kind in CLASSES}
-        seasons = Activity.of(past.panel, 0).seasons(past.panel.periods)
-        model = Model(Network.untrained(), seasons, Typical(), choice)
-        return Estimator(past, model, np.full(len(past.panel), 14), 28)
+        return Estimator(past, Model.untrained(past.panel), np.full(len(past.panel), 14), 28)
 
     return made
 

@@ -13,7 +13,7 @@ def test_lot_and_cycle_are_learnt_and_walk_ins_are_left_over(history, wholesale)
     rows = wholesale(np.random.default_rng(0), walk_in=5)
     rhythms = Rhythms.of(history(rows, 365))
     assert rhythms.last.customer.tolist() == list(range(12))
-    assert rhythms.law.cycle == pytest.approx(28, abs=0.8)
+    assert rhythms.gaps.cycle == pytest.approx(28, abs=0.8)
     assert rhythms.lots[0] == pytest.approx(50)
     assert rhythms.rest.demand.sum() == sum(q for _, day, who, q in rows if who < 0 and day < 365)
 
@@ -29,13 +29,13 @@ def test_orders_at_random_are_hardly_ever_taken_for_a_rhythm(history, orders, sp
 def test_split_rows_top_ups_and_a_skipped_order_do_not_break_a_rhythm(history):
     rows = 2 * [row for row in every(21, 300, lot=25) if row[1] != 105]
     rhythms = Rhythms.of(history([*rows, (0, 50, 1, 3), (0, 200, 1, 2)], 300))
-    assert (rhythms.law.cycle[0], rhythms.lots[0][0]) == pytest.approx((21, 50))
+    assert (rhythms.gaps.cycle[0], rhythms.lots[0][0]) == pytest.approx((21, 50))
     assert rhythms.rest.demand.sum() == 5
 
 
-def test_fewer_orders_leave_more_doubt(history):
+def test_fewer_orders_leave_more_uncertainty(history):
     few, many = (Rhythms.of(history(every(30, days), days)) for days in (160, 480))
-    assert few.law.sd > 1.5 * many.law.sd
+    assert few.gaps.sd > 1.5 * many.gaps.sd
     assert few.lots[1] > 1.5 * many.lots[1]
 
 

@@ -1,4 +1,4 @@
-"""The law of a window's demand: each customer's orders times their lots, plus the rest."""
+"""The distribution of a window's demand: each customer's orders times their lots, plus the rest."""
 
 from collections.abc import Callable
 from functools import cached_property
@@ -98,23 +98,23 @@ class TradeTotal(Distribution):
 
 
 class Spliced(Distribution):
-    """`usual` for all series but `rows`, which have a law of their own."""
+    """`usual` for all series but `rows`, which have a distribution of their own."""
 
     def __init__(self, usual: Distribution, rows: Ints, own: Distribution, series: int) -> None:
         self._usual, self._rows, self._own, self._series = usual, rows, own, series
         self.discrete = usual.discrete and own.discrete
 
     def mean(self) -> Any:
-        return self._splice(lambda law, _: law.mean(), 0)
+        return self._splice(lambda part, _: part.mean(), 0)
 
     def var(self) -> Any:
-        return self._splice(lambda law, _: law.var(), 0)
+        return self._splice(lambda part, _: part.var(), 0)
 
     def cdf(self, x: ArrayLike) -> Any:
-        return self._splice(lambda law, x: law.cdf(x), x)
+        return self._splice(lambda part, x: part.cdf(x), x)
 
     def shortage(self, x: ArrayLike) -> Any:
-        return self._splice(lambda law, x: law.shortage(x), x)
+        return self._splice(lambda part, x: part.shortage(x), x)
 
     def _splice(self, figure: Callable[[Distribution, Floats], Any], x: ArrayLike) -> Floats:
         x = np.asarray(x) + np.zeros(self._series)

@@ -1,0 +1,1 @@
+"""Demand from sales that stock-outs cut short."""
