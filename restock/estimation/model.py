@@ -9,7 +9,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from restock.estimation.cyclic.outlook import Cyclic
+from restock.estimation.censoring.restoring import restore
+from restock.estimation.censoring.widening import widened
+from restock.estimation.cyclic.demand import Cyclic
 from restock.estimation.cyclic.rhythms import Rhythms
 from restock.estimation.distributions.base import Flags, Ints
 from restock.estimation.distributions.demand_forecast import Blend, DemandForecast
@@ -93,24 +95,28 @@ class Estimator:
     """Each method's forecast for one history, worked out when it is first wanted."""
 
     def __init__(self, history: History, model: Model, window: Ints, horizon: int) -> None:
-        self._history, self._model = history, model
+        self.history = history if history.panel.restored else restore(history)
+        """With the demand that stock-outs hid."""
+        self._model = model
         self._window, self._horizon = window, max(horizon, int(window.max()))
         self._forecasts: dict[str, DemandForecast] = {}
 
     @cached_property
     def purchases(self) -> Purchases:
-        return Purchases.of(self._history.panel, self._history.sales)
+        return Purchases.of(self.history.panel, self.history.sales)
 
     @cached_property
     def rhythms(self) -> Rhythms:
-        return Rhythms.of(self._history)
+        return Rhythms.of(self.history)
 
     def forecast(self, method: str) -> DemandForecast:
-        panel, model, horizon = self._history.panel, self._model, self._horizon
+        panel, model, horizon = self.history.panel, self._model, self._horizon
         makers: dict[str, Callable[[], DemandForecast]] = {
             "forecast": lambda: self._forecast(model, panel, self._window),
             "cyclic": self._cyclic,
-            "moments": lambda: moments(panel, self.purchases, model.typical, horizon),
+            "moments": lambda: widened(
+                moments(panel, self.purchases, model.typical, horizon), panel
+            ),
             "textbook": lambda: textbook(panel, horizon),
         }
         if method not in self._forecasts:
@@ -120,7 +126,7 @@ class Estimator:
 
     def estimate(self, asked: NDArray[np.str_]) -> Estimate:
         """`asked` names a method, or "auto", for each series."""
-        history = self._history
+        history = self.history
         table = [[self._model.choice[kind].get(name, 0) for kind in CLASSES] for name in METHODS]
         chosen = np.array(table, float)[:, history.classes]
         if RHYTHMIC in self._model.choice and (asked == "auto").any():
@@ -148,7 +154,7 @@ class Estimator:
 
     def _forecast(self, model: Model, panel: Panel, window: Ints) -> DemandForecast:
         known = describe(without_outliers(panel), model.seasons, window, self._horizon)
-        return Forecast(known, model.network, self._horizon)
+        return widened(Forecast(known, model.network, self._horizon), panel)
 
     def _cyclic(self) -> DemandForecast:
         usual, rhythms = self.forecast("forecast"), self.rhythms

@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from restock.estimation.censoring.restoring import restore
 from restock.estimation.cyclic.rhythms import Rhythms
 from restock.estimation.distributions.base import Floats, Ints
 from restock.estimation.distributions.mixture import Mixture
@@ -52,6 +53,7 @@ def fit(
     incumbent: Incumbent | None = None,
 ) -> Trained:
     """`window` and `target` are each series' periods to cover and its service level."""
+    history = restore(history)
     panel = history.panel
     activity = Activity.of(panel, len(categories))
     samples = training_samples(panel, activity, window)
@@ -83,7 +85,7 @@ def fit(
     if incumbent is None:
         return Trained(model, None)
     unseen = [trial for trial in trials if trial.origin >= incumbent.periods]
-    theirs = _only(incumbent.history, held)
+    theirs = _only(restore(incumbent.history), held)
     new = old = 0.0
     for trial in unseen:
         old_trial = _Trial(theirs, trial.origin, window[rows], target[rows], incumbent.model)
