@@ -25,6 +25,7 @@ FORMATS = ("csv", "xlsx", "parquet", *ERP_FORMATS)
 @click.option("--supplier", "suppliers", metavar="NAME", multiple=True, help="Only this one.")
 @click.option("--location", "locations", metavar="NAME", multiple=True, help="Only this one.")
 @click.option("--all", "everything", is_flag=True, help="Also lines with nothing to order.")
+@click.option("--transfers", is_flag=True, help="The moves between locations, not the purchases.")
 @click.option("--table", metavar="NAME", help="The database table.  [default: restock_orders]")
 @configured(ERP_OPTIONS)
 def export(config: Config, **options: Any) -> None:
@@ -49,8 +50,8 @@ def unmark(
 ) -> None:
     """Stop counting marked lines as on order.
 
-    Use it for lines of `export --mark-ordered` that arrived early, or were never sent. With
-    nothing named, every open mark is taken back.
+    This cancels open lines of `export --mark-ordered` and of `approve`, whatever their order.
+    With nothing named, all of them go.
     """
     from restock.flows import pipelines
 

@@ -8,7 +8,7 @@ from restock.cli import restock
 from restock.flows.plan import plan
 from restock.settings import Settings
 from restock.warehouse import database, loading, queries
-from restock.warehouse.export import lines
+from restock.warehouse.purchasing import advice
 
 CODED = """
     SELECT table_name, column_name FROM duckdb_columns()
@@ -62,7 +62,7 @@ def test_every_view_follows_a_change_of_spelling_and_its_undoing(chain):
     chain.load("sales", sales(chain, 31, 90, str.upper))
     chain.load("orders", orders(20, "ACME"))
     assert spellings(chain) == {"TEA", "JAM", "NORTH", "SOUTH", "depot", "ACME"}
-    assert not lines.current(chain.con).lines["supplier_id"].has_nulls()
+    assert not advice.current(chain.con).bought["supplier_id"].has_nulls()
     for _ in range(2):
         loading.undo(chain.con)
     assert spellings(chain) == before

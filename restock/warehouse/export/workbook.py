@@ -74,7 +74,7 @@ def _fill(sheet: Any, frame: pl.DataFrame, heading: Any, styles: list[Any]) -> N
         sheet.write_string(0, place, column.name, heading)
         for row, value in enumerate(column, start=1):
             if isinstance(value, str):
-                _write_text(sheet, row, place, value[:LONGEST_TEXT], style)
+                write_text(sheet, row, place, value, style)
             elif isinstance(value, date):
                 sheet.write_datetime(row, place, value, style)
             elif value is not None:
@@ -87,7 +87,9 @@ def _fill(sheet: Any, frame: pl.DataFrame, heading: Any, styles: list[Any]) -> N
     sheet.fit_to_pages(1, 0)
 
 
-def _write_text(sheet: Any, row: int, place: int, text: str, style: Any) -> None:
+def write_text(sheet: Any, row: int, place: int, text: str, style: Any) -> None:
+    """Store text as text, whatever it looks like."""
+    text = text[:LONGEST_TEXT]
     if text.startswith("<r>") and text.endswith("</r>"):
         # XlsxWriter would take such a string for its own markup, and store it unescaped.
         sheet.write_rich_string(row, place, "<", "r", text[2:], style)

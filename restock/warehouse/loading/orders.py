@@ -3,7 +3,7 @@
 import polars as pl
 
 from restock.warehouse import queries, results, vintages
-from restock.warehouse.loading.ledger import Command, Entry
+from restock.warehouse.loading.ledger import Command, PendingLoad
 from restock.warehouse.queries import Connection
 
 _IS_OPEN = pl.col("received_on").is_null()
@@ -11,7 +11,7 @@ _ORDER = ["item_id", "location_id", "supplier_id", "order_code", "ordered_on"]
 _LINE = [*_ORDER, "quantity", "expected_on", "received_on"]
 
 
-def store(con: Connection, command: Command, entry: Entry, rows: pl.DataFrame) -> None:
+def store(con: Connection, command: Command, entry: PendingLoad, rows: pl.DataFrame) -> None:
     """Store one orders file. A header alone means that nothing is open anywhere."""
     rows = rows.select(_LINE)
     opened, received = rows.filter(_IS_OPEN), rows.filter(~_IS_OPEN)
@@ -40,7 +40,7 @@ def _shows_arrival(con: Connection, received: pl.DataFrame) -> bool:
 
 
 def _replace_open(
-    con: Connection, entry: Entry, rows: pl.DataFrame, in_force: pl.DataFrame
+    con: Connection, entry: PendingLoad, rows: pl.DataFrame, in_force: pl.DataFrame
 ) -> None:
     name = entry.report.name
     before = vintages.order_lines(con, vintages.Vintage()).filter(_IS_OPEN)
@@ -71,7 +71,7 @@ def _other_suppliers(before: pl.DataFrame, rows: pl.DataFrame) -> bool:
     return bool(old and new and old.isdisjoint(new))
 
 
-def _add_received(con: Connection, entry: Entry, received: pl.DataFrame) -> None:
+def _add_received(con: Connection, entry: PendingLoad, received: pl.DataFrame) -> None:
     """Deliveries in the file replace the stored ones of the same order."""
     stored = queries.frame(con, queries.sql("restated_deliveries"), received=received)
     # Equal lines within a file are all real, so the nth of them matches only the nth stored.

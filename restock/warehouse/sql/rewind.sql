@@ -9,12 +9,10 @@ WHERE date <= (
     SELECT max(last_date) FROM memory._store.loads WHERE kind = 'sales' AND undone_at IS NULL
 );
 
-CREATE TABLE memory._store.marked_orders AS
-SELECT * REPLACE (
-    CASE WHEN closed_by <= {last_load_id} THEN closed_by END AS closed_by,
-    CASE WHEN unmarked_after < {run_id} THEN unmarked_after END AS unmarked_after
-)
-FROM restock._store.marked_orders
-WHERE marked_run < {run_id};
+CREATE TABLE memory._store.purchase_lines AS
+FROM restock._store.purchase_lines WHERE after_run < {run_id};
+
+CREATE TABLE memory._store.purchase_events AS
+FROM restock._store.purchase_events WHERE after_run < {run_id};
 
 SET search_path = 'restock.main,memory._store,restock._store';

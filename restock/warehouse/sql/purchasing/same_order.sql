@@ -1,16 +1,19 @@
+-- Approved lines that an orders file shows under a number of its own, or under none.
 -- An order is known by its code, else its date, else its due date, else its size.
 -- It is news if it has grown.
 -- The buyer may have changed the quantity, so news of any size closes one mark, and more if it
 -- is large enough to hold them. A mark of exactly its size goes first, then the oldest.
 WITH marks AS (
-    SELECT rowid AS row, * FROM _store.marked_orders
-    WHERE closed_by IS NULL AND unmarked_after IS NULL
-        AND marked_run = coalesce($1::INTEGER, marked_run)
+    SELECT line_id, item_id, location_id, outstanding, quantity, earliest_on
+    FROM _store.purchase_states
+    WHERE outstanding > 0 AND line_id >= $first_line
 ),
 changes AS (
-    SELECT *, quantity AS change FROM new
-    UNION ALL
-    SELECT *, -quantity FROM old
+    FROM (SELECT *, quantity AS change FROM new UNION ALL SELECT *, -quantity FROM old) AS c
+    WHERE NOT EXISTS ( -- an order under one of our numbers is that one, and no other
+        FROM _store.purchase_lines AS l
+        WHERE l.order_code = upper(c.order_code) AND l.item_id = c.item_id AND origin <> 'format 1'
+    )
 ),
 by_order AS (
     SELECT
@@ -32,15 +35,12 @@ news AS (
 ),
 matched AS (
     SELECT
-        row, item_id, location_id, quantity, marked_run,
-        count(*) AS orders, sum(growth) AS growth, bool_or(growth = quantity) AS is_exact
+        line_id, item_id, location_id, outstanding, count(*) AS orders, sum(growth) AS growth,
+        bool_or(growth IN (quantity, outstanding)) AS is_exact
     FROM marks JOIN news USING (item_id, location_id)
     WHERE coalesce(dated >= earliest_on, true)
     GROUP BY ALL
-),
-shown AS (
-    SELECT row FROM matched
-    WINDOW turn AS (PARTITION BY item_id, location_id ORDER BY is_exact DESC, marked_run, row)
-    QUALIFY row_number() OVER turn <= orders OR sum(quantity) OVER turn - quantity / 2 < growth
 )
-UPDATE _store.marked_orders SET closed_by = $2 WHERE rowid IN (FROM shown)
+SELECT line_id, outstanding FROM matched
+WINDOW turn AS (PARTITION BY item_id, location_id ORDER BY is_exact DESC, line_id)
+QUALIFY row_number() OVER turn <= orders OR sum(outstanding) OVER turn - outstanding / 2 < growth

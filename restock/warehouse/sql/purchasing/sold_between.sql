@@ -1,0 +1,17 @@
+-- What left the shelf by sale between two counts. A week's or month's row is spread over its days.
+WITH spans AS (
+    SELECT DISTINCT item_id, location_id, base_through, through, row_days FROM lines
+),
+sales AS (
+    SELECT
+        spans.*, quantity, date,
+        CASE WHEN row_days >= 28 THEN (date + INTERVAL 1 MONTH)::DATE ELSE date + row_days END AS next
+    FROM _store.sales JOIN spans USING (item_id, location_id)
+    WHERE date > $since::DATE - 31 AND date <= through
+)
+SELECT
+    item_id, location_id, base_through,
+    sum(quantity * (least(next, through + 1) - greatest(date, base_through + 1)) / (next - date)) AS sold
+FROM sales
+WHERE next > base_through + 1
+GROUP BY ALL
