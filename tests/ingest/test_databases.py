@@ -6,8 +6,9 @@ from urllib.parse import urlsplit
 
 import pytest
 
-from restock.errors import InputError
+from restock.errors import BusyError, InputError
 from restock.ingest import Query
+from restock.ingest.sources import databases
 
 SELECT = "SELECT * FROM till;"
 
@@ -88,3 +89,60 @@ def test_a_password_reaches_no_message(take, postgres_url):
             take(query)
         told = "".join(traceback.format_exception(caught.value)) + repr(query) + query.name
         assert secret not in told
+
+
+@pytest.mark.parametrize("kind", ["date", "timestamp", "timestamptz"])
+@pytest.mark.parametrize("odd", ["infinity", "-infinity", "12024-01-01", "0044-03-15 BC"])
+def test_an_impossible_date_costs_only_its_own_row(take, postgres_url, kind, odd):
+    sql = (
+        f"SELECT day::{kind} AS date, 'A' AS sku, 1 AS qty "
+        f"FROM (VALUES ('2024-02-01'), ('{odd}'), ('2024-02-02')) AS t(day)"
+    )
+    result = take(Query(postgres_url, sql))
+    assert result.column("date") == ["2024-02-01", "2024-02-02"]
+    assert list(result.rejects) == [2]
+
+
+def test_an_order_that_is_due_at_infinity_is_still_open(take, postgres_url):
+    sql = (
+        "SELECT 'A' AS item, 5 AS quantity, day::date AS expected_on "
+        "FROM (VALUES ('2024-02-01'), ('infinity')) AS t(day)"
+    )
+    result = take(Query(postgres_url, sql), kind="orders")
+    assert result.rows("quantity", "expected_on") == [(5, "2024-02-01"), (5, None)]
+
+
+def test_a_locked_postgresql_table_is_not_waited_for_for_ever(take, postgres_url, monkeypatch):
+    import psycopg
+
+    monkeypatch.setattr(databases, "LOCK_SECONDS", 0.05)
+    with psycopg.connect(postgres_url) as other:
+        other.execute("CREATE TABLE held (sku text)")
+        other.commit()
+        other.execute("LOCK TABLE held")
+        with pytest.raises(BusyError, match="locked"):
+            take(Query(postgres_url, "SELECT * FROM held"), kind="items")
+
+
+def test_a_slow_postgresql_query_is_stopped_unless_the_user_allows_it(
+    take, postgres_url, monkeypatch
+):
+    monkeypatch.setattr(databases, "QUERY_SECONDS", 0.1)
+    sql = "SELECT 'A' AS sku FROM pg_sleep(0.2)"
+    with pytest.raises(InputError, match="time limit"):
+        take(Query(postgres_url, sql), kind="items")
+    patient = f"{postgres_url}?options=-c%20statement_timeout%3D1h"
+    assert take(Query(patient, sql), kind="items").column("item") == ["A"]
+
+
+def test_a_locked_or_slow_sqlite_database_is_given_up(take, sqlite_url, tmp_path, monkeypatch):
+    monkeypatch.setattr(databases, "LOCK_SECONDS", 0.05)
+    monkeypatch.setattr(databases, "QUERY_SECONDS", 0.05)
+    url = sqlite_url(("2024-02-01", "A", 1))
+    with closing(sqlite3.connect(tmp_path / "shop.db")) as other:
+        other.execute("BEGIN EXCLUSIVE")
+        with pytest.raises(BusyError, match="locked"):
+            take(Query(url, SELECT))
+    endless = "WITH n(i) AS (SELECT 1 UNION ALL SELECT i + 1 FROM n) SELECT max(i) AS sku FROM n"
+    with pytest.raises(InputError, match="time limit"):
+        take(Query(url, endless), kind="items")

@@ -2,6 +2,7 @@
 
 import os
 import re
+import time
 from collections.abc import Iterator, Sequence
 from contextlib import closing, contextmanager
 from dataclasses import dataclass, field
@@ -12,14 +13,21 @@ from typing import Any
 
 import polars as pl
 
-from restock.errors import InputError
+from restock.errors import BusyError, InputError
 from restock.ingest import limits
 from restock.ingest.sources import postgresql
 from restock.ingest.sources.pandas_frames import spelt
-from restock.ingest.sources.table import Table, check_width, numbered
+from restock.ingest.sources.table import Grid, check_width, numbered
+
+# A stalled read holds restock's own lock. These outlast a short job in the user's database, and
+# the slowest sort of a sales history.
+LOCK_SECONDS = 60.0
+QUERY_SECONDS = 3600.0
 
 _FETCH_ROWS = 100_000
 _CHECK_QUERY = "Check the query: it must be a single SELECT."
+_TOO_SLOW = "The query ran into its time limit. Fetch fewer rows with `recent`, or add an index."
+_SQLITE_STEPS = 100_000  # between two looks at the clock: some milliseconds
 _POSTGRES = re.compile(r"postgres(ql)?(\+\w+)?://", re.IGNORECASE)
 _SQLITE = re.compile(r"sqlite3?:(///?)?", re.IGNORECASE)
 _SINCE = re.compile(r"(?<![:\w]):since\b")
@@ -49,7 +57,9 @@ class Query:
         return f"{scheme}://{rest.rpartition('@')[2].partition('?')[0]}"
 
 
-class Result(Table):
+class QueryResult(Grid):
+    """The rows that a query returns, under its column names."""
+
     header_is_first = True
 
     def __init__(self, query: Query) -> None:
@@ -111,11 +121,17 @@ class Result(Table):
                 f"{path}: there is no such database.",
                 "Write sqlite:///shop.db, or sqlite:////data/shop.db for a full path.",
             )
+        address, deadline = f"{path.resolve().as_uri()}?mode=ro", time.monotonic() + QUERY_SECONDS
         try:
-            with closing(sqlite3.connect(f"{path.resolve().as_uri()}?mode=ro", uri=True)) as con:
+            with closing(sqlite3.connect(address, LOCK_SECONDS, uri=True)) as con:
+                con.set_progress_handler(lambda: time.monotonic() > deadline, _SQLITE_STEPS)
                 yield con.cursor()
         except sqlite3.Error as error:
-            raise InputError(f"{self.name}: {error}", _CHECK_QUERY) from None
+            code = getattr(error, "sqlite_errorname", "")
+            if code.startswith("SQLITE_BUSY"):
+                raise self._locked() from None
+            remedy = _TOO_SLOW if code == "SQLITE_INTERRUPT" else _CHECK_QUERY
+            raise InputError(f"{self.name}: {error}", remedy) from None
 
     @contextmanager
     def _postgres(self) -> Iterator[Any]:
@@ -126,12 +142,26 @@ class Result(Table):
         try:
             with closing(psycopg.connect(**settings)) as con:
                 con.read_only = True
+                postgresql.limit_waiting(con, LOCK_SECONDS, QUERY_SECONDS)
+                postgresql.keep_impossible_dates(con)
                 remedy = _CHECK_QUERY
                 with con.cursor(name="restock") as cursor:
                     yield cursor
+        except psycopg.errors.LockNotAvailable:
+            raise self._locked() from None
         except (psycopg.Error, UnicodeError) as error:
+            remedy = _TOO_SLOW if isinstance(error, psycopg.errors.QueryCanceled) else remedy
             cause = f"{self.name}: {postgresql.complaint(error, settings)}"
             raise InputError(cause, remedy) from None
+
+    def _locked(self) -> BusyError:
+        return BusyError(
+            f"{self.name}: another program keeps a table of the query locked.",
+            "Try again when it has finished. Nothing was loaded.",
+        )
+
+
+Result = QueryResult
 
 
 def _column(cells: list[Any]) -> pl.Series:
