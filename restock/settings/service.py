@@ -1,5 +1,6 @@
 """The settings of unattended runs: when they happen, and who is told."""
 
+import re
 from dataclasses import dataclass, field
 from typing import Self
 from zoneinfo import ZoneInfo, available_timezones
@@ -17,7 +18,8 @@ class Schedule:
     """Cron lines for each pipeline; one of None runs only on request.
 
     A file counts as complete once it has not changed for `settle_seconds`. A run or an input
-    is stale when it is more than `stale_after` days behind.
+    is stale when it is more than `stale_after` days behind. An unattended run is stopped after
+    `time_limit` days.
     """
 
     cron: str = "0 3 * * *"
@@ -28,6 +30,7 @@ class Schedule:
     settle_seconds: float = 30.0
     retry_seconds: tuple[float, ...] = (60.0, 300.0, 900.0)
     stale_after: float = 3.0
+    time_limit: float = 6 / 24
 
     @classmethod
     def parse(cls, raw: object, where: str) -> Self:
@@ -41,23 +44,29 @@ class Schedule:
             "settle_seconds": _parse_seconds,
             "retry_seconds": _parse_waits,
             "stale_after": values.parse_duration,
+            "time_limit": _parse_time_limit,
         }
         return cls(**parsed_table(raw, parsers, where))
 
 
 @dataclass(frozen=True)
 class Notify:
-    """Who is told, and of which events. `blocks` names Prefect notification blocks."""
+    """Who is told, and of which events.
+
+    `urls` are Apprise addresses, and `blocks` names Prefect notification blocks.
+    """
 
     webhook: str | None = field(default=None, repr=False)
     blocks: tuple[str, ...] = ()
     on: tuple[str, ...] = ("failure", "stale", "drift", "order-value")
+    urls: tuple[str, ...] = field(default=(), repr=False)
 
     @classmethod
     def parse(cls, raw: object, where: str) -> Self:
         """Read the [notify] table."""
         parsers: dict[str, values.Parser] = {
             "webhook": _parse_webhook,
+            "urls": lambda urls, name: tuple(_parse_url(one, name) for one in as_list(urls)),
             "blocks": lambda slugs, name: tuple(_parse_slug(one, name) for one in as_list(slugs)),
             "on": lambda events, name: tuple(
                 values.parse_choice(event, name, EVENTS) for event in as_list(events)
@@ -83,6 +92,17 @@ def _parse_seconds(raw: object, name: str) -> float:
     return float(raw)
 
 
+def _parse_time_limit(raw: object, name: str) -> float:
+    # Elsewhere a bare number counts days, and "30m" is thirty months.
+    if not re.fullmatch(r"[\d.,]+ *[hd][a-z]*", str(raw).strip().lower()):
+        raise InputError(
+            f'{name}: "{raw}" is not in hours or days.', 'Write it like "6h" or "0.5h".'
+        )
+    if not (days := values.parse_duration(raw, name)):
+        raise InputError(f"{name} leaves no time for a run.", 'Write it like "6h".')
+    return days
+
+
 def _parse_waits(raw: object, name: str) -> tuple[float, ...]:
     waits = tuple(_parse_seconds(wait, name) for wait in as_list(raw))
     if len(waits) > MOST_RETRIES:
@@ -101,6 +121,14 @@ def _parse_webhook(raw: object, name: str) -> str:
     url = values.parse_text(raw, name)
     if not url.startswith(("http://", "https://", "${")):
         raise InputError(f"{name} is not a web address.", "Start it with https://.")
+    return url
+
+
+def _parse_url(raw: object, name: str) -> str:
+    url = values.parse_text(raw, name)
+    if "://" not in url and not url.startswith("${"):
+        remedy = 'Write each like "discord://ID/TOKEN" or "mailtos://USER:PASSWORD@HOST".'
+        raise InputError(f"{name} holds something that is not an address.", remedy)
     return url
 
 

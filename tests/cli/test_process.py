@@ -6,6 +6,7 @@ import time
 
 import pytest
 
+pytestmark = pytest.mark.slow
 posix_only = pytest.mark.skipif(os.name != "posix", reason="sends POSIX signals")
 
 

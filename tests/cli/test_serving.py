@@ -8,19 +8,21 @@ import queue
 import re
 import signal
 import socket
-import sqlite3
 import threading
 import time
-from contextlib import closing, suppress
+from contextlib import suppress
 from datetime import UTC, datetime, timedelta
 
 import httpx
 import psutil
 import pytest
 
+from restock.flows import pipelines
+from restock.flows.pipelines.execution import execute
+from restock.settings import Config
 from restock.warehouse import database
 
-pytestmark = pytest.mark.skipif(os.name != "posix", reason="sends POSIX signals")
+pytestmark = [pytest.mark.slow, pytest.mark.skipif(os.name != "posix", reason="sends signals")]
 
 PATIENCE_SECONDS = 240
 NEVER_TODAY = f"0 0 1 {(datetime.now().month + 5) % 12 + 1} *"
@@ -29,10 +31,15 @@ NEVER_TODAY = f"0 0 1 {(datetime.now().month + 5) % 12 + 1} *"
 class Service:
     """A `restock serve` process, its log, and its server's API."""
 
-    def __init__(self, process):
+    def __init__(self, process, files):
         self.process, self.log, self._lines = process, [], queue.Queue()
         threading.Thread(target=self._listen, daemon=True).start()
         self.url = self.expect(r"Prefect is at (\S+)")[1] + "/api"
+        self.expect("To sign in")
+        self.files, self.password = files, (files / "password").read_text()
+        self.client = httpx.Client(
+            auth=tuple(self.password.split(":")), timeout=90, trust_env=False
+        )
 
     def _listen(self):
         for line in self.process.stderr:
@@ -50,7 +57,7 @@ class Service:
     def call(self, path, body=None, method="POST"):
         def answer():
             # Prefect answers 503 while its own database is locked, and expects another try.
-            reply = httpx.request(method, self.url + path, json=body, timeout=90, trust_env=False)
+            reply = self.client.request(method, self.url + path, json=body)
             return reply.status_code != 503 and reply
 
         response = eventually(answer).raise_for_status()
@@ -99,14 +106,15 @@ def folder(tmp_path_factory, write_sales, receiver):
 @pytest.fixture(scope="module")
 def service(folder, start):
     """Started four days after the last run."""
-    start("run", cwd=folder).communicate()
+    execute(pipelines.run(Config.find(folder / "restock.toml")))
+    (folder / "restock.prefect").mkdir(mode=0o755)
     with database.draft(folder / "restock.duckdb") as draft:
         draft.con.execute("UPDATE _store.runs SET started_at = started_at - INTERVAL 4 DAY")
     cron = f"0 {(datetime.now(UTC).hour + 21) % 24} * * *"  # half a day from now, in Tokyo
     arguments = ("--cron", cron, "--timezone", "Asia/Tokyo")
     process = start("serve", *arguments, cwd=folder, start_new_session=True)
     try:
-        yield Service(process)
+        yield Service(process, folder / "restock.prefect")
     finally:
         process.terminate()
         process.wait(PATIENCE_SECONDS)
@@ -155,6 +163,39 @@ def test_three_deployments_carry_their_schedules_and_no_settings(service):
     assert nightly["parameters"] == {}
     assert service.deployment("restock-retrain")["schedules"][0]["schedule"]["cron"] == NEVER_TODAY
     assert service.deployment("restock-backtest")["schedules"] == []
+
+
+def test_no_deployment_needs_a_path_from_the_data_to_the_package(service):
+    """Between two drives of Windows there is none."""
+    assert service.deployment("restock-run")["entrypoint"].startswith("restock.flows.service.")
+
+
+def test_the_server_answers_only_its_own_user_and_pages(service):
+    runs = f"{service.url}/flow_runs/filter"
+    assert httpx.post(runs, trust_env=False).status_code == 401
+    assert httpx.post(runs, auth=("restock", "guess"), trust_env=False).status_code == 401
+    own = service.url.removesuffix("/api")
+    for origin, allowed in ((own, own), ("http://127.0.0.1:1", None)):
+        reply = service.client.post(runs, headers={"Origin": origin})
+        assert reply.headers.get("Access-Control-Allow-Origin") == allowed
+    assert service.files.stat().st_mode & 0o077 == 0
+    assert service.password.partition(":")[2] not in "".join(service.log)
+
+
+def test_the_shortcut_carries_the_password_to_a_page_of_the_server(service):
+    page, token = re.search('href="(.*)#(.*)"', (service.files / "open.html").read_text()).groups()
+    assert "prefect-password" in httpx.get(page, trust_env=False).text
+    signed = {"Authorization": f"Basic {token}"}
+    assert httpx.get(f"{service.url}/admin/version", headers=signed, trust_env=False).is_success
+
+
+def test_a_server_that_dies_is_restarted_and_told_of(service, receiver):
+    """The tests that follow show that the schedule goes on."""
+    children = psutil.Process(service.process.pid).children()
+    (server,) = (child for child in children if "server_process" in " ".join(child.cmdline()))
+    server.kill()
+    assert "was restarted" in receiver.posts.get(timeout=PATIENCE_SECONDS)[1]["text"]
+    assert service.deployment("restock-run")
 
 
 def test_the_scheduler_starts_a_run_and_one_that_it_overtook_is_skipped(service, folder):
@@ -222,16 +263,6 @@ def test_ctrl_c_stops_everything_that_was_started(service):
     assert service.process.wait(PATIENCE_SECONDS) == 0
     eventually(lambda: not any(map(is_alive, children)))
     assert "Traceback" not in "".join(service.log)
-
-
-def test_with_no_server_running_prefect_starts_and_stops_one_quietly(folder, start):
-    process = start("run", "--prefect", cwd=folder)
-    output, errors = process.communicate()
-    assert (process.returncode, "TEA" in output) == (0, True), errors
-    assert "Error" not in errors
-    with closing(sqlite3.connect(folder / "restock.prefect" / "prefect.db")) as history:
-        latest = "SELECT state_name, deployment_id FROM flow_run ORDER BY start_time DESC LIMIT 1"
-        assert history.execute(latest).fetchall() == [("Completed", None)]
 
 
 def test_a_port_that_is_taken_is_refused(shop, start):

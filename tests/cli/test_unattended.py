@@ -8,6 +8,8 @@ from datetime import UTC, date, datetime, timedelta
 
 import pytest
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture
 def configure(shop, receiver):
@@ -110,6 +112,14 @@ def test_an_undated_count_is_of_the_local_day_it_was_written(restock, shop, star
     assert "nothing after 2024-03-10" in start("status", env={"TZ": "JST-9"}).communicate()[0]
 
 
+def test_a_line_dated_ahead_does_not_make_old_sales_fresh(restock, shop, write_sales):
+    write_sales(shop / "sales.csv", days_ago=9)
+    with (shop / "sales.csv").open("a") as sales:
+        print(f"{date.today() + timedelta(5)},TEA,3", file=sales)
+    restock("load", "sales", "sales.csv")
+    assert "Stale sales" in restock("status", status=1).stdout
+
+
 def test_a_jump_in_order_value_is_told(restock, shop, configure, receiver, write_sales):
     (shop / "items.csv").write_text("item,unit_cost\nTEA,2\nJAM,2\nOIL,2\n")
     header, *lines = (shop / "sales.csv").read_text().splitlines()
@@ -141,8 +151,9 @@ def test_drift_is_told(restock, shop, configure, receiver):
 
 
 def test_a_broken_receiver_neither_fails_the_run_nor_shows_its_address(
-    restock, configure, receiver
+    restock, configure, receiver, monkeypatch
 ):
+    monkeypatch.setattr("restock.flows.service.receivers.RETRY_SECONDS", ())
     configure(f'webhook = "{receiver.url}/broken/secret"\non = "success"')
     screen = restock("run", "--unattended").output
     assert receiver.posts.get_nowait()[0] == "/broken/secret"

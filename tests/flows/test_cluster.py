@@ -25,6 +25,7 @@ from restock.settings import Settings
 from restock.warehouse import database, loading, queries
 
 distributed = pytest.importorskip("distributed")
+pytestmark = pytest.mark.slow
 
 # `dask scheduler` would also open its HTTP port on every interface.
 SCHEDULER = """

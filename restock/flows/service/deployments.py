@@ -2,10 +2,13 @@
 
 import asyncio
 import hashlib
+import os
 import signal
 from collections.abc import Callable
+from contextlib import redirect_stdout
 from dataclasses import dataclass, replace
 from datetime import UTC, datetime
+from pathlib import Path
 from typing import Any
 from uuid import UUID
 
@@ -16,6 +19,7 @@ from prefect.runner import Runner
 from prefect.schedules import Cron
 from prefect.server.schemas.schedules import CronSchedule
 from prefect.states import Completed, Failed, Scheduled, State
+from prefect.types.entrypoint import EntrypointType
 
 from restock.errors import InputError
 from restock.flows import pipelines
@@ -26,11 +30,39 @@ from restock.settings import Config
 POLL_SECONDS = 3
 CATCH_UP = "catch-up"
 
+_STOP_SIGNALS = {signal.SIGINT, signal.SIGTERM, getattr(signal, "SIGBREAK", signal.SIGTERM)}
+
 _PIPELINES = {
     "run": pipelines.nightly,
     "retrain": pipelines.retrain,
     "backtest": pipelines.backtest,
 }
+
+
+class _Runner(Runner):
+    """Takes one run at a time. `on_stop` hears of a stop signal, and says if the server is up."""
+
+    def __init__(self, name: str, on_stop: Callable[[], bool]) -> None:
+        super().__init__(name=name, limit=1, query_seconds=POLL_SECONDS, prefetch_seconds=0)
+        self._on_stop = on_stop
+
+    def handle_sigterm(self, *args: Any, **kwargs: Any) -> None:
+        # Pausing the schedules would retry a dead server for minutes.
+        self.pause_on_shutdown = self._on_stop()
+        super().handle_sigterm(*args, **kwargs)
+
+    def run_until_signal(self) -> None:
+        handlers = {number: signal.signal(number, self.handle_sigterm) for number in _STOP_SIGNALS}
+        try:
+            # Prefect prints a traceback for each request that an outage fails.
+            with Path(os.devnull).open("w", encoding="utf-8") as nowhere, redirect_stdout(nowhere):
+                asyncio.run(self.start())
+        except Exception:
+            if not self.stopping:
+                raise
+        finally:
+            for number, handler in handlers.items():
+                signal.signal(number, handler)
 
 
 @dataclass(frozen=True)
@@ -49,13 +81,19 @@ class Service:
         for cron in filter(None, self._crons().values()):
             self._next_time(cron, datetime.now(UTC))
 
-    def run_until_stopped(self) -> None:
+    def run_until_stopped(self, on_stop: Callable[[], bool]) -> None:
         """Register the deployments, and carry out their runs one at a time."""
         name = self._deployment_name()
-        runner = Runner(name=name, limit=1, query_seconds=POLL_SECONDS, prefetch_seconds=0)
+        runner = _Runner(name, on_stop)
         for pipeline, cron in self._crons().items():
             schedules = [Cron(cron, timezone=self.config.schedule.timezone)] if cron else []
-            deployment = runner.add_flow(self._flow(pipeline), name=name, schedules=schedules)
+            deployment = runner.add_flow(
+                self._flow(pipeline),
+                name=name,
+                schedules=schedules,
+                # A file's path would be made relative, which fails between two Windows drives.
+                entrypoint_type=EntrypointType.MODULE_PATH,
+            )
             when = "on request"
             if cron:
                 first = self._next_time(cron, datetime.now(UTC))
@@ -63,8 +101,7 @@ class Service:
             self.log(f"{tracking.flow_name(pipeline)}/{name}: {when}")
             if pipeline == "run":
                 self._catch_up(deployment)  # type: ignore[arg-type]
-        signal.signal(signal.SIGINT, runner.handle_sigterm)
-        asyncio.run(runner.start())
+        runner.run_until_signal()
 
     def _crons(self) -> dict[str, str | None]:
         schedule = self.config.schedule

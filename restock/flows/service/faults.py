@@ -1,16 +1,15 @@
 """Which faults are worth a retry."""
 
-import sqlite3
-
 from restock.errors import BusyError
+from restock.flows.service.time_limit import OverdueError
 
 
 def can_pass(error: BaseException | None) -> bool:
     """Whether waiting may cure an error, or one that led to it: a busy or unreachable peer."""
     while error is not None:
+        if isinstance(error, OverdueError):
+            return False
         if isinstance(error, BusyError | ConnectionError | TimeoutError):
-            return True
-        if isinstance(error, sqlite3.OperationalError) and "locked" in str(error):
             return True
         if _is_postgres_outage(error):
             return True

@@ -4,14 +4,14 @@ from contextlib import closing, suppress
 from dataclasses import dataclass
 from datetime import UTC, date, datetime
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from restock.presentation.summary import Note, Summary, Table, counted
-from restock.settings import KINDS
-from restock.warehouse import database
+from restock.warehouse import database, vintages
 from restock.warehouse.freshness import freshness
 
 _PERIOD_DAYS = {"day": 1, "week": 7, "month": 31}
+_DATED_BY_CONTENT = ("sales", "stock", "orders", "availability")
 
 
 class GoodRun(NamedTuple):
@@ -132,16 +132,22 @@ def failure_since(db: Path, run: GoodRun | None) -> str | None:
 
 def _freshness(db: Path) -> list[Freshness]:
     with closing(database.reader(db)) as con:
-        rows = freshness(con).to_dicts()
+        rows, last_sale = freshness(con).to_dicts(), vintages.last_sales_date(con)
     return [
         Freshness(
-            row["kind"],
-            row["source"],
-            row["loaded_at"].replace(tzinfo=UTC),
-            row["last_date"] or _local_day(row["modified_at"] or row["loaded_at"]),
+            row["kind"], row["source"], row["loaded_at"].replace(tzinfo=UTC), _reach(row, last_sale)
         )
-        for row in sorted(rows, key=lambda row: list(KINDS).index(row["kind"]))
+        for row in rows
     ]
+
+
+def _reach(load: dict[str, Any], last_sale: date | None) -> date:
+    """A date that lies ahead, as a customer's order or a promotion does, shows nothing fresh."""
+    if load["kind"] not in _DATED_BY_CONTENT or not load["last_date"]:
+        return _local_day(load["modified_at"] or load["loaded_at"])
+    if load["kind"] == "sales" and last_sale:
+        return min(load["last_date"], last_sale)
+    return load["last_date"]
 
 
 def _failure_file(db: Path) -> Path:

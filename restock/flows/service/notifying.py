@@ -1,24 +1,27 @@
-"""Tell people what happened, through Prefect's notification blocks."""
+"""Tell everyone under [notify] what happened."""
 
-import asyncio
 from collections.abc import Callable
 from functools import partial
 
-from restock.errors import InputError, RestockError
-from restock.flows.service.server import prefect_api, prepare_prefect
+from restock.errors import RestockError
+from restock.flows.service import receivers
 from restock.settings import Config
 from restock.settings.document import with_secrets
+
+_WEBHOOK = "the webhook"
 
 
 def send(config: Config, subject: str, body: str) -> list[str]:
     """Notify every receiver, and return a sentence for each that could not be reached."""
-    receivers: dict[str, Callable[[str, str], None]] = {
-        slug: partial(_to_saved_block, config, slug) for slug in config.notify.blocks
+    deliveries: dict[str, Callable[[str, str], None]] = {
+        name: partial(receivers.to_webhook if name == _WEBHOOK else receivers.to_service, address)
+        for name, address in _addresses(config).items()
     }
-    if config.notify.webhook:
-        receivers["the webhook"] = partial(_to_webhook, config, config.notify.webhook)
+    # These come last: they need the Prefect server, whose loss may be the news.
+    for slug in config.notify.blocks:
+        deliveries[slug] = partial(receivers.to_saved_block, config.db, slug)
     failures = []
-    for name, deliver in receivers.items():
+    for name, deliver in deliveries.items():
         try:
             deliver(subject, body)
         except Exception as error:
@@ -26,48 +29,29 @@ def send(config: Config, subject: str, body: str) -> list[str]:
     return failures
 
 
-def webhook_fault(config: Config) -> str | None:
+def unreachable(config: Config) -> list[str]:
     """Why an alert would be lost, as far as that is known without sending one."""
-    try:
-        if config.notify.webhook and not with_secrets(config.notify.webhook).strip():
-            return "No alert can reach the webhook: its environment variable is empty."
-    except InputError as error:
-        return f"No alert can reach the webhook. {error.cause}"
-    return None
-
-
-def _to_webhook(config: Config, url: str, subject: str, body: str) -> None:
-    prepare_prefect(config.db)
-    from prefect.blocks.notifications import CustomWebhookNotificationBlock
-
-    # Slack, Mattermost and Google Chat all show "text".
-    payload = {"text": "{{subject}}\n{{body}}"}
-    block = CustomWebhookNotificationBlock(
-        name="restock", url=with_secrets(url), json_data=payload, headers=None, cookies=None
-    )
-    block.notify(body, subject)
-
-
-def _to_saved_block(config: Config, slug: str, subject: str, body: str) -> None:
-    with prefect_api(config.db):
-        from prefect.blocks.abstract import NotificationBlock
-        from prefect.blocks.core import Block
-
+    faults = []
+    for name, address in _addresses(config).items():
         try:
-            block = Block.load(slug)
-        except ValueError:
-            raise RestockError("the Prefect server has no such block.") from None
-        if not isinstance(block, NotificationBlock):
-            raise RestockError("it is not a notification block.")
-        with block.raise_on_failure():
-            # Blocks from other packages may offer only a coroutine.
-            sending: object = block.notify(body, subject)
-            if asyncio.iscoroutine(sending):
-                asyncio.run(sending)
+            if not with_secrets(address).strip():
+                raise RestockError("Its environment variable is empty.")
+            if name != _WEBHOOK:
+                receivers.apprise_service(address)
+        except RestockError as error:
+            faults.append(f"No alert can reach {name}. {error.cause}")
+    return faults
+
+
+def _addresses(config: Config) -> dict[str, str]:
+    """Each address under a name that is safe to show."""
+    webhook = {_WEBHOOK: config.notify.webhook} if config.notify.webhook else {}
+    urls = enumerate(config.notify.urls, start=1)
+    return webhook | {f"address {number} of urls": url for number, url in urls}
 
 
 def _without_address(error: Exception) -> str:
-    """A webhook's address is its password, and HTTP errors quote it."""
+    """A receiver's address is its password, and HTTP errors quote it."""
     if isinstance(error, RestockError):
         return error.cause
     status = getattr(getattr(error, "response", None), "status_code", None)

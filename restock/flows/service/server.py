@@ -1,23 +1,22 @@
 """Find the Prefect server to use, or start one on loopback and stop it afterwards."""
 
 import os
-import subprocess
-import sys
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Iterator, Sequence
+from contextlib import closing, contextmanager, suppress
 from pathlib import Path
+from typing import NamedTuple
 from urllib.parse import urlsplit
 
 from filelock import FileLock, Timeout
 
 from restock.errors import BusyError, InputError, RestockError
+from restock.flows.service import access
+from restock.flows.service.own_server import ANY_PORT, LOOPBACK, STOP_SECONDS, OwnServer
 
 API_URL = "PREFECT_API_URL"
-LOOPBACK = "127.0.0.1"
+API_PASSWORD = "PREFECT_API_AUTH_STRING"
 USUAL_PORT = 4200
-ANY_PORT = 0
-START_SECONDS = 300
-STOP_SECONDS = 20
+ANSWER_SECONDS = 15
 
 _NO_TELEMETRY = {
     "DO_NOT_TRACK": "1",
@@ -26,6 +25,13 @@ _NO_TELEMETRY = {
     "PREFECT_TELEMETRY_ENABLE_RESOURCE_METRICS": "false",
     "PREFECT_SERVER_UI_SHOW_PROMOTIONAL_CONTENT": "false",
 }
+
+
+class LastingServer(NamedTuple):
+    """The server of `restock serve`. `own` is None if restock did not start it."""
+
+    url: str
+    own: OwnServer | None
 
 
 def prepare_prefect(db: Path) -> None:
@@ -38,13 +44,17 @@ def prepare_prefect(db: Path) -> None:
 
 
 def service_folder(db: Path) -> Path:
-    """The folder beside the database that holds the service's locks and Prefect's history."""
+    """The private folder beside the database, for locks, the password and Prefect's history."""
     folder = _folder(db)
     try:
-        folder.mkdir(exist_ok=True)
+        folder.mkdir(mode=0o700, exist_ok=True)
     except OSError as error:
         cause = f"Cannot create {folder}: {error.strerror}."
         raise InputError(cause, "Put the database in a folder that you may write to.") from None
+    with suppress(OSError):  # Prefect, or an earlier restock, may have made it for all to read.
+        folder.chmod(0o700)
+    if not os.access(folder, os.R_OK | os.W_OK):
+        raise InputError(f"{folder} belongs to another user.", "Run restock as that user.")
     return folder
 
 
@@ -60,36 +70,45 @@ def sole_use(lock_file: Path, cause: str) -> Iterator[None]:
 
 
 @contextmanager
-def prefect_api(db: Path, *, lasting: bool = False, port: int | None = None) -> Iterator[str]:
-    """Point Prefect at PREFECT_API_URL, else at a running `restock serve`, else at a new server.
-
-    A `lasting` server has a web interface, and lets other commands on the database use it.
-    """
+def prefect_api(db: Path) -> Iterator[str]:
+    """Point Prefect at PREFECT_API_URL, else at a running `restock serve`, else at a new server."""
     prepare_prefect(db)
     if url := os.environ.get(API_URL):
-        with _pointed_at(url):
-            if not _answers():
-                raise RestockError(
-                    f"No Prefect server answers at {public_address(url)}.",
-                    f"Start it, or unset {API_URL} to do without it.",
-                )
+        with _given_server(url):
             yield url
         return
     _bypass_proxies()
     folder = service_folder(db)
-    address = folder / "address"
     with suppress(FileNotFoundError):
-        url = address.read_text()
-    if url and not lasting and _is_locked(folder / "server.lock"):
-        with _pointed_at(url):
+        url = (folder / "address").read_text()
+    if url and _is_locked(folder / "server.lock"):
+        with _pointed_at(url, access.stored_password(folder)):
             yield url
         return
-    with sole_use(folder / "server.lock", f"Another restock runs a Prefect server for {db}."):
-        address.unlink(missing_ok=True)
-        with _own_server(folder, port, lasting) as url:
-            if lasting:
-                address.write_text(url)
-            yield url
+    with _own_server(db, [ANY_PORT], interface=False) as own:
+        yield own.url
+
+
+@contextmanager
+def lasting_server(db: Path, port: int | None) -> Iterator[LastingServer]:
+    """Point Prefect at PREFECT_API_URL, else at a new server that other commands may join."""
+    prepare_prefect(db)
+    if url := os.environ.get(API_URL):
+        with _given_server(url):
+            yield LastingServer(url, None)
+        return
+    _bypass_proxies()
+    with _own_server(db, [port] if port else [USUAL_PORT, ANY_PORT], interface=True) as own:
+        (own.folder / "address").write_text(own.url)
+        yield LastingServer(own.url, own)
+
+
+def answers() -> bool:
+    """Whether the server that Prefect points at is up, asked once."""
+    from prefect.settings import PREFECT_CLIENT_MAX_RETRIES, temporary_settings
+
+    with temporary_settings({PREFECT_CLIENT_MAX_RETRIES: 0}):
+        return _is_healthy()
 
 
 def public_address(url: str) -> str:
@@ -108,62 +127,42 @@ def _bypass_proxies() -> None:
 
 
 @contextmanager
-def _own_server(folder: Path, port: int | None, lasting: bool) -> Iterator[str]:
-    settings = {
-        "PREFECT_SERVER_UI_ENABLED": str(lasting),
-        "PREFECT_SERVER_UI_STATIC_DIRECTORY": str(folder / "interface"),
-        "PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL": "WARNING",
-    }
-    ports = [port] if port else [USUAL_PORT, ANY_PORT] if lasting else [ANY_PORT]
-    program = [sys.executable, "-P", "-m", f"{__package__}.server_process"]
-    # Its own session keeps Ctrl-C from stopping the server before its clients have signed off.
-    with (folder / "server.log").open("wb") as log:
-        server = subprocess.Popen(
-            [*program, LOOPBACK, *map(str, ports)],
-            env=os.environ | settings,
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            stderr=log,
-            start_new_session=True,
-        )
-    try:
-        assert server.stdout
-        url = server.stdout.readline().decode().strip()
-        if not url and port:
-            raise InputError(f"Port {port} cannot be used.", "Choose another with --port.")
-        _await_start(url, folder / "server.log")
-        with _pointed_at(url), _delivering_queues():
-            yield url
-    finally:
-        try:
-            server.communicate(timeout=STOP_SECONDS)
-        except subprocess.TimeoutExpired:
-            server.kill()
-            server.wait()
-
-
-def _await_start(url: str, log: Path) -> None:
-    """The request waits at the open port until the server answers, or fails as it dies."""
-    import httpx
-
-    try:
-        httpx.get(f"{url}/health", timeout=START_SECONDS, trust_env=False)
-    except httpx.HTTPError:
-        raise RestockError("The Prefect server did not start.", f"Its log is {log}.") from None
+def _given_server(url: str) -> Iterator[None]:
+    with _pointed_at(url, os.environ.get(API_PASSWORD)):
+        if not _is_healthy():
+            raise RestockError(
+                f"No Prefect server answers at {public_address(url)}.",
+                f"Start it, or unset {API_URL} to do without it.",
+            )
+        yield
 
 
 @contextmanager
-def _pointed_at(url: str) -> Iterator[None]:
-    from prefect.settings import PREFECT_API_URL, temporary_settings
+def _own_server(db: Path, ports: Sequence[int], *, interface: bool) -> Iterator[OwnServer]:
+    folder = service_folder(db)
+    with sole_use(folder / "server.lock", f"Another restock runs a Prefect server for {db}."):
+        (folder / "address").unlink(missing_ok=True)
+        with closing(OwnServer(folder, interface=interface)) as own:
+            own.start(ports)
+            with _pointed_at(own.url, own.password), _delivering_queues():
+                yield own
 
-    inherited = API_URL in os.environ
-    os.environ[API_URL] = url
+
+@contextmanager
+def _pointed_at(url: str, password: str | None) -> Iterator[None]:
+    """Tell Prefect in this process, and through the environment in those that it starts."""
+    from prefect import settings
+
+    values = {API_URL: url} | ({API_PASSWORD: password} if password else {})
+    before = {name: os.environ[name] for name in values if name in os.environ}
+    os.environ.update(values)
     try:
-        with temporary_settings({PREFECT_API_URL: url}):
+        with settings.temporary_settings({getattr(settings, n): v for n, v in values.items()}):
             yield
     finally:
-        if not inherited:
-            del os.environ[API_URL]
+        for name in values.keys() - before.keys():
+            del os.environ[name]
+        os.environ.update(before)
 
 
 @contextmanager
@@ -179,11 +178,11 @@ def _delivering_queues() -> Iterator[None]:
         EventsWorker.drain_all(timeout=STOP_SECONDS)
 
 
-def _answers() -> bool:
+def _is_healthy() -> bool:
     from prefect import get_client
 
-    client = get_client(sync_client=True)
-    return client.api_healthcheck() is None
+    with get_client(httpx_settings={"timeout": ANSWER_SECONDS}, sync_client=True) as client:
+        return client.api_healthcheck() is None
 
 
 def _is_locked(lock_file: Path) -> bool:

@@ -10,6 +10,8 @@ import sys
 import threading
 from contextlib import suppress
 
+from restock.flows.service.access import SIGN_IN_PAGE, SIGN_IN_PATH
+
 
 def _listen(host: str, ports: list[int]) -> socket.socket | None:
     """Take the port at once: one merely found free may be gone when Prefect has started."""
@@ -23,6 +25,8 @@ def _announce(listener: socket.socket) -> None:
     host, port = listener.getsockname()
     url = f"http://{host}:{port}/api"
     os.environ["PREFECT_SERVER_UI_API_URL"] = url
+    origins = f"http://{host}:{port},http://localhost:{port}"
+    os.environ["PREFECT_SERVER_CORS_ALLOWED_ORIGINS"] = origins
     print(url, flush=True)
     os.dup2(sys.stderr.fileno(), sys.stdout.fileno())
 
@@ -30,8 +34,12 @@ def _announce(listener: socket.socket) -> None:
 def _serve(listener: socket.socket) -> None:
     import uvicorn
     from prefect.server.api.server import create_app
+    from starlette.responses import HTMLResponse
+    from starlette.routing import Route
 
     app = create_app(final=True)
+    # First, because the web interface answers every address.
+    app.router.routes.insert(0, Route(SIGN_IN_PATH, lambda request: HTMLResponse(SIGN_IN_PAGE)))
     server = uvicorn.Server(uvicorn.Config(app, log_level="warning", timeout_graceful_shutdown=3))
 
     def stop_with_parent() -> None:

@@ -2,10 +2,12 @@
 
 import sys
 from collections.abc import Callable
+from functools import partial
 
 from restock.errors import RestockError
 from restock.flows.service import health
-from restock.flows.service.notifying import send, webhook_fault
+from restock.flows.service.notifying import send, unreachable
+from restock.flows.service.time_limit import time_limit
 from restock.presentation.summary import Note, Summary, counted
 from restock.settings import Config
 
@@ -13,7 +15,8 @@ from restock.settings import Config
 def watched(config: Config, name: str, perform: Callable[[], Summary]) -> Summary:
     """Perform the pipeline called `name`, and notify of the events that the settings ask for."""
     try:
-        summary = perform()
+        with time_limit(config.schedule.time_limit, partial(report_failure, config, name)):
+            summary = perform()
     except Exception as error:
         report_failure(config, name, describe(error))
         raise
@@ -21,7 +24,7 @@ def watched(config: Config, name: str, perform: Callable[[], Summary]) -> Summar
         known = {warning.topic for warning in summary.warnings}
         stale = health.check_health(config.db, config.schedule.stale_after).stale_inputs
         summary.warnings += [note for note in stale if note.topic not in known]
-    if fault := webhook_fault(config):
+    for fault in unreachable(config):
         summary.warn("notify", fault)
     wanted = set(config.notify.on)
     alarms = [note.message for note in summary.warnings if {"warning", _event(note)} & wanted]
@@ -44,6 +47,8 @@ def report_failure(config: Config, name: str, message: str) -> None:
 
 def describe(error: BaseException) -> str:
     """An error in words, without its traceback."""
+    while isinstance(error, BaseExceptionGroup):
+        error = error.exceptions[0]
     return str(error) if isinstance(error, RestockError) else f"{type(error).__name__}: {error}"
 
 

@@ -7,6 +7,8 @@ import sys
 import threading
 from http.server import BaseHTTPRequestHandler, HTTPServer
 
+import pytest
+
 from restock.flows.service import server
 
 JOIN = """
@@ -24,6 +26,7 @@ class Healthy(BaseHTTPRequestHandler):
         self.end_headers()
 
 
+@pytest.mark.slow
 def test_the_local_server_is_not_reached_through_a_proxy(tmp_path):
     db = tmp_path / "restock.duckdb"
     folder = server.service_folder(db)
