@@ -61,7 +61,9 @@ def _stop_signals() -> Iterator[list[int]]:
         raise KeyboardInterrupt
 
     on_main_thread = threading.current_thread() is threading.main_thread()
-    numbers = (signal.SIGINT, signal.SIGTERM) if on_main_thread else ()
+    # Windows has SIGBREAK, for Ctrl-Break and for a service wrapper's request to stop.
+    names = ("SIGINT", "SIGTERM", "SIGBREAK") if on_main_thread else ()
+    numbers = [getattr(signal, name) for name in names if hasattr(signal, name)]
     previous = {number: signal.signal(number, stop) for number in numbers}
     try:
         yield received

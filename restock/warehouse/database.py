@@ -3,9 +3,9 @@
 So readers never wait and never see half a run, and a crash leaves the last good file.
 """
 
-import errno
 import os
 import shutil
+import time
 from collections.abc import Iterator
 from contextlib import ExitStack, closing, contextmanager, suppress
 from dataclasses import dataclass
@@ -14,10 +14,11 @@ from pathlib import Path
 import filelock
 
 from restock.errors import BusyError, InputError, RestockError
-from restock.warehouse import connections, formats
+from restock.warehouse import connections, formats, full_disk
 from restock.warehouse.queries import Connection
 
 WAIT_SECONDS = 3.0
+WINDOWS = os.name == "nt"
 
 
 @dataclass(frozen=True)
@@ -32,7 +33,7 @@ class Draft:
 def draft(path: Path | str, *, publish: bool = True, wait: float = WAIT_SECONDS) -> Iterator[Draft]:
     """Lock, copy and migrate the database, and publish the copy if the block ends without error."""
     target = _writable(Path(path))
-    with _disk_faults(target), _run_lock(target, wait), _workspace(target) as folder:
+    with _run_lock(target, wait), _workspace(target) as folder:
         copy = folder / "next.duckdb"
         with ExitStack() as guard:
             _copy_guarded(target, copy, guard, wait)
@@ -45,9 +46,9 @@ def draft(path: Path | str, *, publish: bool = True, wait: float = WAIT_SECONDS)
                 con.execute("CHECKPOINT")
             _finish(copy, target)
             guard.enter_context(_still_ours(target, before, wait))
-            if os.name == "nt":  # Windows cannot rename over an open file.
+            if WINDOWS:  # Windows cannot rename over an open file.
                 guard.close()
-            _swap(copy, target)
+            _swap(copy, target, wait)
 
 
 def reader(path: Path | str, *, wait: float = WAIT_SECONDS) -> Connection:
@@ -90,24 +91,6 @@ def _writable(path: Path) -> Path:
 
 
 @contextmanager
-def _disk_faults(target: Path) -> Iterator[None]:
-    try:
-        yield
-    except RestockError:
-        raise
-    except Exception as error:  # DuckDB and Polars each wrap the system's error in their own.
-        text = str(error)
-        for code in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
-            if os.strerror(code) in text:
-                raise RestockError(
-                    f"There is no room to write beside {target}: {os.strerror(code).lower()}.",
-                    "Free as much space as the database and the new data take together. "
-                    "Nothing was changed.",
-                ) from error
-        raise
-
-
-@contextmanager
 def _run_lock(target: Path, wait: float) -> Iterator[None]:
     """Keep two runs apart. The system frees the lock when its process ends, however it ends."""
     lock = filelock.FileLock(_beside(target, ".lock"))
@@ -135,18 +118,20 @@ def _workspace(target: Path) -> Iterator[Path]:
     folder = _beside(target, ".draft")
     shutil.rmtree(folder, ignore_errors=True)  # left by a run that was killed
     try:
-        try:
-            folder.mkdir(mode=0o700)
-        except OSError as error:
-            raise _unwritable(target, error) from None
-        (folder / "pid").write_text(str(os.getpid()))
-        yield folder
+        # Windows makes a private folder's files private for good, wherever they are moved.
+        folder.mkdir(mode=0o777 if WINDOWS else 0o700)
+    except OSError as error:
+        raise _unwritable(target, error) from None
+    try:
+        with full_disk.explained(target):
+            (folder / "pid").write_text(str(os.getpid()))
+            yield folder
     finally:
         shutil.rmtree(folder, ignore_errors=True)
 
 
 def _unwritable(target: Path, error: OSError) -> RestockError:
-    return RestockError(
+    return full_disk.refusal(target, error) or RestockError(
         f"Cannot create {error.filename or target}: {error.strerror}.",
         "restock builds each new state beside the database, so it must be able to write in "
         f"{target.parent}. Nothing was changed.",
@@ -160,9 +145,10 @@ def _copy_guarded(target: Path, copy: Path, guard: ExitStack, wait: float) -> No
         return
     if _beside(target, ".wal").exists():
         _recover(target, wait)
+    # First, since it waits for a program that holds the file, and names it.
+    con = guard.enter_context(closing(connections.attach(target, wait)))
     # Closing any handle on a file drops the process's POSIX lock, so this one stays open too.
     original = guard.enter_context(target.open("rb"))
-    con = guard.enter_context(closing(connections.attach(target, wait)))
     if formats.usable_version(con, target):
         with copy.open("wb") as duplicate:
             shutil.copyfileobj(original, duplicate, 1 << 20)
@@ -212,14 +198,20 @@ def _still_ours(target: Path, before: tuple[int, ...] | None, wait: float) -> It
         yield
 
 
-def _swap(copy: Path, target: Path) -> None:
-    try:
-        copy.replace(target)
-    except PermissionError as error:
-        raise BusyError(
-            f"{target} cannot be replaced: {error.strerror}.",
-            "Close any program that has it open, and run again. Nothing was changed.",
-        ) from None
+def _swap(copy: Path, target: Path, wait: float) -> None:
+    """On Windows a reader or a virus scanner blocks the rename, mostly for a moment."""
+    deadline = time.monotonic() + wait
+    while True:
+        try:
+            copy.replace(target)
+            break
+        except PermissionError as error:
+            if time.monotonic() >= deadline:
+                raise BusyError(
+                    f"{target} cannot be replaced: {error.strerror}.",
+                    "Close any program that has it open, and run again. Nothing was changed.",
+                ) from None
+            time.sleep(0.1)
     with suppress(OSError):  # Not every system can sync a folder.
         folder = os.open(target.parent, os.O_RDONLY)
         try:

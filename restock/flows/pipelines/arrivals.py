@@ -1,5 +1,6 @@
 """Tell finished files from those that are still being written."""
 
+import sys
 import time
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
@@ -50,6 +51,8 @@ def _stamp(file: Path) -> tuple[float, int]:
 
 def _open_for_writing() -> set[Path]:
     """Catches a writer that has stalled. Only Linux tells how a file was opened."""
+    if sys.platform != "linux":
+        return set()
     import psutil
 
     held = set()

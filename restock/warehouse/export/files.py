@@ -12,6 +12,7 @@ from typing import BinaryIO
 import polars as pl
 
 from restock.errors import InputError
+from restock.warehouse import full_disk
 
 FORMULA = r"^(?:\s*[=+\-@＝＋－＠]|[\t\r])"
 
@@ -33,8 +34,7 @@ def replacing(path: Path) -> Iterator[BinaryIO]:
     except OSError as error:
         raise InputError(
             f"Cannot write {path}: {error.strerror or error}.",
-            "Choose a folder that exists and that you may write to, and close the file if it is "
-            "open in another program. Nothing was changed.",
+            f"{_remedy(real, error)} Nothing was changed.",
         ) from None
     finally:
         if os.path.lexists(draft):
@@ -61,3 +61,12 @@ def formula_like(frame: pl.DataFrame) -> int:
     """The number of rows in which `write_csv` would alter some text."""
     altered = pl.any_horizontal(pl.col(pl.String).str.contains(FORMULA))
     return int(frame.select(altered.sum()).item())
+
+
+def _remedy(path: Path, error: OSError) -> str:
+    if full_disk.reason(error):
+        return "Free some space, or choose another disk."
+    # Windows reports a file that another program holds as one that we may not write.
+    if isinstance(error, PermissionError) and os.path.exists(path):  # noqa: PTH110 (never raises)
+        return "Close it if it is open in Excel or another program, or choose another name."
+    return "Choose a folder that exists and that you may write to."
