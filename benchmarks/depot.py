@@ -3,6 +3,9 @@
     python benchmarks/depot.py [CASE...] [--method moments]
 
 restock learns each item from two years of sales, and every week's transfers and purchase come
+from restock.flows.records import read_inputs
+from restock.planning.blocks.solving import standalone_targets
+from restock.planning.network.orders import decide_orders
 from the code of the nightly run. The rivals are fixed levels, simulated by separate code on the
 same demand. `alone` plans every location on its own by restock's single-location rule. `search`
 knows the true demand, and tries shop and depot levels for the least stock that meets the target.
@@ -17,11 +20,8 @@ import polars as pl
 from numba import njit
 from scipy import stats
 
-from restock.flows.network.depots import link, reach
-from restock.flows.network.orders import order
-from restock.flows.planning.decision import estimator_for, set_stock_levels
 from restock.flows.retrain import model_for
-from restock.flows.surveying.night import survey
+from restock.planning.network.depots import link
 from restock.policies.nightly.projection import ScheduledReceipts
 from restock.settings import ReadOptions, Settings
 from restock.warehouse import database, loading
@@ -44,13 +44,13 @@ class Case(NamedTuple):
 CASES = {
     "fast": Case(10, 2),
     "slow": Case(0.15),
-    "lost": Case(10, 2, "lost"),
+    "lost_sales": Case(10, 2, "lost_sales"),
     "far": Case(4, 2, purchase=41),
     "daily": Case(4, 2, shipping=1, transfer=1),
 }
 
 
-def law(case, days):
+def distribution(case, days):
     mean, odds = case.rate * SHOP_SIZES * days, max(case.dispersion - 1, 1e-6)
     return stats.nbinom(mean / odds, 1 / (1 + odds))
 
@@ -75,19 +75,17 @@ def learn(case, sales, method):
     con = database.memory()
     for kind, columns in files.items():
         loading.load(con, kind, [pl.DataFrame(columns)], ReadOptions())
-    night = survey(con, Settings.parse({"unmet": case.unmet, "method": method}))
-    model = model_for(con, night, lambda *_: None)[1]
+    inputs = read_inputs(con, Settings.parse({"unmet": case.unmet, "method": method}))
+    model = model_for(con, inputs, lambda *_: None)[1]
     review = pl.when(supply="buy").then(7.0).otherwise(float(case.shipping))
-    lines = night.lines.with_columns(on_hand=0.0, backorders=0.0, review=review)
-    block = night.block(con, lines.sort(pl.col("item").cast(int), "location"))
-    history = block.history(model.categories)
-    estimator = estimator_for(block, history, model, reach(block))
-    return set_stock_levels(block, history, estimator), model
+    lines = inputs.lines.with_columns(on_hand=0.0, backorders=0.0, review_days=review)
+    block = inputs.block(lines.sort(pl.col("item").cast(int), "location"))
+    return standalone_targets(block, model), model
 
 
 def play_plan(case, alone, model, demand):
     """Each shop's service level and the mean units on hand, under restock's orders."""
-    stocked, chain = link(alone, model.seasons)
+    targets, chain = link(alone, model.seasons)
     stock = chain.echelons.level[: ITEMS * 11].reshape(ITEMS, 11).copy()
     arrivals = np.zeros((len(demand) + case.purchase + 1, ITEMS, 11))
     short, held = np.zeros(demand.shape, bool), np.zeros(len(demand))
@@ -96,9 +94,10 @@ def play_plan(case, alone, model, demand):
             coming = arrivals[day : day + case.purchase + 1].reshape(-1, ITEMS * 11).T
             line, wait = np.nonzero(coming)
             sure = np.ones((len(line), 1))
-            steps = coming[line, wait] / stocked.step[line]
+            steps = coming[line, wait] / targets.step[line]
             due = ScheduledReceipts(line, steps, wait[:, None] * sure, sure, sure[:, 0] > 0)
-            sent = order(stocked, chain, stock.ravel(), due).tonight.sent[chain.tree.node]
+            counted = targets.with_lines(targets.block.lines.with_columns(on_hand=stock.ravel()))
+            sent = decide_orders(counted, chain, due).dispatch.sent[chain.tree.node]
             sent = sent.reshape(ITEMS, 11)
             stock[:, 0] -= sent[:, 1:].sum(axis=1)
             assert (stock[:, 0] >= 0).all(), "a depot shipped more than it held"
@@ -107,7 +106,7 @@ def play_plan(case, alone, model, demand):
         stock += arrivals[day]
         stock[:, 1:] -= wanted
         short[day], held[day] = stock[:, 1:] < 0, np.maximum(stock, 0).sum() / ITEMS
-        stock = np.maximum(stock, 0) if case.unmet == "lost" else stock
+        stock = np.maximum(stock, 0) if case.unmet == "lost_sales" else stock
     return score(case, short, held)
 
 
@@ -158,9 +157,9 @@ def score(case, short, held):
 
 
 def rival(case, demand):
-    window = law(case, case.transfer + case.shipping)
+    window = distribution(case, case.transfer + case.shipping)
     needed = window.sf(np.arange(int(window.ppf(1 - 1e-9).max()) + 99)[:, None]).T.copy()
-    times = case.purchase, case.transfer, case.shipping, case.unmet == "lost"
+    times = case.purchase, case.transfer, case.shipping, case.unmet == "lost_sales"
 
     def play(levels, totals):
         levels, totals = np.broadcast_to(levels, (ITEMS, 10)), np.broadcast_to(totals, ITEMS)
@@ -194,7 +193,7 @@ def search(case, play, window):
     best = (None, np.inf)
     fractiles = (0.952, 0.96, 0.97, 0.98, 0.99, 0.995, 0.999, 0.9999)
     for levels in np.unique([window.ppf(share) for share in fractiles], axis=0):
-        drawn = law(case, last_shipment(case))
+        drawn = distribution(case, last_shipment(case))
         low = int(window.mean().sum() + drawn.mean().sum())
         high = int(levels.sum() + drawn.mean().sum() + 4 * np.sqrt(drawn.var().sum()))
         while high - low > 1:
@@ -213,7 +212,7 @@ def main():
     print("case    plan    service  worst shop  units on hand  against search")
     for name in arguments.cases or CASES:
         case, rng = CASES[name], np.random.default_rng(1)
-        days = law(case, 1).rvs((HISTORY + WEEKS * 7, ITEMS, 10), random_state=rng)
+        days = distribution(case, 1).rvs((HISTORY + WEEKS * 7, ITEMS, 10), random_state=rng)
         alone, model = learn(case, days[:HISTORY], arguments.method)
         play, window = rival(case, days[HISTORY:])
         found = {

@@ -16,15 +16,15 @@ from typing import NamedTuple
 
 import numpy as np
 import polars as pl
+from restock.flows.planning.decision import estimator_for, set_stock_levels
+from restock.flows.surveying.catalogue import KEY
+from restock.flows.surveying.night import survey
+from restock.flows.surveying.timeline import day_date
 from scipy.special import ndtri
 from statsforecast.models import AutoETS
 
 from restock import ingest
-from restock.flows.planning.decision import estimator_for, set_stock_levels
 from restock.flows.retrain import fit
-from restock.flows.surveying.catalogue import KEY
-from restock.flows.surveying.night import survey
-from restock.flows.surveying.timeline import day_date
 from restock.settings import ReadOptions, Settings
 from restock.warehouse import database, loading
 

@@ -12,7 +12,7 @@ from restock.policies.nightly.cycle import Cycle
 from restock.policies.nightly.levels import set_levels
 from restock.policies.nightly.projection import ScheduledReceipts
 from restock.policies.nightly.stock_projection import StockProjection
-from restock.policies.nightly.terms import Policy, Terms
+from restock.policies.nightly.terms import PolicyKind, Terms
 
 MEAN, SHOPS, WARM_UP, PERIODS = 5, 2000, 40, 250
 VARIANCES = {"Poisson": 5, "geometric": 30}
@@ -55,7 +55,7 @@ def nightly_orders(states, variance, shortage):
         underage=shortage * one,
         order_cost=0 * one,
         lost=one > 0,
-        policy=np.full(count, Policy.AUTO),
+        policy=np.full(count, PolicyKind.AUTO),
     )
     series, wait = np.nonzero(states[:, 1:])
     sure = np.ones((len(series), 1))

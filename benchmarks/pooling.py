@@ -13,12 +13,13 @@ import polars as pl
 from threadpoolctl import threadpool_limits
 
 from restock.flows.backtest import backtest
-from restock.flows.network.depots import reach
-from restock.flows.network.orders import supply
-from restock.flows.network.pooling import pooling_rows, sold_together
-from restock.flows.planning.decision import estimator_for, place_orders, set_stock_levels
-from restock.flows.retrain import fit
-from restock.flows.surveying.night import survey
+from restock.flows.records import read_inputs
+from restock.planning.blocks.proposals import propose_orders
+from restock.planning.blocks.solving import standalone_targets
+from restock.planning.network.depots import link
+from restock.planning.network.orders import decide_orders
+from restock.planning.network.pooling import pooling_rows, sold_together
+from restock.planning.training import fit
 from restock.settings import ReadOptions, Settings
 from restock.warehouse import database, loading, queries
 
@@ -57,16 +58,18 @@ def speed(shops):
     }
     for kind, columns in files.items():
         loading.load(con, kind, [pl.DataFrame(columns)], ReadOptions())
-    night = survey(con, Settings())
-    block = night.block(con, night.lines)
-    model, history = fit(night.block(con, night.lines[:200])).model, block.history()
-    stocked = set_stock_levels(block, history, estimator_for(block, history, model, reach(block)))
+    inputs = read_inputs(con, Settings())
+    block = inputs.block(inputs.lines)
+    model = fit(inputs.block(inputs.lines[:200])).model
+    targets = standalone_targets(block, model)
     steps = {
-        "pooling": lambda: pooling_rows(stocked, model.seasons, sold_together(stocked)),
-        "orders, each location alone": lambda: place_orders(
-            stocked, block.numbers("on_hand"), block.open_orders(stocked.step)
+        "pooling": lambda: pooling_rows(targets, model.seasons, sold_together(targets)),
+        "orders, each location alone": lambda: propose_orders(
+            targets, block.numbers("on_hand"), block.open_orders(targets.step)
         ),
-        "orders through a depot": lambda: supply(stocked, model.seasons),
+        "orders through a depot": lambda: decide_orders(
+            *link(targets, model.seasons), block.open_orders(targets.step)
+        ),
     }
     for name, step in steps.items():
         step()

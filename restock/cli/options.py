@@ -7,13 +7,13 @@ from typing import Any
 
 import click
 
+from restock.cli.paths import PATH as PATH
 from restock.settings import Config, ReadOptions, Settings
 from restock.settings.loading import BLANKS, DATE_ORDERS, READ_PARSERS
 from restock.settings.planning import PARSERS
 from restock.settings.values import METHODS, PERIODS, POLICIES, UNMET
 
 Decorator = Callable[[Callable[..., Any]], Callable[..., Any]]
-PATH = click.Path(path_type=Path, readable=False)
 
 
 def _option(name: str, metavar: str | tuple[str, ...], help: str) -> Decorator:

@@ -37,7 +37,7 @@ def pool(config: Config, groups: tuple[str, ...], delay: str, layout: str) -> No
     """
     days = parse_duration(delay, "--delay")
     from restock.cli.screen import show
-    from restock.flows.network.what_if import what_if
+    from restock.flows.pooling import what_if
 
     with progress() as report:
         rows, summary = what_if(config, groups, days, report)

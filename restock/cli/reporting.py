@@ -14,8 +14,8 @@ from restock.settings import ROW_SETTINGS, Config
 from restock.settings.values import METHODS
 
 if TYPE_CHECKING:
-    from restock.flows.explaining import Story
-    from restock.flows.recalling.workings import Entry
+    from restock.presentation.explanation.story import Story
+    from restock.presentation.explanation.workings import SumRow
 
 _MARGIN = 10
 
@@ -36,7 +36,7 @@ def report(config: Config, output: Path | None, backtest: bool | None) -> None:
     It works offline, and can be mailed. The database is not changed.
     """
     from restock.cli.screen import show
-    from restock.flows.reporting import write_report
+    from restock.flows.report import write_report
 
     with progress() as tell:
         summary = write_report(config, output, tell, backtest=backtest)
@@ -54,12 +54,12 @@ def explain(config: Config, item: str, location: str | None) -> None:
     The other options ask what if. They beat the item's own settings, and store nothing.
     """
     from restock.cli.screen import show_table
-    from restock.flows import explaining
+    from restock.flows.explain import explain
 
     # Only what was typed is a what-if: restock.toml may have changed since the run.
     typed = click.get_current_context().params
     what_if = {name: typed[name] for name in ROW_SETTINGS if typed.get(name) is not None}
-    explanation = explaining.explain(config, item, location, what_if)
+    explanation = explain(config, item, location, what_if)
     for story in explanation.stories:
         _show_story(story)
         if story.what_if:
@@ -91,8 +91,8 @@ def _show_step(heading: str, sentences: list[str], margin: int = _MARGIN) -> Non
             heading = ""
 
 
-def _show_sum(entries: "list[Entry]") -> None:
-    from restock.flows.recalling.workings import units
+def _show_sum(entries: "list[SumRow]") -> None:
+    from restock.presentation.wording import units
 
     amounts = [units(abs(entry.amount)) for entry in entries]
     width = max(map(len, amounts), default=0)

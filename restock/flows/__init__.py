@@ -1,1 +1,1 @@
-"""The pipelines and their steps, which join the other packages."""
+"""Pipelines: they read the warehouse, call the engine and store what it returns."""

@@ -12,8 +12,8 @@ import polars as pl
 from restock import ingest
 from restock.errors import DataWarning, InputError
 from restock.flows.plan import plan
-from restock.flows.recommending import doubts
-from restock.flows.recommending.keywords import in_keywords
+from restock.presentation.python import frame_checks
+from restock.presentation.python.keywords import in_keywords
 from restock.presentation.summaries.load_summary import add_loads
 from restock.presentation.summary import Summary, condensed
 from restock.settings import ReadOptions, Settings
@@ -43,7 +43,7 @@ def recommend(
 
     Each input is a Polars or pandas frame, a pandas Series, or a path. `settings` are the options
     of `restock run` with underscores, such as `lead_time="2w"` or `service_level=0.98`. What was
-    read and assumed is logged at INFO on the logger "restock", and each doubt about the data is a
+    read and assumed is logged at INFO on the logger "restock", and each warning about the data is a
     `DataWarning`. The result is a pandas frame if `sales` is from pandas, and else a Polars frame.
 
     >>> from datetime import date
@@ -74,15 +74,15 @@ def recommend(
         advice, found = _advise(given, ReadOptions.parse(options), settings)
     except InputError as error:
         raise InputError(in_keywords(error.cause), in_keywords(error.remedy)) from None
-    for doubt in condensed(found):
-        warnings.warn(in_keywords(doubt), DataWarning, stacklevel=2)
+    for message in condensed(found):
+        warnings.warn(in_keywords(message), DataWarning, stacklevel=2)
     return advice.to_pandas() if ingest.is_pandas(sales) else advice
 
 
 def _advise(
     given: Mapping[str, Any], read: ReadOptions, settings: Mapping[str, object]
 ) -> tuple[pl.DataFrame, list[str]]:
-    """The recommendations, and the doubts about them."""
+    """The recommendations, and the warnings about them."""
     if "keep_runs" in settings:
         raise InputError("keep_runs has no effect, as recommend keeps no run.", "Leave it out.")
     parsed = Settings.parse(settings)
@@ -102,28 +102,28 @@ def _advise(
         plan(con, parsed)
         found += _tell_of_plan(con)
         period = queries.value(con, "SELECT period FROM runs")
-        found += doubts.bare_durations(settings, period)
-        found += doubts.sunday_weeks(con, first["sales"], period)
-        found += doubts.merged_codes(con)
+        found += frame_checks.bare_durations(settings, period)
+        found += frame_checks.sunday_weeks(con, first["sales"], period)
+        found += frame_checks.merged_codes(con)
         advice = queries.frame(con, "SELECT * EXCLUDE (run_id) FROM recommendation_history")
     if "stock" in frames and "items" not in first:
-        found += doubts.item_columns(frames["stock"], first["stock"])
+        found += frame_checks.item_columns(frames["stock"], first["stock"])
     if "sales" in frames:
         advice = _with_callers_codes(advice, frames["sales"], first["sales"], found)
     return advice.sort("item", "location"), found
 
 
 def _tell_of_loads(reports: list[loading.LoadReport]) -> list[str]:
-    """Log what was read, and return the doubts."""
+    """Log what was read, and return the warnings."""
     summary = Summary()
     add_loads(summary, reports)
     for line in summary.read + summary.notes:
         _log.info("%s", in_keywords(line))
-    return [text for one in reports for text in (*one.warnings, *doubts.rejected_rows(one))]
+    return [text for one in reports for text in (*one.warnings, *frame_checks.rejected_rows(one))]
 
 
 def _tell_of_plan(con: queries.Connection) -> list[str]:
-    """Log what was assumed, and return the doubts. Rejected rows were told of in more detail."""
+    """Log what was assumed, and return the warnings. Rejected rows were told of in more detail."""
     notes = queries.frame(con, "SELECT kind, message FROM notes WHERE topic <> 'rejects'")
     for kind, message in notes.filter(pl.col("kind") != "warning").rows():
         _log.info("%s%s", "Assumed: " * (kind == "assumption"), in_keywords(message))

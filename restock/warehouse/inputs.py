@@ -1,6 +1,7 @@
 """What has been loaded, in the shapes that planning needs. Every column is always present.
 
-Ids are Int32 and stable. An `until` or `as_of` of None means the latest state.
+These functions are the engine's `Records`. Ids are Int32 and stable.
+ An `until` or `as_of` of None means the latest state.
 """
 
 from collections.abc import Iterable
@@ -12,7 +13,11 @@ import polars as pl
 
 from restock.warehouse import queries, vintages
 from restock.warehouse.checks import load_warnings as load_warnings
+from restock.warehouse.ledger import order_totals as order_totals
 from restock.warehouse.queries import Connection
+from restock.warehouse.vintages import last_sales_date as last_sales_date
+from restock.warehouse.volumes import sales_by_date as sales_by_date
+from restock.warehouse.volumes import sales_by_series as sales_by_series
 
 # The optional columns of sales_rows: how each is read, and what stands for unknown.
 _DETAILS = {
@@ -102,9 +107,11 @@ def missing_periods(
     return queries.frame(con, query, **tables)
 
 
-def prices(con: Connection) -> pl.DataFrame:
-    """item_id, price: the typical recent selling price of each item that has one."""
-    return queries.frame(con, queries.sql("prices"), {"last": vintages.last_sales_date(con)})
+def prices(con: Connection, until: date | None = None) -> pl.DataFrame:
+    """item_id, price: each item's typical selling price in the weeks up to `until`."""
+    latest = last_sales_date(con) or date.min
+    bounds = {"last": min(until or latest, latest), "is_latest": not until or until >= latest}
+    return queries.frame(con, queries.sql("prices"), bounds)
 
 
 def sales_counts(con: Connection, until: date | None = None) -> SalesCounts:
@@ -135,7 +142,7 @@ def orders(con: Connection, as_of: date | None = None) -> pl.DataFrame:
     """
     night = vintages.vintage(con, as_of)
     listed = vintages.order_lines(con, night).with_columns(marked=False)
-    marked = vintages.marked_orders(con, night).with_columns(marked=True)
+    marked = vintages.marked_orders(con, night)
     lines = pl.concat([listed, marked], how="diagonal")
     counts = vintages.stock(con, night)
     if (

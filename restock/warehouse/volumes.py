@@ -10,13 +10,13 @@ from restock.warehouse.queries import Connection
 _RECENT = "FROM _store.sales WHERE date BETWEEN ? AND ? AND NOT is_adjustment"
 
 
-def by_date(con: Connection, since: date, until: date) -> pl.DataFrame:
+def sales_by_date(con: Connection, since: date, until: date) -> pl.DataFrame:
     """date, item_id and quantity."""
     query = f"SELECT date, item_id, sum(quantity) AS quantity {_RECENT} GROUP BY ALL ORDER BY ALL"
     return queries.frame(con, query, [since, until])
 
 
-def by_series(con: Connection, since: date, until: date) -> pl.DataFrame:
+def sales_by_series(con: Connection, since: date, until: date) -> pl.DataFrame:
     """item_id, location_id and quantity."""
     query = (
         f"SELECT item_id, location_id, round(sum(quantity), 6) AS quantity {_RECENT} GROUP BY ALL"

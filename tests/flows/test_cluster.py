@@ -15,12 +15,13 @@ import pytest
 from polars.testing import assert_frame_equal
 
 from restock.errors import InputError, RestockError
-from restock.flows.executors import cluster, serialisation, workers
+from restock.flows.executors import cluster, remote, workers
 from restock.flows.plan import plan
-from restock.flows.planning.advice import Job
+from restock.flows.records import read_inputs
 from restock.flows.retrain import stored_model
 from restock.flows.service.faults import can_pass
-from restock.flows.surveying.night import survey
+from restock.planning.blocks import serialisation
+from restock.planning.blocks.solving import PlanOptions
 from restock.settings import Settings
 from restock.warehouse import database, loading, queries
 
@@ -156,8 +157,8 @@ def test_two_workers_share_the_work_and_give_one_machines_results(con, alone, pa
 
 
 def test_a_single_block_is_cut_so_that_every_worker_gets_some(con, alone, pair):
-    night, before = survey(con, Settings.parse({})), pair.done()
-    block, job = night.block(con, night.lines), Job(stored_model(con, 1), 7, 0, False)
+    night, before = read_inputs(con, Settings.parse({})), pair.done()
+    block, job = night.block(night.lines), PlanOptions(stored_model(con, 1), 7)
     (here,), (there,) = (workers.plan_blocks([block], job, at) for at in (None, pair.address))
     assert_frame_equal(there.lines, here.lines)
     assert_frame_equal(there.tables["forecasts"], here.tables["forecasts"])
@@ -200,9 +201,9 @@ def test_results_are_the_same_when_a_worker_is_killed_mid_run(con, alone, pair):
     victim, process = min(pair.workers.items())
 
     def doom():
-        from restock.flows.planning import advice
+        from restock.planning.blocks import solving
 
-        advice.plan_block = lambda block, job: os._exit(9)
+        solving.plan_block = lambda block, job: os._exit(9)
 
     pair.ask(lambda client: client.run(doom, workers=[victim]))
     assert_same(planned(con, pair.address), alone)
@@ -254,7 +255,7 @@ def test_losing_every_worker_or_the_scheduler_mid_run_is_explained(bare, monkeyp
 
 def test_a_worker_that_joins_late_with_another_version_refuses_work():
     with pytest.raises(InputError, match=r"not 0\.0\.1"):
-        serialisation.perform("0.0.1", serialisation.pack((abs, -1)))
+        remote.perform("0.0.1", serialisation.pack((abs, -1)))
 
 
 def test_workers_that_cannot_reach_prefect_get_plain_tasks():

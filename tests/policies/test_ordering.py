@@ -8,8 +8,8 @@ from scipy import special
 
 from restock.policies.ordering.budget import within_budget
 from restock.policies.ordering.joint import joining, share_order_cost
-from restock.policies.ordering.lines import Curves, Lines
-from restock.policies.ordering.minimum_value import Outcome, meet_minimums
+from restock.policies.ordering.lines import Lines, ServiceCurves
+from restock.policies.ordering.minimum_value import Verdict, meet_minimums
 from restock.policies.ordering.order_days import day_set, next_chance
 from restock.policies.ordering.packs import Packing
 
@@ -32,7 +32,7 @@ def lines_of(mean, wanted, *, cost=1, pack=1, least=0, room=NAN, order=-1, minim
     grid = packing.grid(wanted)
     level = grid + stock[:, None]
     missed = short(mean, level)
-    curves = Curves(grid, missed, special.pdtr(np.floor(level), mean), 1 - missed / mean)
+    curves = ServiceCurves(grid, missed, special.pdtr(np.floor(level), mean), 1 - missed / mean)
     return Lines(order, cost.astype(float), minimum, packing, curves), packing.up(wanted)
 
 
@@ -112,22 +112,22 @@ def settle(minimum, *, stock=(0, 30, 90), **options):
 def test_a_top_up_goes_to_what_is_needed_soonest_and_no_further():
     settled = settle(50)
     assert settled.quantity.tolist() == [40, 10, 0]
-    assert (settled.outcome == Outcome.TOPPED_UP).all()
+    assert (settled.verdict == Verdict.TOPPED_UP).all()
 
 
 @pytest.mark.parametrize(
-    ("options", "outcome", "quantity"),
+    ("options", "verdict", "quantity"),
     [
-        ({"minimum": 12}, Outcome.UNCHANGED, 12),
-        ({"minimum": 50, "stock": (13, 30, 90)}, Outcome.HELD_BACK, 0),
-        ({"minimum": 50, "room": 15}, Outcome.OUT_OF_REACH, 0),
-        ({"minimum": 5000}, Outcome.OUT_OF_REACH, 0),
-        ({"minimum": 50, "cost": [NAN, 1, 1]}, Outcome.UNPRICED, 12),
+        ({"minimum": 12}, Verdict.UNCHANGED, 12),
+        ({"minimum": 50, "stock": (13, 30, 90)}, Verdict.HELD_BACK, 0),
+        ({"minimum": 50, "room": 15}, Verdict.OUT_OF_REACH, 0),
+        ({"minimum": 5000}, Verdict.OUT_OF_REACH, 0),
+        ({"minimum": 50, "cost": [NAN, 1, 1]}, Verdict.UNPRICED, 12),
     ],
 )
-def test_an_order_that_is_not_topped_up_says_why(options, outcome, quantity):
+def test_an_order_that_is_not_topped_up_says_why(options, verdict, quantity):
     settled = settle(**options)
-    assert (settled.outcome[0], settled.quantity.sum()) == (outcome, quantity)
+    assert (settled.verdict[0], settled.quantity.sum()) == (verdict, quantity)
 
 
 def test_the_budget_matches_enumeration_when_packs_cost_the_same():

@@ -14,7 +14,8 @@ from threading import Event
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from restock.errors import InputError, RestockError
-from restock.flows.executors.serialisation import SAME_VERSION, pack, perform
+from restock.flows.executors.remote import SAME_VERSION, perform
+from restock.planning.blocks.serialisation import pack
 
 if TYPE_CHECKING:
     from distributed import Client, Future

@@ -13,7 +13,7 @@ from prefect.cache_policies import NO_CACHE
 from prefect.context import FlowRunContext, SettingsContext
 from prefect.settings import PREFECT_API_URL
 
-from restock.flows.executors.serialisation import perform
+from restock.flows.executors.remote import perform
 
 _LOOPBACK = ("127.0.0.1", "::1", "localhost")
 

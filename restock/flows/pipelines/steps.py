@@ -3,7 +3,6 @@
 from functools import partial
 
 from restock.flows.pipelines.execution import Step, Work
-from restock.presentation.summaries.backtest_summary import add_backtest
 from restock.presentation.summaries.plan_summary import add_plan
 from restock.warehouse import database, retention
 
@@ -28,17 +27,17 @@ def _plan(work: Work) -> None:
 def _retrain(work: Work) -> None:
     from restock.flows.retrain import retrain
 
-    work.summary.results.append(retrain(work.con, work.config.settings, work.progress).message)
+    work.summary.results.append(retrain(work.con, work.config.settings).message)
 
 
 def _backtest(work: Work, *, in_full: bool = True) -> None:
     from restock.flows.backtest import backtest
+    from restock.presentation.summaries.backtest_summary import add_backtest, headline
 
     result = backtest(work.con, work.config.settings, work.progress)
-    work.summary.results.append(result.headline)
+    work.summary.results.append(headline(result.comparison))
     if in_full:
-        work.summary.notes += result.notes
-        add_backtest(work.summary, work.con, work.config)
+        add_backtest(work.summary, result, work.config)
 
 
 def _prune(work: Work) -> None:
@@ -50,7 +49,7 @@ def _publish(work: Work) -> None:
 
 
 def _report(work: Work) -> None:
-    from restock.flows.reporting import add_report
+    from restock.flows.report import add_report
 
     add_report(work.summary, work.config, work.progress)
     done = work.config.command("report")

@@ -14,7 +14,7 @@ from restock.policies.network.pools import terms_of
 from restock.policies.network.tree import Tier, Tree
 from restock.policies.nightly.cycle import Cycle
 from restock.policies.nightly.levels import Levels, critical_ratio, set_levels
-from restock.policies.nightly.terms import Policy, Terms
+from restock.policies.nightly.terms import PolicyKind, Terms
 
 Correlation = Callable[[Groups, Floats], Floats]
 """Of the errors within groups of lines, over each group's window."""
@@ -79,7 +79,7 @@ class Chain:
         return terms._replace(
             lead_times=terms.lead_times * ~depot[:, None],
             review=np.where(depot, self.shipping[self.tree.node], terms.review),
-            policy=np.where(depot, Policy.ORDER_UP_TO, terms.policy),
+            policy=np.where(depot, PolicyKind.ORDER_UP_TO, terms.policy),
         )
 
     def _raised(self, split: Floats) -> Terms:

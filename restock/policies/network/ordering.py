@@ -11,8 +11,8 @@ from restock.policies.network.curves import Curves, Figure
 from restock.policies.network.drain import Drain, drawn_in_lots
 from restock.policies.network.echelons import least_stock
 from restock.policies.nightly.projection import TOLERANCE, ScheduledReceipts
-from restock.policies.nightly.stock_projection import Outcome
-from restock.policies.nightly.terms import Policy
+from restock.policies.nightly.stock_projection import CycleService
+from restock.policies.nightly.terms import PolicyKind
 from restock.policies.one_period.service import share_served
 
 
@@ -28,12 +28,14 @@ class DepotStockProjection(NamedTuple):
     early_risk: Floats | float = np.nan
     """The chance that a shop runs short in the last cycle before the order can reach it."""
 
-    def outcome(self, order: Floats) -> Outcome:
+    def outcome(self, order: Floats) -> CycleService:
         missed, short = (
             self.drain.expect(self.shops, figure, self.position + order)
             for figure in (Figure.MISSED, Figure.SHORT)
         )
-        return Outcome(short, share_served(missed, self.demand), share_served(short, self.demand))
+        return CycleService(
+            short, share_served(missed, self.demand), share_served(short, self.demand)
+        )
 
 
 def counted_stock(chain: Chain, depots: Depots, position: Floats, wanted: Floats) -> Floats:
@@ -96,5 +98,5 @@ def refill(
     lot, lacking = depots.lots.lot * step, level - position
     fixed = np.maximum(np.ceil(lacking / lot - TOLERANCE), 1) * lot
     topped = np.maximum(lacking + lot - step, 0)
-    need = np.where(depots.lots.policy == Policy.FIXED_QUANTITY, fixed, topped)
+    need = np.where(depots.lots.policy == PolicyKind.FIXED_QUANTITY, fixed, topped)
     return position, need, lacking > step / 2

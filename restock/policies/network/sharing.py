@@ -96,7 +96,7 @@ def _ration(claims: Claims, groups: Groups, held: Floats) -> Floats:
     sent = worth_sending(high)
     for goal in (worth_sending(low), *[claims.wanted] * _REFILLS):
         left = (held - groups.sum(sent))[groups.of]
-        fits = np.where(sent > 0, packing.pack, packing.least) <= left + TOLERANCE * packing.pack
+        fits = np.where(sent > 0, packing.pack, packing.minimum) <= left + TOLERANCE * packing.pack
         offer = np.maximum(goal - sent, 0) * fits
         order = np.lexsort((-curves.at(Figure.BENEFIT, claims.position + sent), groups.of))
         left[order] -= _running(offer[order], groups.of[order]) - offer[order]

@@ -8,7 +8,7 @@ from restock.estimation.distributions.base import TIE, Flags, Floats, Ints
 from restock.estimation.distributions.search import least_integer
 from restock.policies.known_demand.economic_lot import eoq
 from restock.policies.nightly.cycle import Cycle
-from restock.policies.nightly.terms import Policy, Terms
+from restock.policies.nightly.terms import PolicyKind, Terms
 
 _SUREST = 1 - 1e-7
 # A fill rate buys nothing that is needed less often than this share of the shortfall it allows.
@@ -24,7 +24,7 @@ class Levels(NamedTuple):
     """The least position that meets the target, lots aside."""
     lot: Floats
     policy: Ints
-    """Never `Policy.AUTO`."""
+    """Never `PolicyKind.AUTO`."""
     target: Floats
     """The service level aimed at, be it given or set by costs. NaN under a fill rate."""
 
@@ -70,10 +70,10 @@ def _lots(cycle: Cycle) -> tuple[Floats, Ints]:
         order_cost=np.where(priced, terms.order_cost, 0),
         holding_cost=np.where(priced, terms.overage, 1),
     ).quantity
-    automatic = np.where(priced, Policy.MIN_MAX, Policy.ORDER_UP_TO)
-    policy = np.where(terms.policy == Policy.AUTO, automatic, terms.policy)
+    automatic = np.where(priced, PolicyKind.MIN_MAX, PolicyKind.ORDER_UP_TO)
+    policy = np.where(terms.policy == PolicyKind.AUTO, automatic, terms.policy)
     lot = np.where(priced, economic, cycle.rate * np.maximum(terms.review, 1))
-    in_lots = (policy == Policy.MIN_MAX) | (policy == Policy.FIXED_QUANTITY)
+    in_lots = (policy == PolicyKind.MIN_MAX) | (policy == PolicyKind.FIXED_QUANTITY)
     return np.where(in_lots, np.maximum(np.rint(lot), 1), 1), policy
 
 
@@ -105,7 +105,7 @@ def _cheapest_point(cycle: Cycle, lot: Floats, ratio: Floats, policy: Ints) -> F
     """
     window, demand = cycle.window, np.maximum(cycle.demand, 1e-9)
     reviews = np.maximum((lot - 0.5 + cycle.forecast.dispersion / 2) / demand + 0.5, 1)
-    top = np.where(policy == Policy.FIXED_QUANTITY, 0, 1 / reviews)
+    top = np.where(policy == PolicyKind.FIXED_QUANTITY, 0, 1 / reviews)
     width = np.where(top > 0, np.maximum(lot - np.maximum(demand / 2, 1), 1), lot)
 
     def enough(point: Floats) -> Flags:

@@ -120,8 +120,8 @@ def _follow(
     events: Floats,
     index: int,
     path: Floats,
-) -> bool:
-    """One future. Returns whether the shelf ran short before tonight's order landed.
+) -> tuple[bool, float]:
+    """One future. Returns whether the shelf ran short before the order landed, and sales lost so.
 
     `shelf` holds stock, review, dispersion and lost sales, and `times` the cycle's start and end.
     `path` gets the order that just avoids a shortage, and the demand that could go unserved
@@ -130,7 +130,7 @@ def _follow(
     """
     (lead, end), stock, dispersion, lost = times, shelf[0], shelf[2], shelf[3]
     now, before, whole = 0.0, 0.0, _read(curve, end)
-    count, early, event, turn = len(events), stock < 0 < lead, 0, 0
+    count, early, event, turn, forgone = len(events), stock < 0 < lead, 0, 0, 0.0
     while now < end:
         while event < count and events[event, 0] <= now:
             stock += events[event, 1]
@@ -148,9 +148,10 @@ def _follow(
         elif now >= lead:
             path[3], path[4] = max(path[3], -stock), path[4] + demand
         elif stock < 0:
+            forgone -= stock * lost
             stock, early = (0.0 if lost else stock), True
         now, before, turn = until, reached, turn + 1
-    return early
+    return early, forgone
 
 
 @njit(cache=True, nogil=True, error_model="numpy")
@@ -164,8 +165,9 @@ def futures(
     starts: np.ndarray,
     out: Floats,
 ) -> None:
-    """Fill `out[series]` with rows of: orders, service level and units short at each, and in
-    the first cell of a last row the chance of running short before the order lands."""
+    """Fill `out[series]` with rows of: orders, service level and units short at each, and a
+    last row that starts with the chance of running short before the order lands, and the sales
+    that are lost by then."""
     series, nodes, cells = edges.shape
     paths, events = np.empty((nodes * (_FUTURES + cells), 5)), np.empty((len(orders) + 1, 2))
     for row in range(series):
@@ -190,8 +192,9 @@ def futures(
                         )
                         due = events[: _arrivals(own, lands, rank, events)]
                         times = lands, lead + shelf[1]
-                        early = _follow(total, shelf, times, curves[row], due, count, path)
+                        early, lost = _follow(total, shelf, times, curves[row], due, count, path)
                         out[row, 3, 0] += early * path[0]
+                        out[row, 3, 1] += lost * path[0]
         _tabulate(paths[:count], out[row])
 
 

@@ -41,6 +41,8 @@ class ServiceTable(NamedTuple):
     short: Floats
     early_risk: Floats
     """The chance of running short before tonight's order lands."""
+    lost_before_arrival: Floats
+    """The sales that are expected to be lost by then."""
 
     def read(self, table: Floats, order: Floats) -> Floats:
         """`table` at each series' order. Series run along the last axis of `order`."""
@@ -77,7 +79,8 @@ def project(cycle: Cycle, stock: Floats, due: ScheduledReceipts, wanted: Flags) 
         starts,
         out,
     )
-    return ServiceTable(out[:, 0], np.minimum(out[:, 1], 1), out[:, 2], np.minimum(out[:, 3, 0], 1))
+    service, early_risk = np.minimum(out[:, 1], 1), np.minimum(out[:, 3, 0], 1)
+    return ServiceTable(out[:, 0], service, out[:, 2], early_risk, out[:, 3, 1])
 
 
 def _with_tonights(due: ScheduledReceipts, lead_time: Floats) -> Flags:

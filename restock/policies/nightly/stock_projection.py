@@ -11,13 +11,13 @@ from restock.policies.nightly.cycle import Cycle
 from restock.policies.nightly.levels import Levels, critical_ratio, lot_short
 from restock.policies.nightly.lost_sales import best_service
 from restock.policies.nightly.projection import TOLERANCE, ScheduledReceipts, project
-from restock.policies.nightly.terms import Policy
+from restock.policies.nightly.terms import PolicyKind
 from restock.policies.one_period.service import share_served
 
 _ORDERS_AT_ONCE = 10_000
 
 
-class Outcome(NamedTuple):
+class CycleService(NamedTuple):
     """Of the cycle after tonight's order lands."""
 
     short: Floats
@@ -25,7 +25,7 @@ class Outcome(NamedTuple):
     fill_rate: Floats
 
 
-def at_position(cycle: Cycle, levels: Levels, position: Floats) -> Outcome:
+def at_position(cycle: Cycle, levels: Levels, position: Floats) -> CycleService:
     """Exact under backorders when all that is on order lands in time; else on the safe side."""
     continuous = cycle.terms.review == 0
     level = np.where(continuous, np.minimum(position, levels.reorder_point), position)
@@ -34,7 +34,7 @@ def at_position(cycle: Cycle, levels: Levels, position: Floats) -> Outcome:
         short = np.where(continuous, lot_short(cycle, level, levels.lot), short)
         demand = np.where(continuous, levels.lot * (cycle.rate > 0), demand)
     served = cycle.window.cdf(np.floor(np.where(cycle.rate > 0, level, position) + TOLERANCE))
-    return Outcome(short, served, share_served(short, demand))
+    return CycleService(short, served, share_served(short, demand))
 
 
 class StockProjection:
@@ -52,7 +52,7 @@ class StockProjection:
         punctual = (due.chances * in_time).sum(axis=1)
         self._timely = due.total(series, punctual < 1 - 1e-3) == 0
         kept = stock + due.total(series)
-        self.position = np.where(terms.perishable, _fresh(cycle, stock, due), kept)
+        self.position = np.where(terms.perishable, _usable_perishables(cycle, stock, due), kept)
         # Continuous review has no cycle to follow, so it simply leaves out what will come late.
         self._usable = self.position - due.total(series, punctual < 0.5) * (terms.review == 0)
         self._gap = np.maximum(levels.base - self._usable, 0)
@@ -63,10 +63,12 @@ class StockProjection:
         self._table = project(cycle, stock, due, followed) if followed.any() else None
         self._spare = np.maximum(kept + owed - np.floor(kept + owed + TOLERANCE), 0) - owed
         self.early_risk = 1 - cycle.before.cdf(np.floor(self._usable + TOLERANCE))
+        self.lost_before_arrival = np.zeros(series)
         if self._table:
+            self.lost_before_arrival = self._table.lost_before_arrival
             self.early_risk = np.where(followed, self._table.early_risk, self.early_risk)
 
-    def outcome(self, order: Floats) -> Outcome:
+    def outcome(self, order: Floats) -> CycleService:
         plain = at_position(self.cycle, self.levels, self._usable + order)
         if not self._table:
             return plain
@@ -74,16 +76,16 @@ class StockProjection:
         # Where the plain figures are a bound, they keep sampling error on the safe side of it.
         short = np.where(self._timely, np.minimum(short, plain.short), short)
         service = np.where(self._timely, np.maximum(service, plain.service_level), service)
-        followed = Outcome(short, service, share_served(short, self.cycle.demand))
-        return Outcome(
+        followed = CycleService(short, service, share_served(short, self.cycle.demand))
+        return CycleService(
             *(np.where(self.projected, a, b) for a, b in zip(followed, plain, strict=True))
         )
 
-    def outcomes(self, orders: Floats) -> Outcome:
+    def outcomes(self, orders: Floats) -> CycleService:
         """For a table of series by order, as many columns at a time as keep memory small."""
         batches = min(-(-orders.size // _ORDERS_AT_ONCE), orders.shape[1])
         parts = [self.outcome(batch) for batch in np.array_split(orders.T, batches)]
-        return Outcome(*(np.concatenate(figure).T for figure in zip(*parts, strict=True)))
+        return CycleService(*(np.concatenate(figure).T for figure in zip(*parts, strict=True)))
 
     @cached_property
     def need(self) -> Floats:
@@ -99,7 +101,7 @@ class StockProjection:
         lots = np.maximum(
             np.floor((levels.reorder_point - np.floor(position + TOLERANCE)) / levels.lot) + 1, 1
         )
-        fixed = levels.policy == Policy.FIXED_QUANTITY
+        fixed = levels.policy == PolicyKind.FIXED_QUANTITY
         return np.where(fixed, lots * levels.lot, np.maximum(levels.order_up_to - position, 0)), due
 
     def cost(self, order: Floats) -> Floats:
@@ -157,7 +159,7 @@ def _after_debts(
     return stock + debt, due._replace(quantity=left), np.maximum(debt - due.total(len(stock)), 0)
 
 
-def _fresh(cycle: Cycle, stock: Floats, due: ScheduledReceipts) -> Floats:
+def _usable_perishables(cycle: Cycle, stock: Floats, due: ScheduledReceipts) -> Floats:
     """A perishable's goods that can serve the cycle: nothing keeps from an earlier one."""
     lead, review = cycle.terms.lead_time, cycle.terms.review
     start = (lead - review / 2)[due.series, None]

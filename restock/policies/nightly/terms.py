@@ -8,7 +8,7 @@ import numpy as np
 from restock.estimation.distributions.base import Flags, Floats, Ints
 
 
-class Policy(IntEnum):
+class PolicyKind(IntEnum):
     AUTO = 0
     ORDER_UP_TO = 1
     MIN_MAX = 2
@@ -39,7 +39,7 @@ class Terms(NamedTuple):
 
     @property
     def perishable(self) -> Flags:
-        return self.policy == Policy.NEWSVENDOR
+        return self.policy == PolicyKind.NEWSVENDOR
 
     @property
     def cycle_length(self) -> Floats:

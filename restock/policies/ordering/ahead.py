@@ -52,7 +52,7 @@ def planned_orders(
     for cycle in range(1, cycles):
         left = supply + bought - sold[:, cycle] + missed(sold[:, cycle])
         left = np.where(lost, np.maximum(left, 0), left)
-        allowed = Packing.of(packing.pack, packing.least, max_stock - left)
+        allowed = Packing.of(packing.pack, packing.minimum, max_stock - left)
         # What rounding up left over may put the next lot off.
         needed = allowed.up(required[:, cycle] - bought) > 0
         orders[:, cycle] = np.where(needed, allowed.up(goal[:, cycle] - bought), 0)

@@ -121,7 +121,7 @@ def _buy(lines: Lines, steps: _Steps, money: float) -> Array:
 
     while True:
         packing = lines.packing
-        next_pack = cost * np.where(quantity > 0, packing.pack, packing.least)
+        next_pack = cost * np.where(quantity > 0, packing.pack, packing.minimum)
         possible = opened | (opening <= money)
         steps = steps.take(((next_pack <= money) & possible[order])[steps.line])
         closed = np.flatnonzero(possible & ~opened)

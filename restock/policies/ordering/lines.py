@@ -7,7 +7,7 @@ import numpy as np
 from restock.policies.ordering.packs import Array, Packing
 
 
-class Curves(NamedTuple):
+class ServiceCurves(NamedTuple):
     """At ascending quantities `[n, G]` from 0: units short in the cycle, and the service."""
 
     quantity: Array
@@ -15,7 +15,7 @@ class Curves(NamedTuple):
     service_level: Array
     fill_rate: Array
 
-    def at(self, quantity: Array) -> "Curves":
+    def at(self, quantity: Array) -> "ServiceCurves":
         """One point a line, interpolated; level beyond the last quantity."""
         rows = np.arange(len(quantity))
         right = (self.quantity < quantity[:, None]).sum(axis=1).clip(1, self.quantity.shape[1] - 1)
@@ -23,7 +23,7 @@ class Curves(NamedTuple):
         share = np.divide(quantity - low, high - low, out=np.ones(len(rows)), where=high > low)
         share = share.clip(0, 1)
         figures = (y[rows, right - 1] * (1 - share) + y[rows, right] * share for y in self[1:])
-        return Curves(quantity, *figures)
+        return ServiceCurves(quantity, *figures)
 
 
 class Lines(NamedTuple):
@@ -37,7 +37,7 @@ class Lines(NamedTuple):
     unit_cost: Array
     minimum_value: Array
     packing: Packing
-    curves: Curves
+    curves: ServiceCurves
 
     def order_total(self, values: Array) -> Array:
         return order_total(self.order, values)

@@ -12,7 +12,7 @@ LITTLE_HARM = 0.02  # the service level that a line may lose by waiting for the 
 FURTHEST = 365.0  # days: no top-up buys what is not needed within this
 
 
-class Outcome(IntEnum):
+class Verdict(IntEnum):
     """What became of a purchase order."""
 
     UNCHANGED = 0
@@ -22,14 +22,14 @@ class Outcome(IntEnum):
     UNPRICED = 4  # left as it is, as a line has no unit cost
 
 
-class Settled(NamedTuple):
-    """By line: its quantity, and its purchase order's `Outcome`."""
+class MinimumsMet(NamedTuple):
+    """By line: its quantity, and its purchase order's `Verdict`."""
 
     quantity: Array
-    outcome: Array
+    verdict: Array
 
 
-def meet_minimums(lines: Lines, quantity: Array, *, headroom: Array, per_day: Array) -> Settled:
+def meet_minimums(lines: Lines, quantity: Array, *, headroom: Array, per_day: Array) -> MinimumsMet:
     """Leave every purchase order either empty or worth its minimum.
 
     `headroom` is position less reorder point, before tonight's `quantity`. A top-up goes to the
@@ -45,13 +45,13 @@ def meet_minimums(lines: Lines, quantity: Array, *, headroom: Array, per_day: Ar
     topped = quantity.astype(float)
     if len(rows):
         topped[rows] = _top_up(lines, rows, quantity[rows], headroom[rows], per_day[rows])
-    outcome = np.select(
+    verdict = np.select(
         [~under, unpriced, harmless, reaches(lines.order_value(topped), lines.minimum_value)],
-        [Outcome.UNCHANGED, Outcome.UNPRICED, Outcome.HELD_BACK, Outcome.TOPPED_UP],
-        Outcome.OUT_OF_REACH,
+        [Verdict.UNCHANGED, Verdict.UNPRICED, Verdict.HELD_BACK, Verdict.TOPPED_UP],
+        Verdict.OUT_OF_REACH,
     )
-    held = np.isin(outcome, [Outcome.HELD_BACK, Outcome.OUT_OF_REACH])
-    return Settled(np.where(held, 0.0, topped), outcome)
+    held = np.isin(verdict, [Verdict.HELD_BACK, Verdict.OUT_OF_REACH])
+    return MinimumsMet(np.where(held, 0.0, topped), verdict)
 
 
 def _top_up(lines: Lines, rows: Array, quantity: Array, headroom: Array, per_day: Array) -> Array:

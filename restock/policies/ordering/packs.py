@@ -13,11 +13,11 @@ FINEST = 0.001  # the smallest amount ordered of goods without a pack
 
 
 class Packing(NamedTuple):
-    """The quantities allowed on each line: none, or whole packs from `least` to `most`."""
+    """The quantities allowed on each line: none, or whole packs from `minimum` to `maximum`."""
 
     pack: Array
-    least: Array
-    most: Array
+    minimum: Array
+    maximum: Array
 
     @classmethod
     def of(cls, pack: ArrayLike, min_order: ArrayLike = 0, room: ArrayLike = np.inf) -> "Packing":
@@ -40,14 +40,14 @@ class Packing(NamedTuple):
         [0.0, 24.0, 24.0, 36.0, 48.0]
         """
         packs = np.ceil(np.asarray(quantity) / self.pack - TOLERANCE)
-        covering = np.minimum(np.maximum(_units(packs, self.pack), self.least), self.most)
+        covering = np.minimum(np.maximum(_units(packs, self.pack), self.minimum), self.maximum)
         return np.where(packs > 0, covering, 0.0)
 
     def down(self, quantity: ArrayLike) -> Array:
         """The most that is allowed without going over this quantity."""
         packs = np.floor(np.asarray(quantity) / self.pack + TOLERANCE)
-        within = np.minimum(_units(packs, self.pack), self.most)
-        return np.where(within >= self.least, within, 0.0)
+        within = np.minimum(_units(packs, self.pack), self.maximum)
+        return np.where(within >= self.minimum, within, 0.0)
 
     def cheaper(self, quantity: ArrayLike, cost: Callable[[Array], Array]) -> Array:
         """The allowed neighbour with the lower `cost`; the smaller one when they tie."""
@@ -63,7 +63,7 @@ class Packing(NamedTuple):
         column = self.take((slice(None), None))
         wanted = self.up(wanted)[:, None]
         beyond = points // 4
-        within = column.least + (wanted - column.least) * np.linspace(0, 1, points - beyond - 1)
+        within = column.minimum + (wanted - column.minimum) * np.linspace(0, 1, points - beyond - 1)
         stride = np.maximum(column.pack, wanted / 16)
         over = wanted + stride * 2.0 ** np.arange(beyond)
         return column.up(np.hstack([0 * wanted, np.minimum(within, wanted), over]))

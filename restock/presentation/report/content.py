@@ -27,7 +27,7 @@ class Content:
     """Over every line of the run, listed or not."""
     leaders: dict[str, list[Row]]
     suppliers: list[Row]
-    doubts: list[str]
+    warnings: list[str]
     assumptions: list[str]
     pooling_notes: list[str]
     lines: dict[str, list[Any]]

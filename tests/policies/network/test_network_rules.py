@@ -9,7 +9,7 @@ from restock.estimation.distributions.groups import Groups
 from restock.policies import mixed_placement, power_of_two
 from restock.policies.network.curves import Curves
 from restock.policies.network.drain import drawn_in_lots
-from restock.policies.network.emergency import mixed_plan
+from restock.policies.network.mixed_plan import mixed_plan
 from restock.policies.network.periods import nested_periods
 from restock.policies.network.pools import none_runs_out
 from restock.policies.network.sharing import Claims, match, share_out
@@ -58,7 +58,7 @@ def test_shares_are_whole_packs_within_the_stock_and_leave_none_that_fits(rng):
     assert (sent == asked.packing.down(sent)).all()
     assert (sent <= asked.wanted).all()
     assert (sent == asked.wanted)[depot < 0].all()
-    smallest = np.where(sent > 0, asked.packing.pack, asked.packing.least)
+    smallest = np.where(sent > 0, asked.packing.pack, asked.packing.minimum)
     assert (smallest > left[depot])[sent < asked.wanted].all()
 
 

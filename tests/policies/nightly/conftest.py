@@ -4,7 +4,7 @@ import pytest
 from restock.estimation.distributions.counts import Counts
 from restock.estimation.distributions.demand_forecast import DemandForecast
 from restock.policies.nightly.cycle import Cycle
-from restock.policies.nightly.terms import Policy, Terms
+from restock.policies.nightly.terms import PolicyKind, Terms
 
 
 class Known(DemandForecast):
@@ -24,7 +24,12 @@ def cycle_of():
     def build(mean, variance, lead, series=1, **terms):
         lead = lead if isinstance(lead, dict) else {lead: 1}
         unset = dict.fromkeys(("service_level", "fill_rate", "overage", "underage"), np.nan)
-        values = unset | {"review": 1.0, "order_cost": 0.0, "lost": False, "policy": Policy.AUTO}
+        values = unset | {
+            "review": 1.0,
+            "order_cost": 0.0,
+            "lost": False,
+            "policy": PolicyKind.AUTO,
+        }
         columns = {name: np.full(series, value) for name, value in (values | terms).items()}
         times, chances = (
             np.tile(np.array(list(x), float), (series, 1)) for x in (lead, lead.values())

@@ -5,7 +5,7 @@ from scipy import stats
 from restock import estimation, policies
 from restock.policies.nightly.levels import set_levels
 from restock.policies.nightly.stock_projection import at_position
-from restock.policies.nightly.terms import Policy
+from restock.policies.nightly.terms import PolicyKind
 
 
 def test_a_random_lead_time_mixes_windows(cycle_of):
@@ -52,11 +52,11 @@ def test_continuous_review_reorders_at_the_quantile_of_lead_time_demand(cycle_of
 
 
 def test_a_perishable_is_a_newsvendors_purchase_whatever_its_lead_time(cycle_of):
-    cycle = cycle_of(40, 40, 3, overage=7.0, underage=18.0, policy=Policy.NEWSVENDOR)
+    cycle = cycle_of(40, 40, 3, overage=7.0, underage=18.0, policy=PolicyKind.NEWSVENDOR)
     best = policies.profit_newsvendor(stats.poisson(40), price=30, unit_cost=12, salvage=5)
     assert set_levels(cycle).order_up_to == [best.quantity]
 
 
 def test_nothing_is_stocked_that_sells_at_a_loss(cycle_of):
-    cycle = cycle_of(40, 40, 0, overage=7.0, underage=-1.0, policy=Policy.NEWSVENDOR)
+    cycle = cycle_of(40, 40, 0, overage=7.0, underage=-1.0, policy=PolicyKind.NEWSVENDOR)
     assert np.array_equal(set_levels(cycle).order_up_to, [0])

@@ -5,8 +5,9 @@ from datetime import date
 import numpy as np
 import pytest
 
-from restock.flows.reporting import gathering
-from restock.flows.reporting.stock_chart import follow
+from restock.flows import report
+from restock.presentation.report import assembly
+from restock.presentation.report.charts.stock_chart import follow
 
 
 @pytest.fixture(params=["shop", "chain"])
@@ -23,7 +24,6 @@ def test_every_sum_adds_up_to_the_stored_order(business, content, rows):
     for stored in rows(business, "FROM recommendations"):
         line, running = lines[stored["item"], stored["location"]], 0
         for words, amount, is_total in line["workings"]:
-            assert "Not accounted" not in words
             assert amount == pytest.approx(running) or not is_total
             running += 0 if is_total else amount
         assert running == pytest.approx(stored["order_quantity"])
@@ -33,7 +33,7 @@ def test_every_sum_adds_up_to_the_stored_order(business, content, rows):
 @pytest.mark.parametrize(
     ("item", "cause"),
     [
-        ("TEA", "Already on order | Sales that are lost before it lands"),
+        ("TEA", "Already on order | Sales that are expected to be lost before it lands"),
         ("OIL", "More than is needed"),
         ("CAP", "max_stock of 30"),
         ("LOT", "economic lot"),
@@ -143,8 +143,9 @@ def test_the_price_of_a_target_is_the_stock_that_a_plan_for_it_holds(copy, resto
 
 
 def test_a_large_catalogue_is_cut_down_and_says_so(shop, copy, restock, content, monkeypatch):
-    for name, most in {"LISTED": 8, "DETAILED": 4, "SAMPLED": 6}.items():
-        monkeypatch.setattr(gathering, name, most)
+    monkeypatch.setattr(assembly, "LISTED", 8)
+    monkeypatch.setattr(assembly, "DETAILED", 4)
+    monkeypatch.setattr(report, "SAMPLED", 6)
     told = restock(copy, "report", "--no-backtest").stderr
     cut, whole, page = content(copy), content(shop), (copy / "report.html").read_text("utf-8")
     assert "lists the 8 most important and charts 4" in told

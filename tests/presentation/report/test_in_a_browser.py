@@ -50,7 +50,7 @@ def test_the_first_screen_has_the_days_totals(visit, shop, rows):
     page, (run,) = visit(shop), rows(shop, "FROM runs")
     expect(page.locator(".figure").first).to_have_text(f"{run['order_value']:,.2f}")
     expect(page.locator("#matches")).to_contain_text(f"worth {run['order_value']:,.2f}")
-    for shown in (".doubts", ".figure >> nth=1", ".figure >> nth=2"):
+    for shown in (".warnings", ".figure >> nth=1", ".figure >> nth=2"):
         expect(page.locator(shown).first).to_be_in_viewport()
 
 

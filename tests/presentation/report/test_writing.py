@@ -2,7 +2,7 @@
 
 import pytest
 
-from restock.flows import reporting
+from restock.flows import report
 
 
 @pytest.mark.parametrize(
@@ -29,11 +29,6 @@ def test_proof_is_made_when_none_is_stored_and_the_database_is_untouched(tmp_pat
     restock(tmp_path, "report", "--output=proof.html")
     assert "Promised against achieved" in (tmp_path / "proof.html").read_text("utf-8")
     assert (tmp_path / "restock.duckdb").read_bytes() == before
-
-
-def test_a_model_that_this_version_cannot_read_asks_for_a_new_plan(shop, restock, monkeypatch):
-    monkeypatch.setattr("restock.flows.recalling.run.LAYOUT", 0)
-    assert "restock plan" in restock(shop, "explain", "TEA", status=2).stderr
 
 
 def test_without_a_backtest_it_names_the_command(shop):
@@ -66,7 +61,7 @@ def test_workings_that_no_longer_give_the_advice_are_left_out(shop, copy, restoc
 
 
 def test_a_failed_report_leaves_the_nightly_run_published(copy, restock, rows, monkeypatch):
-    monkeypatch.setattr(reporting, "render", lambda content: 1 / 0)
+    monkeypatch.setattr(report, "render", lambda content: 1 / 0)
     before = (copy / "report.html").read_bytes()
     assert "no report was written" in restock(copy, "run", "sales.csv", "--unattended").stderr
     assert rows(copy, "SELECT run_id FROM runs WHERE is_current") == [{"run_id": 2}]

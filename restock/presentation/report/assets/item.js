@@ -58,13 +58,14 @@ async function showLine(line) {
 function showDetail(line, detail) {
   byId("item-missing").hidden = Boolean(detail?.agrees);
   byId("item-missing").textContent = detail
-    ? "The data has changed since this advice, so its workings cannot be shown. Plan again."
+    ? "Worked out again, this line gets other figures, so two charts are left out. Plan again."
     : "This line is not among those charted. For its workings: restock explain ITEM";
   byId("item-detail").hidden = !detail;
   if (!detail) return;
   byId("item-depot").hidden = !detail.supplies;
   showSales(detail);
-  for (const id of ["stock", "demand", "workings"]) byId(id).hidden = !detail.agrees;
+  for (const id of ["stock", "demand"]) byId(id).hidden = !detail.agrees;
+  byId("workings").querySelector("tbody").replaceChildren(...detail.workings.map(workingsRow));
   if (!detail.agrees) return;
   const [stock, demand] = ["stock", "demand"].map((id) => byId(id).querySelector(".chart"));
   const without = line.policy === "newsvendor"
@@ -74,7 +75,6 @@ function showDetail(line, detail) {
   else clearChart(stock, element("p", { className: "missing" }, without));
   byId("demand").querySelector("h3").textContent = `Demand in ${detail.window}`;
   drawDemand(demand, detail.demand, detail.supplies > 0);
-  byId("workings").querySelector("tbody").replaceChildren(...detail.workings.map(workingsRow));
 }
 
 function showSales(detail) {

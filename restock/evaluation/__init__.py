@@ -1,0 +1,1 @@
+"""How well the engine does: backtest, replay, service record, drift and choice of model."""

@@ -1,0 +1,111 @@
+"""Forecast origins: past nights, planned by the engine from the sales known then."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+import polars as pl
+
+from restock.errors import InputError
+from restock.estimation.distributions.base import Floats, Ints
+from restock.estimation.history.panel import Panel
+from restock.estimation.model import METHODS, Model
+from restock.evaluation.retraining import STALE_DAYS
+from restock.planning.blocks.solving import standalone_targets
+from restock.planning.blocks.targets import StockTargets, set_targets
+from restock.planning.inputs.lead_times import with_lead_days
+from restock.planning.inputs.preparation import PlanningInputs, prepare
+from restock.planning.inputs.timeline import day_date
+from restock.planning.network.depots import link
+from restock.planning.tables import KEY
+from restock.planning.training import fit
+from restock.policies.network.chain import Chain
+
+_SERIES = 3000  # sampled: enough to know the achieved service to about a point
+_ORIGINS = 26
+_SHORTEST_DAYS = 42  # frequent reviews get more origins, so as to span this much
+_FITS = 3  # fitting is most of a backtest's time, so it is done no more often than this
+
+
+@dataclass(frozen=True)
+class BacktestSample:
+    """The sampled lines, what really sold, and the periods after which to plan."""
+
+    inputs: PlanningInputs
+    lines: pl.DataFrame
+    panel: Panel
+    starts: list[int]
+    spacing: int
+    """The periods from one origin to the next."""
+    lead_time_draws: Floats
+    """One uniform number a line. Using it for all of the line's orders keeps them in sequence."""
+
+
+class ForecastOrigin(NamedTuple):
+    start: int
+    """The first period of the window."""
+    rows: Ints
+    """Which of the sample's lines were known."""
+    lead: Ints
+    """Their lead times as they turn out, in periods."""
+    standalone: StockTargets
+    """By the run's own method, as if no location supplied another."""
+    linked: dict[str, tuple[StockTargets, Chain | None]]
+    """By method, the targets that a run would use, with their depots."""
+    model: Model
+
+
+def look_back(inputs: PlanningInputs) -> BacktestSample:
+    """Choose the lines and the origins."""
+    timeline, days = inputs.timeline, inputs.timeline.calendar.days
+    lines = _in_whole_periods(inputs.sample(_SERIES), days)
+    block = inputs.block(lines)
+    spacing = int(lines["review_days"].mode().sort()[0] / days + 0.5)
+    window = int(np.median(block.window))
+    count = max(_ORIGINS, int(_SHORTEST_DAYS / days / spacing))
+    last, earliest = timeline.periods - window, max(timeline.periods // 3, 2)
+    starts = [start for start in range(last, -1, -spacing) if start >= earliest][:count][::-1]
+    panel = block.history().panel
+    starts = [start for start in starts if panel.demand[:, :start].any()]
+    if not starts:
+        raise InputError(
+            f"The {timeline.calendar.period}s of sales ({timeline.periods:,}) are too few to "
+            f"backtest a window of {window:,}.",
+            "Load a longer history, or try a shorter --lead-time and --review.",
+        )
+    draws = (np.arange(len(lines)) + 0.5) * np.sqrt(2) % 1
+    return BacktestSample(inputs, lines, panel, starts, spacing, draws)
+
+
+def origins(sample: BacktestSample) -> Iterator[ForecastOrigin]:
+    """Each origin in turn, with the model refitted now and then."""
+    calendar, settings = sample.inputs.timeline.calendar, sample.inputs.settings
+    pause = max(STALE_DAYS / calendar.days, len(sample.starts) * sample.spacing / _FITS)
+    numbered = sample.lines.select(*KEY, "review_days").with_row_index("row")
+    fitted = -np.inf
+    for start in sample.starts:
+        then = replace(settings, as_of=day_date(calendar.start(start) - 1), period=calendar.period)
+        inputs = prepare(sample.inputs.records, then)
+        lines = inputs.lines.drop("review_days").join(numbered, on=KEY).sort("row")
+        block = inputs.block(_in_whole_periods(lines, calendar.days).with_columns(can_order=True))
+        if start - fitted >= pause:
+            model, fitted = fit(block).model, start
+        own = standalone_targets(block, model)
+        named = (own.history.sales.customer >= 0).any() or settings.method == "cyclic"
+        methods = ["auto", *(name for name in METHODS if named or name != "cyclic")]
+        alone = {name: set_targets(block, own.history, own.estimator, name) for name in methods}
+        # The run's own method is whatever each line asks for, which an items file may set.
+        alone[settings.method or "auto"] = own
+        linked = {name: link(targets, model.seasons) for name, targets in alone.items()}
+        rows, terms = lines["row"].to_numpy().astype(int), own.cycle.terms
+        drawn = terms.lead_chances.cumsum(axis=1) > sample.lead_time_draws[rows, None]
+        lead = np.rint(terms.lead_times[np.arange(len(rows)), drawn.argmax(axis=1)]).astype(int)
+        yield ForecastOrigin(start, rows, lead, own, linked, model)
+
+
+def _in_whole_periods(lines: pl.DataFrame, days: float) -> pl.DataFrame:
+    """Sales show nothing finer than a period, so nothing finer can be checked."""
+    lead = np.rint(lines["lead_days"].to_numpy() / days) * days
+    review = (pl.col("review_days") / days).round().clip(1) * days
+    return with_lead_days(lines, lead).with_columns(review)

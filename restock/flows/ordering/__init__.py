@@ -1,1 +1,0 @@
-"""Last stage of a plan, over all lines: settle the orders, give reasons, store them."""

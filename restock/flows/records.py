@@ -1,0 +1,26 @@
+"""Hand the warehouse's data to the engine."""
+
+from collections.abc import Callable
+from datetime import date
+from functools import partial
+from typing import Any
+
+from restock.planning.inputs.preparation import PlanningInputs, prepare
+from restock.settings import Settings
+from restock.warehouse import inputs
+from restock.warehouse.queries import Connection
+
+
+class StoredRecords:
+    """The engine's `Records`: the functions of `warehouse.inputs`, on one connection."""
+
+    def __init__(self, con: Connection) -> None:
+        self._con = con
+
+    def __getattr__(self, name: str) -> Callable[..., Any]:
+        return partial(getattr(inputs, name), self._con)
+
+
+def read_inputs(con: Connection, settings: Settings, today: date | None = None) -> PlanningInputs:
+    """The inputs of a plan from what is loaded. `today` is the day of a past run."""
+    return prepare(StoredRecords(con), settings, today)

@@ -1,0 +1,130 @@
+"""Some items with all that planning them needs, so that any worker can do it."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+import polars as pl
+
+from restock.estimation.distributions.base import Flags, Floats, Ints
+from restock.estimation.history.panel import Panel, Series
+from restock.estimation.history.record import History
+from restock.estimation.history.sales import Sales, net_returns
+from restock.planning.inputs.timeline import Timeline, day_number
+from restock.planning.tables import KEY
+from restock.policies.nightly.projection import ScheduledReceipts
+from restock.policies.nightly.terms import PolicyKind, Terms
+
+Columns = dict[str, np.ndarray]
+"""Columns for a block's lines, in units and days. NaN stands for null."""
+
+POLICY_NAMES = np.array([policy.name.lower().replace("_", "-") for policy in PolicyKind])
+"""As users spell them, indexed by `PolicyKind`."""
+
+
+@dataclass(frozen=True)
+class Block:
+    """The frames of the warehouse, and their translation into the arrays of the mathematics."""
+
+    lines: pl.DataFrame
+    sales: pl.DataFrame
+    missing: pl.DataFrame
+    receipts: pl.DataFrame
+    timeline: Timeline
+    return_days: float
+
+    def numbers(self, name: str) -> Floats:
+        """A column of the lines, with NaN for null."""
+        return self.lines[name].cast(pl.Float64).to_numpy()
+
+    @property
+    def counted(self) -> Flags:
+        """The lines that have a stock figure."""
+        return self.lines["on_hand"].is_not_null().to_numpy()
+
+    @property
+    def has_depots(self) -> bool:
+        return bool(self.lines["supplied_lines"].sum())
+
+    @property
+    def longest_window(self) -> Floats:
+        """The slowest lead time plus review, in days."""
+        return self.lines["lead_days"].to_numpy().max(axis=1) + self.numbers("review_days")
+
+    @property
+    def window(self) -> Ints:
+        """Lead time plus review, in whole periods."""
+        length = self.numbers("lead_time_days") + self.numbers("review_days")
+        return np.maximum(np.rint(length / self.timeline.calendar.days), 1).astype(int)
+
+    def split(self, pieces: int) -> Iterator["Block"]:
+        """At most this many smaller blocks, each a run of whole items."""
+        items = self.lines["item_id"].unique(maintain_order=True).to_numpy()
+        frames = {name: rows for name, rows in vars(self).items() if isinstance(rows, pl.DataFrame)}
+        for run in np.array_split(items, min(pieces, len(items))):
+            theirs = pl.col("item_id").is_in(run.tolist())
+            yield replace(self, **{name: rows.filter(theirs) for name, rows in frames.items()})  # type: ignore[arg-type]
+
+    def history(self, categories: tuple[str, ...] = ()) -> History:
+        """Demand by line and period. `categories` are those that the model has patterns for."""
+        lines = self.lines
+        number = {name: index for index, name in enumerate(categories)}
+        category = lines["category"].str.to_lowercase()
+        category = category.replace_strict(number, default=-1, return_dtype=pl.Int64)
+        places, location = np.unique(lines["location_id"].to_numpy(), return_inverse=True)
+        series = Series(lines["item_id"].to_numpy(), location, category.to_numpy())
+        rows = self._numbered(self.sales)
+        names = ("series", "day", "second", "customer_id", "order_id", "quantity")
+        sales = Sales(*(rows[name].to_numpy() for name in names))
+        sales = self._in_whole_periods(net_returns(sales, series.item, self.return_days))
+        everywhere = self.missing.filter(pl.col("location_id").is_null()).drop("location_id")
+        everywhere = everywhere.join(lines.select(KEY), on="item_id")
+        gaps = self._numbered(pl.concat([self.missing, everywhere], how="diagonal"))
+        missing = gaps["series"].to_numpy(), gaps["date"].to_physical().to_numpy()
+        trading = self.timeline.trading.take(places)
+        return History(Panel.of(series, trading, sales, missing, self.timeline.gap), sales)
+
+    def terms(self, step: Floats) -> Terms:
+        """The lines' lead times, targets and costs, in periods and in these steps."""
+        days = self.timeline.calendar.days
+        codes = {name: code for code, name in enumerate(POLICY_NAMES.tolist())}
+        policy = (
+            self.lines["requested_policy"].replace_strict(codes, return_dtype=pl.Int64).to_numpy()
+        )
+        target = self.numbers("target_value")
+        by_fill = (self.lines["target_kind"] == "fill_rate").to_numpy()
+        return Terms(
+            lead_times=np.round(self.lines["lead_days"].to_numpy() / days, 9),
+            lead_chances=self.lines["lead_chances"].to_numpy(),
+            review=np.round(self.numbers("review_days") / days, 9),
+            service_level=np.where(by_fill, np.nan, target),
+            fill_rate=np.where(by_fill, target, np.nan),
+            overage=self.numbers("overage")
+            * step
+            * np.where(policy == PolicyKind.NEWSVENDOR, 1, days),
+            underage=self.numbers("underage") * step,
+            order_cost=self.numbers("order_cost"),
+            lost=self.lines["lost_sales"].to_numpy(),
+            policy=policy,
+        )
+
+    def open_orders(self, step: Floats) -> ScheduledReceipts:
+        """The lines' open orders, in these steps."""
+        due = self._numbered(self.receipts).sort("series", maintain_order=True)
+        series = due["series"].to_numpy().astype(np.int64)
+        rest = (due[name].to_numpy() for name in ("times", "chances", "in_sequence"))
+        return ScheduledReceipts(series, due["quantity"].to_numpy() / step[series], *rest)
+
+    def _in_whole_periods(self, sales: Sales) -> Sales:
+        """An incomplete last period is left out, but a launch in it counts as just before."""
+        last = day_number(self.timeline.span[1])
+        early = sales.day <= last
+        if early.all():
+            return sales
+        launched = ~np.isin(sales.series, sales.series[early])
+        return sales._replace(day=np.minimum(sales.day, last)).take(early | launched)
+
+    def _numbered(self, rows: pl.DataFrame) -> pl.DataFrame:
+        """The rows that belong to a line, with its position as `series`."""
+        lines = self.lines.select(KEY).with_row_index("series")
+        return rows.join(lines.cast({"series": pl.Int32}), on=KEY, maintain_order="left")

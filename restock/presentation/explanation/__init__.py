@@ -1,0 +1,1 @@
+"""Why one line got its order, in words and figures."""

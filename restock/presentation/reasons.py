@@ -1,0 +1,148 @@
+"""Each line's reason, in a sentence that a buyer could repeat, and its flags."""
+
+import polars as pl
+
+from restock.planning.inputs.timeline import Timeline
+from restock.planning.order_checks import IS_CAPPED
+from restock.presentation.explanation.workings import CONSTRAINT_WORDS
+
+_IDLE_DAYS = 180
+
+_ORDER, _PERISHABLE = pl.col("order_quantity"), pl.col("policy") == "newsvendor"
+# The order is visibly less than the level less the position, because the shelf will be empty.
+_FORGOES = (
+    (pl.col("lost_sales") & ~_PERISHABLE & (_ORDER > 0) & (pl.col("stockout_risk") > 0.5))
+    & (pl.col("position") + _ORDER < 0.95 * pl.col("base_stock"))
+    & (pl.col("supplied_lines") == 0)
+)
+
+
+def with_reasons(lines: pl.DataFrame, timeline: Timeline) -> pl.DataFrame:
+    idle = (timeline.until - pl.col("last_sold")).dt.total_days()
+    lapsed = pl.col("written_off")
+    flags = {
+        "overdue": pl.col("overdue"),
+        "not_in_stock_file": pl.col("uncounted"),
+        "negative_stock": pl.col("negative_stock"),
+        "never_sold": pl.col("last_sold").is_null(),
+        "little_history": pl.col("little_history"),
+        "outlier": pl.col("has_outlier"),
+        "fallback": pl.col("fell_back"),
+        "inactive": ~pl.col("active"),
+        "max_stock": IS_CAPPED,
+        "depot": pl.col("supplied_lines") > 0,
+        "rationed": pl.col("rationed") > 0,
+        "rebalanced": (pl.col("moved_in") > 0) | (pl.col("moved_out") > 0),
+        **{rule.value: pl.col("constraint") == rule.value for rule in CONSTRAINT_WORDS},
+    }
+    remarks = [
+        (_FORGOES, pl.lit(" Sales missed before it lands need no making up.")),
+        *_of_transfers(),
+        (flags["overdue"] & (lapsed == 0), pl.lit(" An open order is overdue.")),
+        (lapsed > 0, pl.format(" Another {} are too long overdue to count on.", _number(lapsed))),
+        (flags["not_in_stock_file"], pl.lit(" Not in the stock file, so none is assumed.")),
+        (flags["negative_stock"], pl.lit(" Negative stock is taken as none.")),
+        (flags["fallback"], pl.lit(" The forecast failed, so plain averages stand in.")),
+        (
+            flags["outlier"] & pl.col("method").is_in(["forecast", "cyclic"]),
+            pl.lit(" One huge sale is taken as a one-off."),
+        ),
+        (flags["little_history"], pl.lit(" There is little history to go on.")),
+        (idle >= _IDLE_DAYS, pl.format(" No sale for {} days.", _number(idle))),
+        (IS_CAPPED, pl.format(" Limited by a max_stock of {}.", _number(pl.col("max_position")))),
+        (
+            ~pl.col("can_order"),
+            pl.format(" The next order day is in {}.", _days(pl.col("wait_days"))),
+        ),
+        *((flags[name], pl.lit(f" {text}.")) for name, text in CONSTRAINT_WORDS.items()),
+    ]
+    sentence = pl.format("{}: {}{}.", _verdict(), _demand(), _stock().fill_null(""))
+    named = [pl.when(flag).then(pl.lit(name)) for name, flag in flags.items()]
+    return lines.with_columns(
+        reason=pl.concat_str(
+            sentence, *(pl.when(a).then(b) for a, b in remarks), ignore_nulls=True
+        ),
+        flags=pl.concat_str(named, separator=",", ignore_nulls=True).replace("", None),
+    )
+
+
+def _verdict() -> pl.Expr:
+    packs = _ORDER / pl.col("pack_size")
+    in_packs = pl.format(" ({} pack{})", _number(packs), _plural(packs))
+    in_packs = pl.when(pl.col("pack_size") != 1).then(in_packs).otherwise(pl.lit(""))
+    verb = pl.when(pl.col("supply") == "buy").then(pl.lit("Order")).otherwise(pl.lit("Transfer"))
+    above = pl.col("position") > pl.col("reorder_point")
+    top, point = _number(pl.col("order_up_to")), _number(pl.col("reorder_point"))
+    return (
+        pl.when(~pl.col("active")).then(pl.lit("Inactive, so never ordered"))
+        .when(_ORDER == 0, pl.col("rationed") > 0).then(pl.lit("Nothing to send"))
+        .when(_ORDER > 0).then(pl.format("{} {}{}", verb, _number(_ORDER), in_packs))
+        .when(_ORDER == 0, pl.col("policy") == "min-max", above, pl.col("reorder_point") >= 0)
+        .then(pl.format("No order until stock falls to {}", point))
+        .when(_ORDER == 0).then(pl.lit("No order"))
+        .when(pl.col("order_up_to") <= 0).then(pl.lit("Keep none"))
+        .when(pl.col("policy") == "order-up-to").then(pl.format("Keep up to {}", top))
+        .otherwise(pl.format("Reorder at {}, up to {}", point, top))
+    )  # fmt: skip
+
+
+def _demand() -> pl.Expr:
+    mean, review = pl.col("demand_mean"), pl.col("review_days")
+    span = (
+        pl.when(_PERISHABLE)
+        .then(pl.format("the {} after it lands", _days(review)))
+        .otherwise(pl.format("the next {}", _days(pl.col("ready_days") + review)))
+    )
+    about = pl.when(mean >= 10).then(mean.round()).otherwise(mean.round_sig_figs(2))
+    busy = pl.format(", up to {} in a busy spell", _number(pl.col("base_stock")))
+    busy = pl.when(pl.col("base_stock") > about).then(busy).otherwise(pl.lit(""))
+    served = pl.col("supplied_lines")
+    through = pl.format(" through it and the {} location{} it supplies", served, _plural(served))
+    busy = pl.when(served > 0).then(through).otherwise(busy)
+    return (
+        pl.when(pl.col("last_sold").is_null()).then(pl.lit("it has never sold here"))
+        .when(mean < 0.05 * pl.col("step"), pl.col("base_stock") == 0)
+        .then(pl.format("a sale in {} is unlikely", span))
+        .otherwise(pl.format("about {} should sell in {}{}", _number(about), span, busy))
+    )  # fmt: skip
+
+
+def _of_transfers() -> list[tuple[pl.Expr, pl.Expr]]:
+    remarks = {
+        "sent_out": " Tonight's transfers take {} from its shelf.",
+        "rationed": " It needs {} more, but its depot is short.",
+        "moved_in": " Other shops send it {} that they can spare.",
+        "moved_out": " It can spare {} for other shops.",
+    }
+    return [(pl.col(n) > 0, pl.format(text, _number(pl.col(n)))) for n, text in remarks.items()]
+
+
+def _stock() -> pl.Expr:
+    def part(name: str, words: str) -> pl.Expr:
+        text = pl.format(f", {{}} {words}", _number(pl.col(name)))
+        return pl.when(pl.col(name) > 0).then(text).otherwise(pl.lit(""))
+
+    held = pl.format(
+        "; {} on hand{}{}",
+        _number(pl.col("on_hand")),
+        part("backorders", "owed"),
+        part("on_order", "due"),
+    )
+    usable = pl.format("; {} will be there for it", _number(pl.col("position")))
+    usable = pl.when(pl.col("position") > 0).then(usable).otherwise(pl.lit(""))
+    return (
+        pl.when(_PERISHABLE).then(pl.format("{}; leftovers will not keep", usable)).otherwise(held)
+    )
+
+
+def _number(value: pl.Expr) -> pl.Expr:
+    return value.cast(pl.Float64).round(4).cast(pl.String).str.strip_suffix(".0")
+
+
+def _days(length: pl.Expr) -> pl.Expr:
+    whole = length.cast(pl.Float64).round()
+    return pl.format("{} day{}", _number(whole), _plural(whole))
+
+
+def _plural(count: pl.Expr) -> pl.Expr:
+    return pl.when(count == 1).then(pl.lit("")).otherwise(pl.lit("s"))
