@@ -3,9 +3,6 @@
     python benchmarks/depot.py [CASE...] [--method moments]
 
 restock learns each item from two years of sales, and every week's transfers and purchase come
-from restock.flows.records import read_inputs
-from restock.planning.blocks.solving import standalone_targets
-from restock.planning.network.orders import decide_orders
 from the code of the nightly run. The rivals are fixed levels, simulated by separate code on the
 same demand. `alone` plans every location on its own by restock's single-location rule. `search`
 knows the true demand, and tries shop and depot levels for the least stock that meets the target.
@@ -20,8 +17,11 @@ import polars as pl
 from numba import njit
 from scipy import stats
 
+from restock.flows.records import read_inputs
 from restock.flows.retrain import model_for
+from restock.planning.blocks.solving import standalone_targets
 from restock.planning.network.depots import link
+from restock.planning.network.orders import decide_orders
 from restock.policies.nightly.projection import ScheduledReceipts
 from restock.settings import ReadOptions, Settings
 from restock.warehouse import database, loading

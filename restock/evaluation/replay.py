@@ -92,9 +92,8 @@ class Replay:
         demand = sample.panel.take(rows).realised(lands, np.full(len(rows), sample.spacing))
         over = lands + sample.spacing <= sample.panel.periods
         known = np.where(self._serves[rows], np.isfinite(demand), over)
-        rows, lands, demand, promised, placed = (
-            x[known] for x in (rows, lands, np.nan_to_num(demand), promised, placed)
-        )
+        rows, lands, demand = rows[known], lands[known], np.nan_to_num(demand[known])
+        promised, placed = promised[known], placed[known]
         serves = self._serves[rows]
         if not (cycles := int(serves.sum())):
             return None

@@ -67,7 +67,7 @@ class ModelChoice:
 
     @property
     def in_use(self) -> ModelRow | None:
-        """The latest accepted model that suits the night; for a past night, its own if that does."""
+        """The latest accepted model that suits the night; for a past night, its own first."""
         rows = [row for row in self._tried if row["accepted"] and row["usable"]]
         if self._timeline.is_history:
             rows.sort(key=lambda row: row["version"] == self._used)

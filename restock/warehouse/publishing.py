@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from datetime import date
+from typing import Any
 
 import polars as pl
 
@@ -35,7 +36,7 @@ def store_current(con: Connection, run_id: int, tables: Mapping[str, pl.DataFram
         results.replace(con, name, rows if rows.is_empty() else rows.with_columns(run_id=run_id))
 
 
-def store_run(con: Connection, run: Mapping[str, object], notes: pl.DataFrame) -> None:
+def store_run(con: Connection, run: Mapping[str, Any], notes: pl.DataFrame) -> None:
     """Add a row of `runs`, and its notes in order."""
     results.append(con, "runs", pl.DataFrame([run]))
     results.append(

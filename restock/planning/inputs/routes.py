@@ -79,7 +79,7 @@ class Routes:
     def with_sources(
         self, lines: pl.DataFrame, settings: Settings, notices: Notices
     ) -> pl.DataFrame:
-        """Adds supply, source_id, source and supplied_lines. No supplier's terms bind a transfer."""
+        """Adds supply, source_id, source and supplied_lines. Suppliers' terms bind no transfer."""
         if self.links.is_empty():
             nowhere = {"source_id": pl.lit(None, pl.Int32), "source": pl.lit(None, pl.String)}
             return lines.with_columns(supply=pl.lit("buy"), supplied_lines=0, **nowhere)

@@ -19,7 +19,6 @@ from restock.policies.network.chain import Chain
 from restock.policies.network.ordering import DepotStockProjection
 from restock.policies.network.sharing import Claims, share_out
 from restock.policies.nightly.projection import ScheduledReceipts
-from restock.policies.ordering.packs import Packing
 
 
 class Dispatch(NamedTuple):
@@ -70,9 +69,9 @@ def dispatch(
     tree = chain.tree
     counted = targets.block.counted[tree.row]
     proposal = _outlet_orders(targets, tree.is_depot, stock, due)
-    own = proposal.net_requirement, proposal.lot_quantity, proposal.triggered, *proposal.packing
-    need, refill, is_due, *limits = (column[tree.row] for column in own)
-    packing, level = Packing(*limits), chain.echelons.level
+    need, refill = proposal.net_requirement[tree.row], proposal.lot_quantity[tree.row]
+    is_due, packing = proposal.triggered[tree.row], proposal.packing.take(tree.row)
+    level = chain.echelons.level
     position = proposal.projection.position * targets.step
     lacking = targets.levels.order_up_to * targets.step - proposal.net_requirement
     position = np.where(proposal.triggered & (proposal.net_requirement > 0), lacking, position)[

@@ -22,7 +22,7 @@ def compare_pools(
     delay: float,
     on_block: Callable[[int, int], None],
 ) -> pl.DataFrame:
-    """Rows as in the view `pooling`, after the pool's name. `delay` is the days to serve from it."""
+    """Rows as in the view `pooling`, with the pool's name. `delay` is the days to serve from it."""
     parts, found, names = list(inputs.parts()), [], list(dict.fromkeys(pools.values()))
     numbers = {place: names.index(name) for place, name in pools.items()}
     for done, lines in enumerate(parts, 1):

@@ -9,7 +9,7 @@ from restock.policies.network.sharing import Moves
 
 
 def transfer_rows(orders: BlockOrders) -> pl.DataFrame:
-    block, kinds = orders.targets.block, {"lot_quantity": orders.refills, "rebalance": orders.moves}
+    block, kinds = orders.targets.block, {"refill": orders.refills, "rebalance": orders.moves}
     parts = [_rows(block, kind, moves) for kind, moves in kinds.items() if len(moves.quantity)]
     return pl.concat(parts) if parts else pl.DataFrame()
 

@@ -64,7 +64,8 @@ class SumRow(NamedTuple):
 
 def workings(line: Line, trace: Iterable[Step]) -> list[SumRow]:
     """`line` is a row of recommendations. The last total is its own figure, not the trace's."""
-    steps, rows, total = list(trace), [], 0.0
+    rows: list[SumRow] = []
+    steps, total = list(trace), 0.0
     of_the_level = sum(rule in _OF_THE_LEVEL for rule, _, _ in steps)
     for place, (rule, reached, parameter) in enumerate(steps, 1):
         reached = roughly(reached) if rule == Rule.DEMAND and of_the_level > 1 else reached

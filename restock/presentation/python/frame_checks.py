@@ -24,7 +24,7 @@ _SPELLINGS = """
 
 
 def rejected_rows(report: LoadReport) -> Iterator[str]:
-    """Rows that were understood and left out, such as cancelled orders, are no cause for a warning."""
+    """Rows that were understood and left out, such as cancelled orders, need no warning."""
     faults = report.rejects.filter(~pl.col("reason").str.starts_with("left out"))
     if faults.height:
         first = faults.select("line", "reason", "text").head(_ROWS_SHOWN).rows()

@@ -23,7 +23,7 @@ def test_every_sum_adds_up_to_the_stored_order(business, content, rows):
     lines = content(business)["by_line"]
     for stored in rows(business, "FROM recommendations"):
         line, running = lines[stored["item"], stored["location"]], 0
-        for words, amount, is_total in line["workings"]:
+        for _, amount, is_total in line["workings"]:
             assert amount == pytest.approx(running) or not is_total
             running += 0 if is_total else amount
         assert running == pytest.approx(stored["order_quantity"])
