@@ -77,7 +77,9 @@ READING = (
     _option("--blanks", BLANKS, "Empty cells under a period's header.  [default: unknown]"),
 )
 LOADING = (
-    _option("--source", "NAME", "The sales channel, whose rows add to those of other channels."),
+    _option(
+        "--source", "NAME", "The sales channel, or one of several lists of promotions and the like."
+    ),
     click.option(
         "--replace", is_flag=True, help="The file is the whole truth for its locations and dates."
     ),

@@ -16,7 +16,7 @@ from restock.presentation.python import frame_checks
 from restock.presentation.python.keywords import in_keywords
 from restock.presentation.summaries.load_summary import add_loads
 from restock.presentation.summary import Summary, condensed
-from restock.settings import ReadOptions, Settings
+from restock.settings import KINDS, ReadOptions, Settings
 from restock.warehouse import database, loading, queries
 
 _log = logging.getLogger("restock")
@@ -41,8 +41,9 @@ def recommend(
 ) -> Any:
     """Stock levels and, given `stock`, tonight's orders: the rows of `recommendations`.
 
-    Each input is a Polars or pandas frame, a pandas Series, or a path. `settings` are the options
-    of `restock run` with underscores, such as `lead_time="2w"` or `service_level=0.98`. What was
+    Each input is a Polars or pandas frame, a pandas Series, or a path. Every other option of
+    `restock run` is a keyword too, with underscores: inputs such as `promotions=`, and settings
+    such as `lead_time="2w"` or `service_level=0.98`. What was
     read and assumed is logged at INFO on the logger "restock", and each warning about the data is a
     `DataWarning`. The result is a pandas frame if `sales` is from pandas, and else a Polars frame.
 
@@ -62,6 +63,7 @@ def recommend(
         "locations": locations,
         "suppliers": suppliers,
     }
+    given = {kind: given[kind] if kind in given else settings.pop(kind, None) for kind in KINDS}
     options = {
         "columns": columns,
         "date_order": date_order,

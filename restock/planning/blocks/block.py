@@ -7,10 +7,9 @@ import numpy as np
 import polars as pl
 
 from restock.estimation.distributions.base import Flags, Floats, Ints
-from restock.estimation.history.panel import Panel, Series
 from restock.estimation.history.record import History
-from restock.estimation.history.sales import Sales, net_returns
-from restock.planning.inputs.timeline import Timeline, day_number
+from restock.planning.blocks.history import history_of
+from restock.planning.inputs.timeline import Timeline
 from restock.planning.tables import KEY
 from restock.policies.nightly.projection import ScheduledReceipts
 from restock.policies.nightly.terms import PolicyKind, Terms
@@ -67,22 +66,7 @@ class Block:
 
     def history(self, categories: tuple[str, ...] = ()) -> History:
         """Demand by line and period. `categories` are those that the model has patterns for."""
-        lines = self.lines
-        number = {name: index for index, name in enumerate(categories)}
-        category = lines["category"].str.to_lowercase()
-        category = category.replace_strict(number, default=-1, return_dtype=pl.Int64)
-        places, location = np.unique(lines["location_id"].to_numpy(), return_inverse=True)
-        series = Series(lines["item_id"].to_numpy(), location, category.to_numpy())
-        rows = self._numbered(self.sales)
-        names = ("series", "day", "second", "customer_id", "order_id", "quantity")
-        sales = Sales(*(rows[name].to_numpy() for name in names))
-        sales = self._in_whole_periods(net_returns(sales, series.item, self.return_days))
-        everywhere = self.missing.filter(pl.col("location_id").is_null()).drop("location_id")
-        everywhere = everywhere.join(lines.select(KEY), on="item_id")
-        gaps = self._numbered(pl.concat([self.missing, everywhere], how="diagonal"))
-        missing = gaps["series"].to_numpy(), gaps["date"].to_physical().to_numpy()
-        trading = self.timeline.trading.take(places)
-        return History(Panel.of(series, trading, sales, missing, self.timeline.gap), sales)
+        return history_of(self, categories)
 
     def terms(self, step: Floats) -> Terms:
         """The lines' lead times, targets and costs, in periods and in these steps."""
@@ -110,21 +94,12 @@ class Block:
 
     def open_orders(self, step: Floats) -> ScheduledReceipts:
         """The lines' open orders, in these steps."""
-        due = self._numbered(self.receipts).sort("series", maintain_order=True)
+        due = self.numbered(self.receipts).sort("series", maintain_order=True)
         series = due["series"].to_numpy().astype(np.int64)
         rest = (due[name].to_numpy() for name in ("times", "chances", "in_sequence"))
         return ScheduledReceipts(series, due["quantity"].to_numpy() / step[series], *rest)
 
-    def _in_whole_periods(self, sales: Sales) -> Sales:
-        """An incomplete last period is left out, but a launch in it counts as just before."""
-        last = day_number(self.timeline.span[1])
-        early = sales.day <= last
-        if early.all():
-            return sales
-        launched = ~np.isin(sales.series, sales.series[early])
-        return sales._replace(day=np.minimum(sales.day, last)).take(early | launched)
-
-    def _numbered(self, rows: pl.DataFrame) -> pl.DataFrame:
+    def numbered(self, rows: pl.DataFrame) -> pl.DataFrame:
         """The rows that belong to a line, with its position as `series`."""
         lines = self.lines.select(KEY).with_row_index("series")
         return rows.join(lines.cast({"series": pl.Int32}), on=KEY, maintain_order="left")

@@ -44,7 +44,7 @@ def trade_customer_rows(targets: StockTargets) -> pl.DataFrame:
     rhythms, panel = targets.estimator.rhythms, targets.history.panel
     if not len(rhythms.rows):
         return pl.DataFrame()
-    last, distribution, calendar = rhythms.last, rhythms.law, panel.calendar
+    last, distribution, calendar = rhythms.last, rhythms.gaps, panel.calendar
     window, step = targets.block.window[last.series], panel.step[last.series]
     schedule = Schedule(rhythms, int(window.max()))
     beat, missed = schedule.beats()

@@ -117,4 +117,4 @@ def test_the_backtest_scores_pooled_levels(business):
     row = shops.table("pooling_backtests").row(0, named=True)
     assert row["pooled_achieved"] == pytest.approx(0.95, abs=0.04)
     assert row["network_achieved"] == pytest.approx(row["network_promised"], abs=0.08)
-    assert any(note.startswith("Pooled levels covered") for note in found.notes)
+    assert len(found.pooling) == 1

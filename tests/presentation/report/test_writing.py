@@ -44,19 +44,19 @@ def test_later_files_and_marks_do_not_change_the_workings(shop, copy, restock, c
     assert "2 files loaded" in restock(copy, "report", "--no-backtest").stderr
     page = (copy / "report.html").read_text("utf-8")
     assert "2 files loaded" in page
-    assert "Already marked as ordered" in page
+    assert "Already approved or marked as ordered" in page
     assert content(copy)["by_line"] == content(shop)["by_line"]
 
 
-def test_workings_that_no_longer_give_the_advice_are_left_out(shop, copy, restock, content):
+def test_changed_sales_keep_the_stored_sum_and_drop_its_charts(shop, copy, restock, content):
     sales = (copy / "sales.csv").read_text("utf-8").replace(",JAM,main,", ",JAM,main,1")
     (copy / "restated.csv").write_text(sales, "utf-8")
     restock(copy, "load", "sales", "restated.csv", "--replace")
     restock(copy, "report", "--no-backtest")
     jam, before = (content(folder)["by_line"]["JAM", "main"] for folder in (copy, shop))
-    assert "workings" not in jam
+    assert "stock" not in jam and jam["workings"] == before["workings"]
     assert jam["order_up_to"] == before["order_up_to"]
-    assert "no longer gives the stored advice" in (copy / "report.html").read_text("utf-8")
+    assert "would now get other figures" in (copy / "report.html").read_text("utf-8")
     assert "Plan again before you rely on it" in restock(copy, "explain", "JAM").stdout
 
 
