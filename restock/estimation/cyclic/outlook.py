@@ -1,3 +1,0 @@
-"""The earlier home of the cyclic forecast."""
-
-from restock.estimation.cyclic.demand import Cyclic as Cyclic

@@ -1,0 +1,1 @@
+"""The record of availability, built from stock counts and availability files."""
