@@ -42,20 +42,26 @@ def open_orders(
         default=due["lead_time_days"].to_numpy(),
     )
     dated, by_lead_time = _after_waiting(due, wait, timeline), _like_tonights(due, age, timeline)
-    undated = (due["marked"].to_numpy() | np.isnan(due_in)) & by_lead_time[1].any(axis=1)
+    approved = due["marked"].to_numpy()
+    # An approved line's date is only its mean lead time, unless the buyer gave one.
+    estimated = approved & ~due["is_agreed"].fill_null(False).to_numpy()
+    undated = (estimated | np.isnan(due_in)) & by_lead_time[1].any(axis=1)
     width = max(dated[0].shape[1], by_lead_time[0].shape[1])
     times, chances = (
         np.where(undated[:, None], _widened(own, width), _widened(other, width))
         for own, other in zip(by_lead_time, dated, strict=True)
     )
     overdue, hopeless = wait.overdue & ~undated, (wait.arrives < 0.5) & ~undated
+    is_far_off = due_in > due["lead_days"].to_numpy().max(axis=1)
     due = due.with_columns(
+        label=pl.concat_str("item", "order_code", separator=" on ", ignore_nulls=True),
         quantity=pl.col("quantity") * ~hopeless,
         written_off=pl.col("quantity") * hopeless,
         times=times.round(9),
         chances=chances,
         overdue=overdue,
-        in_sequence=undated | ~overdue & ~(due_in > due["lead_days"].to_numpy().max(axis=1)),
+        # A second order to the same supplier would not overtake a late one: that needs chasing.
+        in_sequence=undated | np.where(overdue, approved, ~is_far_off),
         just_ordered=age <= 0,
     )
     _note_overdue(due, notices)
@@ -105,14 +111,14 @@ def _like_tonights(
 
 
 def _note_overdue(due: pl.DataFrame, notices: Notices) -> None:
-    if len(late := due.filter("overdue", written_off=0)["item"]):
+    if len(late := due.filter("overdue", written_off=0)["label"]):
         notices.add("overdue_orders", items=late)
-    if len(gone := due.filter(pl.col("written_off") > 0)["item"]):
+    if len(gone := due.filter(pl.col("written_off") > 0)["label"]):
         notices.add("written_off_orders", items=gone)
 
 
 def _note_unconfirmed(due: pl.DataFrame, notices: Notices) -> None:
-    if len(marked := due.filter("marked", written_off=0)["item"]):
+    if len(marked := due.filter("marked", written_off=0)["label"]):
         notices.add("marked_orders", items=marked)
     undated = pl.col("ordered_on").is_null(), pl.col("expected_on").is_null()
     if count := len(due.filter(undated)):

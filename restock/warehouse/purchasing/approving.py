@@ -81,6 +81,7 @@ def _dated(con: Connection, lines: pl.DataFrame) -> pl.DataFrame:
     given = pl.col("due_on") if "due_on" in lines.columns else pl.lit(None, pl.Date)
     return lines.with_columns(
         ordered_on=day,
+        is_agreed=given.is_not_null(),
         wait_days=(wait - delay).clip(0),
         expected_on=pl.coalesce(
             given, pl.col("expected_on") + pl.duration(days=(delay - wait).clip(0))

@@ -19,13 +19,13 @@ in_files AS (
 )
 SELECT
     item_id, location_id, supplier_id, order_code, round(outstanding, 6) AS quantity, ordered_on,
-    expected_on, NULL::DATE AS received_on, true AS marked, after_load
+    expected_on, NULL::DATE AS received_on, true AS marked, is_agreed, after_load
 FROM lines
 WHERE outstanding > 1e-6
 UNION ALL
 SELECT
     item_id, location_id, supplier_id, order_code, e.quantity,
-    least(ordered_on + coalesce(wait_days, 0), date), expected_on, date, false, l.after_load
+    least(ordered_on + coalesce(wait_days, 0), date), expected_on, date, false, is_agreed, l.after_load
 FROM lines AS l
 JOIN events AS e USING (line_id)
 ANTI JOIN in_files USING (item_id, location_id, date)

@@ -20,6 +20,7 @@ CREATE TABLE _store.purchase_lines (
     ordered_on DATE NOT NULL,
     wait_days INTEGER, -- from ordered_on to the supplier's order day
     expected_on DATE,
+    is_agreed BOOLEAN, -- the buyer gave expected_on, which else follows from the lead time
     earliest_on DATE NOT NULL, -- an order dated before this cannot be the same one
     advised_run INTEGER NOT NULL,
     after_run INTEGER NOT NULL, -- the latest run at approval: only later ones count the line
@@ -93,8 +94,6 @@ WHERE unmarked_after IS NOT NULL;
 
 DROP TABLE _store.marked_orders;
 
-CREATE VIEW _store.marked_orders AS SELECT after_run AS marked_run FROM _store.purchase_lines;
-
 CREATE VIEW _store.purchase_states AS
 WITH totals AS (
     SELECT
@@ -137,7 +136,7 @@ SELECT
     END AS status,
     ordered_on, expected_on, received_on, outstanding, cancelled, inferred,
     CASE WHEN source_id IS NULL THEN 'buy' ELSE 'transfer' END AS supply,
-    description, supplier_item, purchase_unit, purchase_factor, pack_size, unit_cost,
+    description, supplier_item, stock_unit, purchase_unit, purchase_factor, pack_size, unit_cost,
     round((quantity - cancelled) * unit_cost, 6) AS value,
     advised_run AS run_id
 FROM _store.purchase_states
@@ -161,6 +160,7 @@ COMMENT ON COLUMN purchase_orders.inferred IS 'The part of received that nobody 
 COMMENT ON COLUMN purchase_orders.supply IS 'buy, or transfer from another location.';
 COMMENT ON COLUMN purchase_orders.description IS 'What the item is.';
 COMMENT ON COLUMN purchase_orders.supplier_item IS 'The supplier''s code for the item, where known.';
+COMMENT ON COLUMN purchase_orders.stock_unit IS 'The unit that quantities count, where known.';
 COMMENT ON COLUMN purchase_orders.purchase_unit IS 'The unit in which the supplier sells, where known.';
 COMMENT ON COLUMN purchase_orders.purchase_factor IS 'The units in one purchase_unit, where known.';
 COMMENT ON COLUMN purchase_orders.pack_size IS 'The units in a pack, where known.';
