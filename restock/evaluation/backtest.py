@@ -1,6 +1,7 @@
 """Plan past nights with the engine, and compare promised with achieved service."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from datetime import date
 from typing import NamedTuple
 
@@ -12,6 +13,7 @@ from restock.evaluation import scores
 from restock.evaluation.origins import BacktestSample, look_back, origins
 from restock.evaluation.pooled_windows import pooled_windows, summarise_pooled
 from restock.evaluation.replay import Replay
+from restock.evaluation.stockouts import completed
 from restock.planning.inputs.preparation import PlanningInputs
 from restock.planning.inputs.timeline import day_date
 from restock.planning.notices import Notices
@@ -45,6 +47,9 @@ class Backtest(NamedTuple):
 def run_backtest(inputs: PlanningInputs, on_origin: Callable[[int, int], None]) -> Backtest:
     """`on_origin` is told how many past nights are done, and of how many."""
     sample, method = look_back(inputs), inputs.settings.method or "auto"
+    window = inputs.lines.select((pl.col("lead_time_days") + pl.col("review_days")).median()).item()
+    longest = max(window / inputs.timeline.calendar.days, 1)
+    sample = replace(sample, panel=completed(sample.panel, longest))
     rules = dict.fromkeys([(method, "nightly"), (method, "levels"), ("textbook", "levels")])
     replays, windows, pools = [Replay(sample, *rule) for rule in rules], [], []
     with threadpool_limits(1):
@@ -57,7 +62,7 @@ def run_backtest(inputs: PlanningInputs, on_origin: Callable[[int, int], None]) 
     scored = pl.concat(windows)
     if scored.is_empty():
         raise InputError(
-            "No past window could be scored: each had a stock-out, or came before a first sale.",
+            "No past window could be scored: each had no stock, or came before a first sale.",
             "Load a longer history, or try a shorter --lead-time and --review.",
         )
     return Backtest(

@@ -10,6 +10,7 @@ from restock.estimation.distributions.base import Floats
 from restock.estimation.distributions.search import least_real
 from restock.estimation.history.classes import CLASSES
 from restock.evaluation.origins import BacktestSample, ForecastOrigin
+from restock.evaluation.stockouts import window_stock
 
 _TOLERANCE = 1e-6
 _HIGHEST_Z = 50  # a safety factor beyond which the textbook rule counts as unable to keep up
@@ -27,12 +28,16 @@ class Comparison(NamedTuple):
 
 
 def windows(sample: BacktestSample, origin: ForecastOrigin) -> pl.DataFrame:
-    """One row per method and series that had sold, and whose window is known in full."""
+    """One row per method and series that had sold, and whose window had stock at some time.
+
+    Where the shelf ran out, the window is scored against its estimated demand, not its sales.
+    """
     auto, _ = origin.linked["auto"]
     terms, panel = auto.cycle.terms, sample.panel.take(origin.rows)
     lead = origin.lead * (terms.lead_time > 0)  # a depot serves its own customers from its shelf
     before = panel.realised(origin.start, lead) * ~terms.perishable
     during = panel.realised(origin.start + lead, np.rint(terms.review).astype(int))
+    stock = window_stock(panel, origin.start, lead + np.rint(terms.review).astype(int))
     shared = pl.DataFrame(
         {
             "start": np.full(len(panel), origin.start),
@@ -41,12 +46,15 @@ def windows(sample: BacktestSample, origin: ForecastOrigin) -> pl.DataFrame:
             "length": lead + terms.review,
             "before": before,
             "during": during,
+            "ran_out": stock.ran_out,
+            "in_stock_share": stock.in_stock_share,
             "step": auto.step,
             "unit_cost": auto.block.numbers("unit_cost"),
             "target": auto.levels.target,
         }
     )
     known = np.isfinite(before + during) & auto.history.panel.demand.any(axis=1)
+    known &= stock.in_stock_share > 0
     return pl.concat(
         shared.with_columns(
             method=pl.lit(method),
@@ -110,6 +118,7 @@ def _figures(group: pl.DataFrame) -> dict[str, float]:
         "fill_rate": float(1 - np.clip(-gap, 0, during).sum() / max(during.sum(), _TOLERANCE)),
         "stock": float(_held(level, before, during).mean()),
         "cost": float(np.maximum((1 - ratio) * gap, -ratio * gap).mean()),
+        **group.select("ran_out", "in_stock_share").mean().row(0, named=True),
     }
 
 

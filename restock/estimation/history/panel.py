@@ -156,12 +156,12 @@ class Panel:
             expected, drawn = (t / step[:, None].astype(np.float32) for t in (expected, drawn))
         return replace(past, restored=Restored(expected, drawn, np.zeros(len(step))))
 
-    def realised(self, start: int | Ints, length: Ints, *, from_empty: bool = False) -> Floats:
+    def realised(self, start: int | Ints, length: Ints) -> Floats:
         """Each series' demand, in units, over a past window; NaN where some of it is unknown.
 
         Once `restored`, a window that ran out counts with its estimate, since leaving it out would
-        keep only the quiet ones. One that began with no stock counts only if `from_empty`: that
-        was settled before its demand came, and little of the demand may have been seen.
+        keep only the quiet ones. One that began with no stock does not: that was settled before its
+        demand came, and little of the demand may have been seen.
         """
         time = np.reshape(start, (-1, 1)) + np.arange(max(length.max(initial=0), 1))
         inside = time < (start + length)[:, None]
@@ -173,9 +173,7 @@ class Panel:
         elif self.in_stock is not None and self.restored is not None:
             empty = self.in_stock[cells] == 0
             demand = demand + self.restored.drawn[cells] * empty
-            if not from_empty:
-                empty[:, 0] = False
-            unknown &= ~empty
+            unknown[:, 1:] &= ~empty[:, 1:]
         total = (demand * inside).sum(axis=1, dtype=float) * self.step
         return np.where(((unknown | (time >= self.periods)) & inside).any(axis=1), np.nan, total)
 

@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from functools import cached_property
 
+import numpy as np
+
 from restock.estimation.distributions.base import Ints
 from restock.estimation.history.classes import classify
 from restock.estimation.history.panel import Panel
@@ -14,6 +16,8 @@ class History:
     panel: Panel
     sales: Sales
     """Net of returns."""
+    count_faults: np.ndarray | None = None
+    """By series, why some of its stock counts were not believed: a `CountFault`."""
 
     @cached_property
     def classes(self) -> Ints:

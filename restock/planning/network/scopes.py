@@ -25,14 +25,14 @@ class DemandScope:
     def sales(self, history: History) -> tuple[Floats, Flags]:
         """By row and period: the units sold, and whether any member was out of stock or unknown.
 
-        Sales are net of returns. Unlike demand, they include what sold while running out.
+        Sales are net of returns. Unlike demand, they leave out what stock-outs lost.
         """
         panel, sales = history.panel, history.sales
         cell = sales.series.astype(np.int64) * panel.periods + panel.calendar.index(sales.day)
         units = np.bincount(cell, sales.quantity, panel.seen.size).reshape(panel.seen.shape)
         launched = np.logical_or.accumulate(units > 0, axis=1)
-        out = launched & ~panel.seen & panel.trading.traded[panel.series.location]
-        return self.members.sum(units), self.members.max(out)
+        unknown = launched & ~panel.seen & panel.trading.traded[panel.series.location]
+        return self.members.sum(units), self.members.max(unknown | panel.ran_out)
 
 
 def scopes(orders: BlockOrders) -> list[DemandScope]:

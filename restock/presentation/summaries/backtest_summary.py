@@ -53,7 +53,18 @@ def scope(backtest: Backtest) -> str:
         f"Planned {sample}{counted(cover.lines, 'line')} on {counted(cover.nights, 'past night')}, "
         f"{days(cover.spacing_days)} apart, from {cover.first} to {cover.last}, with the sales "
         f"known then. Lead times and reviews count in whole {cover.period}s."
-    ) + depots * cover.has_depots
+    ) + (depots * cover.has_depots + _stockouts(backtest))
+
+
+def _stockouts(backtest: Backtest) -> str:
+    overall = backtest.scores.row(0, named=True)
+    if not overall["ran_out"]:
+        return ""
+    return (
+        f" The real shelves ran out in {overall['ran_out']:.1%} of these windows (they were in "
+        f"stock {overall['in_stock_share']:.1%} of the time). Those are scored against estimated "
+        "demand, not sales, so the figures are estimates too."
+    )
 
 
 def _pooled(backtest: Backtest) -> list[str]:
