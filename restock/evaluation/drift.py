@@ -31,6 +31,8 @@ def has_drifted(recent: pl.DataFrame, trained_on: date | None, notices: Notices)
 def _beyond_chance(scores: pl.DataFrame) -> _Gap | None:
     if scores.is_empty():
         return None
+    # A shelf that a late supplier left empty is no fault of the forecast.
+    scores = scores.with_columns(achieved=pl.coalesce("covered", "achieved"))
     windows = scores["windows"].to_numpy()
     promised, achieved, days = (
         float(np.average(scores[name], weights=windows))

@@ -16,6 +16,7 @@ from restock.planning.network.pooling import pooling_total
 from restock.planning.notices import Notices
 from restock.planning.order_constraints import apply_constraints, has_constraints
 from restock.planning.planned_orders import cycles_ahead, orders_ahead
+from restock.planning.stockouts import lost_sales, note_stockouts
 
 Tables = dict[str, pl.DataFrame]
 Executor = Callable[[Iterable[Block], PlanOptions], Iterator[BlockPlan]]
@@ -65,10 +66,12 @@ def plan(
     lines, trace = apply_constraints(whole.lines, budget, notices)
     totals, tables = order_checks.order_totals(lines), {} if sink else whole.tables
     order_checks.note_shortfalls(lines, notices)
+    note_stockouts(lines, notices)
     if not inputs.timeline.is_history:
         tables["lead_times"] = lead_time_rows(inputs.records, inputs.lead_times)
         tables["planned_orders"] = orders_ahead(lines, inputs)
         tables["excess_stock"] = excess_stock(lines, inputs)
+        tables["lost_sales"] = lost_sales(lines)
         order_checks.note_transfers(lines, notices)
         if len(pooling := whole.tables["pooling"]):
             notices.append(pooling_total(pooling))

@@ -84,6 +84,13 @@ ORDER_LINES = LINES.extended(
     last_sold=Column(pl.Date, "", "The first day of the last period with a sale."),
     has_outlier=flag("Whether one huge sale was taken as a one-off."),
     little_history=flag("Whether there are too few purchases to go on."),
+    # Stock-outs, over the last year
+    in_stock_share=number("share", "Of its trading time, with stock."),
+    sold_units=number("units", "What it sold."),
+    lost_units=number("units", "The estimated demand that found no stock."),
+    mostly_sold_out=flag("Whether nearly every recent period ran out."),
+    fell_silent=flag("Whether it has no stock, and stopped selling abruptly."),
+    count_fault=text("Why some counts of zero were not believed: a `CountFault` in lower case."),
     # Levels
     policy=text("The ordering rule in force."),
     critical_ratio=number("probability", "The service level that costs set."),

@@ -26,6 +26,7 @@ def with_reasons(lines: pl.DataFrame, timeline: Timeline) -> pl.DataFrame:
         "negative_stock": pl.col("negative_stock"),
         "never_sold": pl.col("last_sold").is_null(),
         "little_history": pl.col("little_history"),
+        "sold_out": pl.col("mostly_sold_out") | pl.col("fell_silent"),
         "outlier": pl.col("has_outlier"),
         "fallback": pl.col("fell_back"),
         "inactive": ~pl.col("active"),
@@ -46,6 +47,14 @@ def with_reasons(lines: pl.DataFrame, timeline: Timeline) -> pl.DataFrame:
         (
             flags["outlier"] & pl.col("method").is_in(["forecast", "cyclic"]),
             pl.lit(" One huge sale is taken as a one-off."),
+        ),
+        (
+            pl.col("fell_silent"),
+            pl.lit(" Sales stopped with no stock left: sold out, or withdrawn?"),
+        ),
+        (
+            pl.col("mostly_sold_out") & ~pl.col("fell_silent"),
+            pl.lit(" It nearly always sold out, so demand may be well above sales."),
         ),
         (flags["little_history"], pl.lit(" There is little history to go on.")),
         (idle >= _IDLE_DAYS, pl.format(" No sale for {} days.", _number(idle))),

@@ -15,6 +15,8 @@ from restock.warehouse import queries, vintages
 from restock.warehouse.checks import load_warnings as load_warnings
 from restock.warehouse.ledger import order_totals as order_totals
 from restock.warehouse.queries import Connection
+from restock.warehouse.shelves.spans import sales_by_hour as sales_by_hour
+from restock.warehouse.shelves.spans import shelf_spans as shelf_spans
 from restock.warehouse.vintages import last_sales_date as last_sales_date
 from restock.warehouse.volumes import sales_by_date as sales_by_date
 from restock.warehouse.volumes import sales_by_series as sales_by_series
@@ -101,7 +103,10 @@ def sales_rows(
 def missing_periods(
     con: Connection, item_ids: Iterable[int] | None = None, until: date | None = None
 ) -> pl.DataFrame:
-    """item_id, location_id (null for all), date of each period out of stock or left empty."""
+    """item_id, location_id (null for all), date of each period out of stock or left empty.
+
+    is_blank tells the two apart. The former may have hours_out, hours_open and longest_out.
+    """
     conditions, tables = _conditions(item_ids, None, until)
     query = queries.sql("missing_periods").format(conditions=conditions)
     return queries.frame(con, query, **tables)

@@ -31,6 +31,9 @@ class Block:
     receipts: pl.DataFrame
     timeline: Timeline
     return_days: float
+    shelf_spans: pl.DataFrame
+    hourly_traffic: Floats | None
+    """Both are from `inputs.shelves`."""
 
     def numbers(self, name: str) -> Floats:
         """A column of the lines, with NaN for null."""

@@ -11,6 +11,7 @@ from restock.planning.blocks.proposals import OrderProposal
 from restock.planning.blocks.targets import StockTargets
 from restock.planning.blocks.tracing import trace_orders
 from restock.planning.network.orders import BlockOrders
+from restock.planning.stockouts import stockout_columns
 from restock.planning.tables import ORDER_LINES, SERVICE_CURVE
 from restock.planning.trace import Trace
 from restock.policies.ordering.packs import Packing
@@ -28,6 +29,7 @@ def order_lines(
     """The lines, with the demand of `cycles` coming reviews and if asked their service curves."""
     targets, proposal = orders.targets, orders.proposal
     columns = _levels(targets) | _past(targets) | _promise(targets) | _orders(targets, proposal)
+    columns |= stockout_columns(targets.history, targets.block.lines)
     if cycles:
         ahead = targets.estimate.forecast.by_cycle(targets.cycle.terms.cycle_length, cycles)
         columns["cycle_demand"] = np.ascontiguousarray(ahead * targets.step[:, None], np.float32)
@@ -60,7 +62,7 @@ def _levels(targets: StockTargets) -> Columns:
 
 def _past(targets: StockTargets) -> Columns:
     panel, purchases = targets.history.panel, targets.estimator.purchases
-    selling = panel.demand > 0
+    selling = panel.as_sold().demand > 0
     last = panel.calendar.start(panel.periods - 1 - selling[:, ::-1].argmax(axis=1))
     sold = selling.any(axis=1)
     return {

@@ -66,7 +66,7 @@ def standalone_targets(block: Block, model: Model, horizon: float = 0) -> StockT
     """Each line's demand and levels, as if no location supplied another. `horizon` is in days."""
     history = block.history(model.categories)
     estimator = estimator_for(block, history, model, max(horizon, reach(block)))
-    return set_targets(block, history, estimator)
+    return set_targets(block, estimator.history, estimator)
 
 
 def solve_block(block: Block, options: PlanOptions) -> BlockSolution:

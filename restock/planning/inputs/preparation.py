@@ -15,6 +15,7 @@ from restock.planning.inputs.line_settings import with_settings
 from restock.planning.inputs.open_orders import open_orders, with_open_orders
 from restock.planning.inputs.order_costs import with_shared_order_costs
 from restock.planning.inputs.routes import Routes, with_shipping_reviews
+from restock.planning.inputs.shelves import Shelves
 from restock.planning.inputs.stock import from_the_count, with_stock
 from restock.planning.inputs.timeline import Timeline, read_timeline
 from restock.planning.notices import Notices
@@ -40,6 +41,7 @@ class PlanningInputs:
     """A `SCHEDULED_RECEIPTS` table."""
     lead_times: LeadTimes
     notices: Notices
+    shelves: Shelves
 
     @property
     def horizon(self) -> float:
@@ -61,6 +63,8 @@ class PlanningInputs:
             self.receipts.filter(pl.col("item_id").is_in(items.implode())),
             self.timeline,
             self.return_days,
+            self.shelves.spans(items),
+            self.shelves.hourly_traffic,
         )
 
     def blocks_of(self, item_ids: pl.Series) -> Iterator[Block]:
@@ -93,6 +97,7 @@ def prepare(records: Records, settings: Settings, today: date | None = None) -> 
         notices.add("night_not_kept")
     stock, orders = records.stock(as_of), records.orders(as_of)
     timeline = from_the_count(timeline, stock, notices)
+    shelves = Shelves(records, timeline, orders)
     routes = Routes.read(records, as_of, notices)
     deliveries = lead_times.learn(orders.filter(~routes.is_transfer), timeline)
 
@@ -112,6 +117,8 @@ def prepare(records: Records, settings: Settings, today: date | None = None) -> 
     receipts = open_orders(orders, lines, deliveries, timeline, notices)
     lines = LINES.conform(with_open_orders(lines, receipts))
     receipts = SCHEDULED_RECEIPTS.conform(receipts)
-    inputs = PlanningInputs(records, settings, timeline, lines, receipts, deliveries, notices)
+    inputs = PlanningInputs(
+        records, settings, timeline, lines, receipts, deliveries, notices, shelves
+    )
     note_history(records, timeline, lines, inputs.return_days, notices)
     return inputs

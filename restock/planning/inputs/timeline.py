@@ -39,6 +39,8 @@ class Timeline:
     is_history: bool
     shops: Ints
     """The ids of the locations that have sold anything."""
+    spacing: str
+    """The period that a row of sales covers, which may be shorter than the calendar's."""
 
     @property
     def known_as_of(self) -> date | None:
@@ -111,7 +113,7 @@ def read_timeline(records: Records, settings: Settings, notices: Notices, today:
     rows = _sales_counts(records, calendar, periods, until)
     trading, shops = find_trading(calendar, rows), np.flatnonzero(rows.any(axis=1))
     start = until + timedelta(1)
-    timeline = Timeline(trading, day_date(as_of), until, start, last_sale > until, shops)
+    timeline = Timeline(trading, day_date(as_of), until, start, last_sale > until, shops, spacing)
     # Days that were shut bring no sales, but they pass all the same.
     waited = 0 < (today - start).days <= timeline.days_shut
     return (
