@@ -12,6 +12,7 @@ from restock.estimation.censoring.lost_demand import Observed, lost_demand
 from restock.estimation.censoring.time_of_day import shares_in_stock
 from restock.estimation.distributions.base import Flags, Floats, Ints
 from restock.estimation.history.calendar import Calendar
+from restock.estimation.history.panel import Panel
 from restock.estimation.history.sales import Sales
 
 _DAYS_AT_ONCE = 2_000_000
@@ -53,7 +54,7 @@ class Evidence(NamedTuple):
 
 
 class Availability(NamedTuple):
-    in_stock: Singles
+    in_stock: Singles | None
     """As in `Panel.in_stock`."""
     fault: NDArray[np.int8]
     """Each series' `CountFault`."""
@@ -63,24 +64,23 @@ def availability(
     evidence: Evidence, sales: Sales, location: Ints, calendar: Calendar, periods: int, spacing: str
 ) -> Availability:
     """For `periods` of the `calendar`. `spacing` is the period that a row of `sales` covers."""
-    found = Availability(
-        np.ones((len(location), periods), np.float32), np.zeros(len(location), np.int8)
-    )
-    if not len(sales.day):
-        return found
+    zeros = evidence.counts.series[evidence.counts.value == 0]
+    affected = np.unique(np.concatenate([zeros, evidence.outages.series]))
+    fault = np.zeros(len(location), np.int8)
+    if not len(affected) or not len(sales.day):
+        return Availability(None, fault)
+    shares = np.ones((len(location), periods), np.float32)
     start, end = (int(day) for day in calendar.start([0, periods]))
     grid = calendar
     if spacing != calendar.period and Calendar(spacing, 0).days < calendar.days:
         grid = Calendar(spacing, start + (spacing == "week") * int(sales.day.min() - start) % 7)
     edges = grid.start(np.arange(grid.index(end - 1) + 2))
-    low = evidence.counts.series[evidence.counts.value == 0]
-    affected = np.unique(np.concatenate([low, evidence.outages.series]))
     stride = max(_DAYS_AT_ONCE // (end - start), 1)
     for rows in (affected[at : at + stride] for at in range(0, len(affected), stride)):
         number = np.full(len(location), -1)
         number[rows] = np.arange(len(rows))
         shelves = _Shelves(evidence, sales, number, grid, edges)
-        in_stock, found.fault[rows] = shelves.by_counts()
+        in_stock, fault[rows] = shelves.by_counts()
         shelves.overrule(in_stock)
         if grid.period == "day" and evidence.traffic is not None:
             sold_out = np.isnan(in_stock) & (shelves.sold > 0)
@@ -90,8 +90,27 @@ def availability(
         if grid is not calendar:
             first = np.searchsorted(edges, calendar.start(np.arange(periods)))
             in_stock = _by_longer_periods(in_stock, shelves.sold, grid, first)
-        found.in_stock[rows] = in_stock
-    return found
+        shares[rows] = in_stock
+    return Availability(shares, fault)
+
+
+def stocked_silence(counts: Spans, panel: Panel) -> Floats:
+    """By series: the periods since its last sale that lie between counts, all above zero."""
+    selling, calendar = panel.demand > 0, panel.calendar
+    after = panel.periods - selling[:, ::-1].argmax(axis=1)
+    # A count closes its day. One within a longer period may or may not have seen that out.
+    first, last = (np.floor(calendar.position(day + 1)) for day in (counts.first, counts.last))
+    after, empty = after.astype(float), counts.value <= 0
+    np.maximum.at(after, counts.series[empty], last[empty] + 1)
+    later = last >= after[counts.series]
+    rows, start, end = counts.series[later], np.full(len(panel), np.inf), np.zeros(len(panel))
+    np.minimum.at(start, rows, first[later])
+    np.maximum.at(end, rows, last[later])
+    start, silent = np.maximum(start, after), np.flatnonzero(end > np.maximum(start, after))
+    time, periods = np.arange(panel.periods), np.zeros(len(panel))
+    between = (time >= start[silent, None]) & (time < end[silent, None])
+    periods[silent] = (between & panel.seen[silent]).sum(axis=1)
+    return periods
 
 
 class _Shelves:

@@ -82,6 +82,8 @@ def _read(
                 if count[period] == 0:
                     if sold[period] or quieter or not periods:
                         _mark(before, period, count, sold, received, frequency, days, in_stock[row])
+                    if quieter or not periods:
+                        _mark_on(period, count, sold, received, frequency, days, in_stock[row])
                     before = period
         if vanished >= _WORTH_A_WARNING and not faults[row]:
             faults[row] = CountFault.VANISHED.value
@@ -157,3 +159,26 @@ def _mark(
         in_stock[period] = 0
     if last > before or count[before] > 0:
         in_stock[last] = np.nan
+
+
+@njit(cache=True, nogil=True, error_model="numpy")
+def _mark_on(
+    zero: int,
+    count: Floats,
+    sold: Floats,
+    received: Flags,
+    frequency: float,
+    days: float,
+    in_stock: Floats,
+) -> None:
+    """Mark the periods after the count of `zero`, until stock came.
+
+    Without a receipt, that was the usual wait for a sale before the first sign of stock.
+    """
+    end, limit = zero + 1, min(len(count), zero + 1 + int(_LOOK_BACK_DAYS / days))
+    while end < limit and math.isnan(count[end]) and not sold[end] and not received[end]:
+        end += 1
+    if end == limit or not received[end]:
+        end -= round(1 / max(frequency, 1e-3) - 1)
+    for period in range(zero + 1, end):
+        in_stock[period] = 0

@@ -9,6 +9,7 @@ from functools import cache
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.special import expit
 
 Singles = NDArray[np.float32]
 
@@ -21,6 +22,7 @@ _WIDTHS = np.gradient(_LOGS)
 # Standard deviations of a week's change in the logarithm, each with its share of the weeks.
 _DRIFTS = ((0.03, 0.7), (0.15, 0.25), (0.5, 0.05))
 _JUMPS_A_WEEK = 0.02
+_CALM = 0.03  # the speed of a steady series' chain, relative to the above
 # The same for how far a new level lies from one of the series' past rates of sale.
 _LIKENESSES = ((0.4, 0.9), (1.0, 0.1))
 # Under months of selling out, a free chain would drift up without bound, as no rate is too high to
@@ -43,23 +45,35 @@ def tether(rate: np.ndarray, weeks: float) -> Singles:
     return (-_TETHER * weeks * above**2).astype(np.float32)
 
 
-def smooth(log_likelihood: Singles, landing: Singles, weeks: float) -> Singles:
+def smooth(log_likelihood: Singles, landing: Singles, weeks: float, maybe_calm: bool) -> Singles:
     """The chance of each rate given all the buckets, by the forward–backward algorithm.
 
     Both `log_likelihood`, which is overwritten, and the result are bucket by series by grid point.
-    `landing` comes from `new_levels`, and a bucket lasts `weeks`.
+    `landing` comes from `new_levels`, and a bucket lasts `weeks`. With `maybe_calm`, a slower
+    chain is averaged in by how well it fits each series.
     """
-    jump = np.float32(1 - (1 - _JUMPS_A_WEEK) ** weeks)
-    drifts = tuple((sd * weeks**0.5, share) for sd, share in _DRIFTS)
-    drift, jumped = (1 - jump) * _spreading(drifts), jump * landing
     log_likelihood -= log_likelihood.max(axis=2, keepdims=True)
     # The floor keeps single precision away from numbers so small that they are slow.
     likelihood = np.exp(np.maximum(log_likelihood, -30, out=log_likelihood), out=log_likelihood)
+    chances, evidence = _forward_backward(likelihood, landing, weeks)
+    if maybe_calm:
+        calm, its_evidence = _forward_backward(likelihood, landing, weeks * _CALM)
+        chances += expit(its_evidence - evidence) * (calm - chances)
+    return chances
+
+
+def _forward_backward(
+    likelihood: Singles, landing: Singles, weeks: float
+) -> tuple[Singles, Singles]:
+    """Also the log-likelihood of each series, as a column."""
+    jump = np.float32(1 - (1 - _JUMPS_A_WEEK) ** weeks)
+    drifts = tuple((sd * weeks**0.5, share) for sd, share in _DRIFTS)
+    drift, jumped = (1 - jump) * _spreading(drifts), jump * landing
     chances, ones = np.empty_like(likelihood), np.ones((len(RATES), 1), np.float32)
-    expected = landing
-    for now, evidence in zip(chances, likelihood, strict=True):
+    expected, totals = landing, np.empty_like(likelihood[..., :1])
+    for now, evidence, total in zip(chances, likelihood, totals, strict=True):
         np.multiply(expected, evidence, out=now)
-        now /= now @ ones
+        now /= np.matmul(now, ones, out=total)
         expected = now @ drift + jumped
     later = np.ones_like(landing)
     for bucket in range(len(chances) - 1, 0, -1):
@@ -68,7 +82,7 @@ def smooth(log_likelihood: Singles, landing: Singles, weeks: float) -> Singles:
         later = later @ drift.T + (later * jumped) @ ones
         chances[bucket - 1] *= later
     chances /= chances @ ones
-    return chances
+    return chances, np.log(totals).sum(axis=0)
 
 
 @cache

@@ -20,10 +20,10 @@ _TINY = 1e-9
 _CELLS_AT_ONCE = 60_000  # few enough that the tables by grid point stay in the processor's cache
 _MOST_ROUNDS = 6
 _ROUNDS_PER_SHARE = 12  # EM gains less a round the more is censored: one more round for each 12th
-_HALF_LIFE_YEARS = 0.5  # of a period's say in the usual rate, the weekdays and the dispersion
+_HALF_LIFE = 36  # buckets, of a period's say in the usual rate, the weekdays and the dispersion
 # Until a series shows its own, a period's demand varies by 30% beyond Poisson. The guess weighs as
-# much as this many periods with a sale, and so does the guess that all weekdays are alike.
-_PRIOR_DISPERSION, _PRIOR_PERIODS = 0.09, 3
+# much as this many periods with a sale.
+_PRIOR_DISPERSION, _PRIOR_PERIODS = 0.09, 2
 _LEAST_DISPERSION = 1e-4
 # The part of the dispersion that is a busy period rather than a large purchase, and so goes on
 # after the shelf has emptied.
@@ -103,13 +103,13 @@ class _Rounds:
         self.stocked = np.where(self.censored, 1, self.share)
         self.weeks = calendar.days * calendar.bucket / 7
         self.age = np.arange(self.sold.shape[1])[::-1, None]
-        self.decay = 0.5 ** (self.age * calendar.bucket / calendar.per_year / _HALF_LIFE_YEARS)
+        self.decay = 0.5 ** (self.age / _HALF_LIFE)
         self.sale = _total(self.sold) / np.maximum(_total(self.sold > 0), 1) + _TINY
 
     def run(self, rounds: int) -> tuple[Floats, Floats, Floats]:
         fit = self._first_guess()
         for done in range(1, rounds + 1):
-            lost, rate, square = self._expect(fit)
+            lost, rate, square = self._expect(fit, maybe_calm=rounds > 1)
             if done < rounds:
                 fit = self._maximise(fit, lost, rate, square)
         mean, variance, of_rate, _ = lost
@@ -139,7 +139,7 @@ class _Rounds:
         scale = np.minimum(scale, 2 * usual * (weight * poisson).sum(axis=1))
         return _Fit(usual, self._dispersion(excess / usual, scale / usual), weekdays)
 
-    def _expect(self, fit: _Fit) -> tuple[_Moments, Floats, Floats]:
+    def _expect(self, fit: _Fit, *, maybe_calm: bool) -> tuple[_Moments, Floats, Floats]:
         """The lost demand, and each bucket's expected rate and squared rate."""
         exposure, rates = self.pattern * fit.weekdays, fit.usual[:, None] * RATES
         odds, size = rates * fit.dispersion[:, None], exposure / fit.dispersion[:, None, None]
@@ -160,7 +160,7 @@ class _Rounds:
         selling = _rates(self.sold, stocked)[..., 0] / fit.usual[:, None]
         landing = levels.new_levels(selling, stocked.sum(axis=2) * np.sqrt(self.decay[:, 0]))
         log_likelihood += levels.tether(selling, self.weeks)
-        chances = levels.smooth(log_likelihood, landing, self.weeks)
+        chances = levels.smooth(log_likelihood, landing, self.weeks, maybe_calm)
         powers = chances @ np.column_stack([RATES, RATES**2]).astype(np.float32)
         rate, square = (
             powers[..., k].T[..., None] * fit.usual[:, None, None] ** (k + 1) for k in (0, 1)
@@ -209,7 +209,7 @@ class _Rounds:
         return np.maximum((excess + prior * _PRIOR_DISPERSION) / (scale + prior), _LEAST_DISPERSION)
 
     def _weekdays(self, demand: Floats, expected: Floats) -> Floats:
-        prior = (_PRIOR_PERIODS / 3 * self.sale)[:, None, None]
+        prior = self.sale[:, None, None]
         seen, usual = ((self.decay * x).sum(axis=1, keepdims=True) for x in (demand, expected))
         factors = (seen + prior) / (usual + prior)
         return factors / factors.mean(axis=2, keepdims=True)

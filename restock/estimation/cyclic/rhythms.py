@@ -43,10 +43,6 @@ class Rhythms:
         gaps = GapDistribution(*(column[found] for column in gaps))
         return cls(panel, orders, gaps.leaving(_leaving(orders, gaps.cycle, panel)))
 
-    @property
-    def law(self) -> GapDistribution:
-        return self.gaps
-
     @cached_property
     def last(self) -> Orders:
         """Each account's latest order."""

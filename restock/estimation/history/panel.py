@@ -58,6 +58,8 @@ class Panel:
     None if nothing ever ran out."""
     restored: Restored | None = None
     promotions: Promotions | None = None
+    stocked_silence: Floats | None = None
+    """The periods since each series' last sale in which counts show that it had stock."""
 
     @classmethod
     def of(
@@ -137,6 +139,7 @@ class Panel:
             in_stock=None if self.in_stock is None else self.in_stock[rows],
             restored=self.restored and Restored._make(table[rows] for table in self.restored),
             promotions=self.promotions and self.promotions.take(rows),
+            stocked_silence=None if self.stocked_silence is None else self.stocked_silence[rows],
         )
 
     def until(self, periods: int) -> "Panel":
@@ -144,6 +147,7 @@ class Panel:
         demand, step = _in_steps(self.demand[:, :periods].astype(float))
         seen = self.seen[:, :periods]
         past = replace(self, demand=demand, seen=seen, step=self.step * step, gap=0)
+        past = replace(past, stocked_silence=None)
         if self.promotions is not None:
             past = replace(past, promotions=self.promotions.until(periods))
         if self.in_stock is None:

@@ -1,15 +1,17 @@
 """A block's rows of sales as a matrix of demand."""
 
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import numpy as np
 import polars as pl
 
+from restock.estimation.censoring.availability import availability, stocked_silence
 from restock.estimation.history.panel import Panel, Series
 from restock.estimation.history.record import History
 from restock.estimation.history.sales import Sales, net_returns
+from restock.planning.blocks.shelves import evidence_of
 from restock.planning.inputs.timeline import day_number
-from restock.planning.tables import KEY
 
 if TYPE_CHECKING:
     from restock.planning.blocks.block import Block
@@ -27,12 +29,17 @@ def history_of(block: "Block", categories: tuple[str, ...]) -> History:
     names = ("series", "day", "second", "customer_id", "order_id", "quantity")
     sales = Sales(*(rows[name].to_numpy() for name in names))
     sales = _in_whole_periods(block, net_returns(sales, series.item, block.return_days))
-    everywhere = block.missing.filter(pl.col("location_id").is_null()).drop("location_id")
-    everywhere = everywhere.join(lines.select(KEY), on="item_id")
-    gaps = block.numbered(pl.concat([block.missing, everywhere], how="diagonal"))
-    missing = gaps["series"].to_numpy(), gaps["date"].to_physical().to_numpy()
-    trading = block.timeline.trading.take(places)
-    return History(Panel.of(series, trading, sales, missing, block.timeline.gap), sales)
+    blank = block.numbered(block.missing.filter("is_blank"))
+    missing = blank["series"].to_numpy(), blank["date"].to_physical().to_numpy()
+    timeline, evidence = block.timeline, evidence_of(block)
+    parts = series, timeline.trading.take(places), sales, missing, timeline.gap
+    if evidence is None:
+        return History(Panel.of(*parts), sales)
+    span = timeline.calendar, timeline.periods, timeline.spacing
+    in_stock, faults = availability(evidence, sales, lines["location_id"].to_numpy(), *span)
+    panel = Panel.of(*parts, in_stock)
+    panel = replace(panel, stocked_silence=stocked_silence(evidence.counts, panel))
+    return History(panel, sales, faults)
 
 
 def _in_whole_periods(block: "Block", sales: Sales) -> Sales:

@@ -23,13 +23,13 @@ class Shelves:
     """Purchase lines and transfers, of which the received ones matter."""
 
     def spans(self, items: pl.Series) -> pl.DataFrame:
-        """Runs of days for the series that were ever counted at zero.
+        """Runs of days, of which a later one overrules.
 
         `source` is count, availability (which says "in stock") or receipt.
         """
         spans = self.records.shelf_spans(items, self.timeline.span[1], self.timeline.known_as_of)
         source = pl.when("is_count").then(pl.lit("count")).otherwise(pl.lit("availability"))
-        receipts = self.orders.drop_nulls("received_on").join(spans, KEY, "semi")
+        receipts = self.orders.drop_nulls("received_on").join(spans.filter(on_shelf=0), KEY, "semi")
         receipts = receipts.select(
             *KEY,
             first_date="received_on",

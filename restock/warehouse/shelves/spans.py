@@ -12,7 +12,9 @@ from restock.warehouse.queries import Connection
 def shelf_spans(
     con: Connection, item_ids: Iterable[int], until: date, as_of: date | None = None
 ) -> pl.DataFrame:
-    """The runs of days of those series that were ever counted at zero; later rows overrule.
+    """The runs of days of these items; later rows overrule.
+
+    A series that was never counted at zero has only its recent counts, merged by week.
 
     item_id, location_id (null for all), is_count (else an availability file says "in stock"),
     first_date, last_date, on_shelf (on the last date).

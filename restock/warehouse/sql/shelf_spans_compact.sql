@@ -46,7 +46,7 @@ pieces AS (
 breaks AS (
     SELECT *, coalesce(
         sign(on_shelf) <> sign(lag(on_shelf) OVER series)
-        OR first_date > lag(last_date) OVER series + 1 AND NOT (is_count AND on_shelf > 0),
+        OR first_date - lag(last_date) OVER series > if(is_count AND on_shelf > 0, 7, 1),
         true
     ) AS starts_run
     FROM pieces

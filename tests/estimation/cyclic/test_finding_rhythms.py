@@ -1,6 +1,9 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
+from restock.estimation.censoring.restoring import restore
 from restock.estimation.cyclic.rhythms import Rhythms
 from restock.estimation.cyclic.schedule import Schedule
 
@@ -68,3 +71,14 @@ def test_an_order_due_on_a_closed_day_comes_on_the_next_open_one(history):
         assert daily.argmax() == 343 - days
         assert not daily[: 343 - days].any()
         assert daily.sum() > 0.9
+
+
+def test_a_lot_that_emptied_the_shelf_is_a_lower_bound(history):
+    short = (252, 308)
+    rows = [(0, day, 1, 20 if day in short else 50) for _, day, _, _ in every(28, 337)]
+    past = history([*rows, (0, 3, -1, 1)], 340)
+    in_stock = np.where(np.isin(np.arange(340), short), np.float32(np.nan), 1)[None]
+    rhythms = Rhythms.of(restore(replace(past, panel=replace(past.panel, in_stock=in_stock))))
+    assert Rhythms.of(past).lots[0] < 45
+    assert rhythms.lots[0] == pytest.approx(50, abs=0.5)
+    assert rhythms.rest.demand.sum() <= 2

@@ -3,7 +3,7 @@ ALTER TABLE _store.availability ADD COLUMN hours_open DOUBLE;
 
 -- Runs of days on which closing stock kept its sign, or that an availability file lists as in
 -- stock. Each load has its own rows, and a later load overrules an earlier one day by day. Loads
--- too old to undo are merged as load 0, where a run above zero also spans the days between counts.
+-- too old to undo are merged as load 0, where a run above zero also bridges gaps of up to a week.
 CREATE TABLE _store.shelf_spans (
     load_id INTEGER NOT NULL,
     is_count BOOLEAN NOT NULL,
