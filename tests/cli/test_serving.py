@@ -112,7 +112,11 @@ def service(folder, start):
         draft.con.execute("UPDATE _store.runs SET started_at = started_at - INTERVAL 4 DAY")
     cron = f"0 {(datetime.now(UTC).hour + 21) % 24} * * *"  # half a day from now, in Tokyo
     arguments = ("--cron", cron, "--timezone", "Asia/Tokyo")
-    process = start("serve", *arguments, cwd=folder, start_new_session=True)
+    # As if another user's Prefect had been first to the temporary folder.
+    (folder / "tmp").mkdir()
+    (folder / "tmp" / "runner_storage").touch()
+    env = {"TMPDIR": str(folder / "tmp")}
+    process = start("serve", *arguments, cwd=folder, env=env, start_new_session=True)
     try:
         yield Service(process, folder / "restock.prefect")
     finally:

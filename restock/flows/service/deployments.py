@@ -23,7 +23,7 @@ from prefect.types.entrypoint import EntrypointType
 
 from restock.errors import InputError
 from restock.flows import pipelines
-from restock.flows.service import health, tracking, watching
+from restock.flows.service import health, server, tracking, watching
 from restock.presentation.summary import Summary
 from restock.settings import Config
 
@@ -42,9 +42,11 @@ _PIPELINES = {
 class _Runner(Runner):
     """Takes one run at a time. `on_stop` hears of a stop signal, and says if the server is up."""
 
-    def __init__(self, name: str, on_stop: Callable[[], bool]) -> None:
+    def __init__(self, name: str, folder: Path, on_stop: Callable[[], bool]) -> None:
         super().__init__(name=name, limit=1, query_seconds=POLL_SECONDS, prefetch_seconds=0)
         self._on_stop = on_stop
+        # Prefect's choice is one folder in /tmp, which its first user locks all others out of.
+        self._tmp_dir = folder / "runner"
 
     def handle_sigterm(self, *args: Any, **kwargs: Any) -> None:
         # Pausing the schedules would retry a dead server for minutes.
@@ -84,7 +86,7 @@ class Service:
     def run_until_stopped(self, on_stop: Callable[[], bool]) -> None:
         """Register the deployments, and carry out their runs one at a time."""
         name = self._deployment_name()
-        runner = _Runner(name, on_stop)
+        runner = _Runner(name, server.service_folder(self.config.db), on_stop)
         for pipeline, cron in self._crons().items():
             schedules = [Cron(cron, timezone=self.config.schedule.timezone)] if cron else []
             deployment = runner.add_flow(
