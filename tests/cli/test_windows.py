@@ -53,6 +53,14 @@ def test_a_pattern_stays_with_its_option(typed, shop, monkeypatch):
     assert inputs == {"sales": ["sales.csv"], "stock": ["stock-*.csv"]}
 
 
+def test_patterns_and_the_home_folder_work_without_a_shell(typed, shop, rows):
+    for town in ("york", "hull"):
+        (shop / "home" / f"$HOME {town}.csv").write_text(f"item,location,on_hand\nTEA,{town},2\n")
+    typed("init", "--config", "~/shop.toml")
+    typed("load", "stock", "~/$HOME *.csv", "--db", "~/shop.duckdb", "--config", "~/shop.toml")
+    assert len(rows("FROM loads", "--db", "home/shop.duckdb")) == 2
+
+
 def test_open_files_are_only_searched_where_their_mode_is_known(shop, monkeypatch):
     monkeypatch.setattr(arrivals, "sys", SimpleNamespace(platform="darwin"))
     monkeypatch.setattr("psutil.process_iter", lambda: pytest.fail("searched"))
