@@ -19,4 +19,13 @@ ERP_OPTIONS = (
         callback=_pairs,
         help="A location's name in the ERP. Repeatable, like --supplier and --location.",
     ),
+    click.option(
+        "--purchase-orders", is_flag=True, help="For an ERP: the approved orders, not the levels."
+    ),
+    click.option(
+        "--order", "orders", metavar="CODE", multiple=True, help="Only this purchase order."
+    ),
+    click.option(
+        "--unit", metavar="NAME", help="The ERP's name for one unit, where items has no stock_unit."
+    ),
 )

@@ -55,10 +55,49 @@ def add_erpnext_levels(summary: Summary, lines: pl.DataFrame, added: int) -> Non
         )
 
 
-def add_unnamed_locations(summary: Summary, lines: pl.DataFrame, named: Collection[str]) -> None:
+def add_odoo_orders(summary: Summary, lines: pl.DataFrame) -> None:
+    """`lines` are those of the exported orders."""
+    summary.next_steps.append(
+        "In Odoo: Purchase, Requests for Quotation, Import records. Then check and confirm them. "
+        "Importing an order again updates it."
+    )
+    if unpriced := lines["unit_cost"].null_count():
+        summary.notes.append(
+            f"No unit cost is known for {counted(unpriced, 'line')}, so the file has no prices, "
+            "and Odoo uses its own."
+        )
+
+
+def add_erpnext_orders(summary: Summary, lines: pl.DataFrame) -> None:
+    """`lines` are those of the exported orders."""
+    summary.next_steps.append(
+        "In ERPNext: Data Import, document type Purchase Order, Insert New Records. Then check "
+        "and submit the drafts. Importing an order again adds a second one."
+    )
+    if lines["ordered_on"].n_unique() > 1:
+        summary.warn(
+            "earlier_orders",
+            f"The file has orders from as far back as {lines['ordered_on'].min()!s}. If ERPNext "
+            "has some of them already, choose the others with --order.",
+        )
+
+
+def add_orders_without_supplier(summary: Summary, lines: pl.DataFrame) -> None:
+    """`lines` were left out of the file."""
+    if codes := lines["order_code"].unique(maintain_order=True).to_list():
+        summary.warn(
+            "no_supplier",
+            f"Left out, since an ERP needs a supplier: {', '.join(codes)}. Enter each by hand, "
+            "and name the suppliers in an items file.",
+        )
+
+
+def add_unnamed_locations(
+    summary: Summary, lines: pl.DataFrame, named: Collection[str], example: str
+) -> None:
     """Show how to rename a location, if some went out under restock's own name."""
     if unnamed := sorted(set(lines["location"].unique()) - set(named)):
         summary.notes.append(
-            "Locations must be spelt as in the ERP. To rename one, pass "
-            f'--warehouse "{unnamed[0]}=ITS NAME THERE".'
+            "Locations must be spelt as in the ERP. To rename one, pass something like "
+            f'--warehouse "{unnamed[0]}={example}".'
         )

@@ -9,3 +9,8 @@ from restock.warehouse.queries import Connection
 def levels(con: Connection) -> pl.DataFrame:
     """The current levels of every line that is bought or transferred."""
     return queries.frame(con, queries.sql("erp_levels"))
+
+
+def open_orders(con: Connection) -> pl.DataFrame:
+    """The approved purchase lines that are still awaited, order by order."""
+    return queries.frame(con, queries.sql("erp_orders"))

@@ -25,3 +25,20 @@ def reorder_levels(lines: pl.DataFrame, warehouses: Mapping[str, str]) -> pl.Dat
         in_packs.round(6).alias("reorder_levels.warehouse_reorder_qty"),
         request_type.alias("reorder_levels.material_request_type"),
     )
+
+
+def purchase_orders(lines: pl.DataFrame, warehouses: Mapping[str, str]) -> pl.DataFrame:
+    """Draft Purchase Orders. ERPNext numbers them itself, and fills in a missing rate."""
+    first = pl.when(pl.col("order_code").is_first_distinct())
+    return lines.select(
+        first.then("supplier").alias("supplier"),
+        first.then("ordered_on").alias("transaction_date"),
+        first.then("order_code").alias("order_confirmation_no"),
+        pl.col("item").alias("items.item_code"),
+        pl.col("quantity").alias("items.qty"),
+        pl.col("unit").alias("items.uom"),
+        pl.lit(1).alias("items.conversion_factor"),
+        pl.col("unit_cost").alias("items.rate"),
+        pl.col("expected_on").alias("items.schedule_date"),
+        pl.col("location").replace(warehouses).alias("items.warehouse"),
+    )
