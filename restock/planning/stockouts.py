@@ -14,7 +14,7 @@ _FAULT_NAMES = np.array([fault.name.lower() for fault in CountFault])
 def stockout_columns(history: History, lines: pl.DataFrame) -> dict[str, np.ndarray]:
     """The columns of `ORDER_LINES` on stock-outs. `history` is that of the lines, restored."""
     panel, active = history.panel, lines["active"].to_numpy()
-    empty = (lines["on_hand"] == 0).fill_null(False).to_numpy()
+    empty = lines["on_hand"].cast(pl.Float64).to_numpy() == 0
     if panel.in_stock is not None:
         empty = empty | (panel.in_stock[:, -1] == 0)
     losses, fault = summary.losses(panel), history.count_faults
