@@ -2,44 +2,39 @@
 
 import json
 from collections.abc import Callable
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from restock.estimation.censoring.forecasts import given_availability
 from restock.estimation.censoring.restoring import restore
-from restock.estimation.censoring.widening import widened
 from restock.estimation.cyclic.demand import Cyclic
 from restock.estimation.cyclic.rhythms import Rhythms
-from restock.estimation.distributions.base import Flags, Ints
+from restock.estimation.distributions.base import Flags, Floats, Ints
 from restock.estimation.distributions.demand_forecast import Blend, DemandForecast
-from restock.estimation.forecast import heads
-from restock.estimation.forecast.base_forecasts import DEFAULT_WEIGHTS, REFERENCE
 from restock.estimation.forecast.demand import Forecast
-from restock.estimation.forecast.features import describe
+from restock.estimation.forecast.features import Description, describe
+from restock.estimation.forecast.first_sales import FirstSales
+from restock.estimation.forecast.learning import known_factors
 from restock.estimation.forecast.network import Network
 from restock.estimation.forecast.seasons import Activity, Seasons
+from restock.estimation.forecast.shared import Shared
 from restock.estimation.history.classes import CLASSES
 from restock.estimation.history.outliers import without_outliers
 from restock.estimation.history.panel import Panel
 from restock.estimation.history.record import History
 from restock.estimation.moments import Purchases, Typical, moments, textbook
+from restock.estimation.promotions.effects import Effects
 
 METHODS = ("forecast", "moments", "textbook", "cyclic")
 # In a choice, this key takes the series that rhythms dominate out of their classes.
 RHYTHMIC = "rhythmic"
 # Raise this when a change to the features or the heads makes stored parameters mean something else.
-LAYOUT = 1
-# The first release stored its weights without their names.
-_LAYOUT_1_NAMES = {
-    "features": [name for name in DEFAULT_WEIGHTS if name != REFERENCE]
-    + ["smoothness", "recent peak", "volume", "dispersion to size", "dispersion", "level variance"]
-    + ["past misses", "change of season", "season", "window", "frequency", "sales", "age"]
-    + ["silence", "missed sales", "unseen lately", "years repeat", "sample age"],
-    "heads": heads.NAMES,
-}
+LAYOUT = 2
+_LEAST_FACTOR = 1e-3  # a closure has a factor of zero, by which nothing can be divided
 
 Choice = dict[str, dict[str, float]]
 
@@ -55,6 +50,12 @@ class Model:
     """The names of the categories that `seasons` has rows for."""
     rest: "Model | None" = None
     """For the demand that is left without trade customers, where it is unlike the whole."""
+    effects: Effects = field(default_factory=Effects.untrained)
+    first_sales: FirstSales = field(default_factory=FirstSales.untrained)
+
+    @property
+    def shared(self) -> Shared:
+        return Shared(self.seasons, self.effects, self.first_sales)
 
     @classmethod
     def untrained(cls, panel: Panel) -> "Model":
@@ -72,15 +73,37 @@ class Model:
 
     @classmethod
     def _from_stored(cls, stored: dict[str, Any]) -> "Model":
-        seasons = {name: np.array(values) for name, values in stored["seasons"].items()}
-        weights = _LAYOUT_1_NAMES | stored["network"]
-        inner, outer = np.array(weights["inner"]), np.array(weights["outer"])
-        network = Network(tuple(weights["features"]), tuple(weights["heads"]), inner, outer)
-        network = network if outer.size else Network.untrained()
-        typical, categories = Typical(*stored["typical"]), tuple(stored["categories"])
-        rest = cls._from_stored(stored["rest"]) if stored.get("rest") else None
-        choice = stored["choice"]
-        return cls(network, Seasons(**seasons), typical, choice, categories, rest)
+        return cls(
+            network=Network(**_arrays(stored["network"])),
+            seasons=Seasons(**_arrays(stored["seasons"])),
+            typical=Typical(*stored["typical"]),
+            choice=stored["choice"],
+            categories=tuple(stored["categories"]),
+            rest=stored["rest"] and cls._from_stored(stored["rest"]),
+            effects=Effects(**_arrays(stored["effects"])),
+            first_sales=FirstSales(**_arrays(stored["first_sales"])),
+        )
+
+
+def _arrays(stored: dict[str, Any]) -> dict[str, Any]:
+    """A stored part's fields: lists of names become tuples, and lists of numbers arrays."""
+
+    def restore_field(name: str, value: Any) -> Any:
+        if name in ("features", "heads", "terms"):
+            return tuple(value)
+        if isinstance(value, dict):
+            return _arrays(value)
+        return np.array(value) if isinstance(value, list) else value
+
+    return {name: restore_field(name, value) for name, value in stored.items()}
+
+
+def restored(history: History, learnt: Shared) -> History:
+    """With the demand that stock-outs hid, given the seasons, holidays and promotions."""
+    if history.panel.in_stock is None:
+        return history
+    factors = known_factors(history.panel.as_sold(), learnt)
+    return restore(history, np.maximum(factors, _LEAST_FACTOR))
 
 
 @dataclass(frozen=True)
@@ -89,16 +112,18 @@ class Estimate:
     method: NDArray[np.str_]
     """A blend is named like "forecast+moments"."""
     fell_back: Flags
+    forecast_weight: Floats
+    """That of the method `forecast`."""
 
 
 class Estimator:
     """Each method's forecast for one history, worked out when it is first wanted."""
 
     def __init__(self, history: History, model: Model, window: Ints, horizon: int) -> None:
-        self.history = history if history.panel.restored else restore(history)
+        self.history = history if history.panel.restored else restored(history, model.shared)
         """With the demand that stock-outs hid."""
         self._model = model
-        self._window, self._horizon = window, max(horizon, int(window.max()))
+        self._window, self.horizon = window, max(horizon, int(window.max()))
         self._forecasts: dict[str, DemandForecast] = {}
 
     @cached_property
@@ -109,12 +134,22 @@ class Estimator:
     def rhythms(self) -> Rhythms:
         return Rhythms.of(self.history)
 
+    @cached_property
+    def description(self) -> Description:
+        """What the method `forecast` knows of each series."""
+        return self._describe(self._model, self.history.panel, self._window)
+
+    def has_own_season(self, estimate: Estimate) -> Flags:
+        """The series that this estimate forecasts by a season or holiday of their item's own."""
+        forecast = estimate.forecast_weight > 0
+        return forecast & self.description.drivers.own_season if forecast.any() else forecast
+
     def forecast(self, method: str) -> DemandForecast:
-        panel, model, horizon = self.history.panel, self._model, self._horizon
+        panel, model, horizon = self.history.panel, self._model, self.horizon
         makers: dict[str, Callable[[], DemandForecast]] = {
-            "forecast": lambda: self._forecast(model, panel, self._window),
+            "forecast": lambda: self._forecast(model, panel, self.description),
             "cyclic": self._cyclic,
-            "moments": lambda: widened(
+            "moments": lambda: given_availability(
                 moments(panel, self.purchases, model.typical, horizon), panel
             ),
             "textbook": lambda: textbook(panel, horizon),
@@ -132,6 +167,11 @@ class Estimator:
         if RHYTHMIC in self._model.choice and (asked == "auto").any():
             rhythmic = [[self._model.choice[RHYTHMIC].get(name, 0)] for name in METHODS]
             chosen = np.where(self.rhythms.dominant, rhythmic, chosen)
+        if (blind := (asked == "auto") & (chosen[METHODS.index("moments")] > 0)).any():
+            # Moments know nothing of what is coming, however well they do on the rest of a class.
+            chosen[:, blind & self.description.eventful] = (np.array(METHODS) == "forecast")[
+                :, None
+            ]
         if (cyclic := asked == "cyclic").any():
             cyclic[self.rhythms.rows] = False
             asked = np.where(cyclic, "forecast", asked)
@@ -142,7 +182,7 @@ class Estimator:
         for name, weight in zip(METHODS, weights, strict=True):
             if weight.any():
                 with np.errstate(all="ignore"):
-                    spread = self.forecast(name).over(self._horizon).var()
+                    spread = self.forecast(name).over(self.horizon).var()
                 broken |= (weight > 0) & ~np.isfinite(spread) & ~unsold
         weights[:, broken | unsold] = (np.array(METHODS) == "moments")[:, None]
         used = [index for index, weight in enumerate(weights) if weight.any()]
@@ -150,16 +190,20 @@ class Estimator:
         forecast = Blend(list(weights[used]), forecasts) if len(used) > 1 else forecasts[0]
         sets, index = np.unique(weights.T > 0, axis=0, return_inverse=True)
         names = np.array(["+".join(np.array(METHODS)[members]) for members in sets])
-        return Estimate(forecast, names[index], broken)
+        return Estimate(forecast, names[index], broken, weights[METHODS.index("forecast")])
 
-    def _forecast(self, model: Model, panel: Panel, window: Ints) -> DemandForecast:
-        known = describe(without_outliers(panel), model.seasons, window, self._horizon)
-        return widened(Forecast(known, model.network, self._horizon), panel)
+    def _describe(self, model: Model, panel: Panel, window: Ints) -> Description:
+        with np.errstate(all="ignore"):
+            return describe(without_outliers(panel), model.shared, window, self.horizon)
+
+    def _forecast(self, model: Model, panel: Panel, known: Description) -> DemandForecast:
+        return given_availability(Forecast(known, model.network, self.horizon), panel)
 
     def _cyclic(self) -> DemandForecast:
         usual, rhythms = self.forecast("forecast"), self.rhythms
         if not len(rhythms.rows):
             return usual
         model = self._model.rest or self._model
-        rest = self._forecast(model, rhythms.rest, self._window[rhythms.rows])
+        known = self._describe(model, rhythms.rest, self._window[rhythms.rows])
+        rest = self._forecast(model, rhythms.rest, known)
         return Cyclic(rhythms, usual, rest, self._window)

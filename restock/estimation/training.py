@@ -8,12 +8,12 @@ from restock.estimation.censoring.restoring import restore
 from restock.estimation.cyclic.rhythms import Rhythms
 from restock.estimation.distributions.base import Floats, Ints
 from restock.estimation.distributions.mixture import Mixture
+from restock.estimation.forecast.learning import Learner
 from restock.estimation.forecast.network import train
 from restock.estimation.forecast.samples import training_samples
-from restock.estimation.forecast.seasons import Activity
 from restock.estimation.history.classes import CLASSES
 from restock.estimation.history.record import History
-from restock.estimation.model import RHYTHMIC, Choice, Estimator, Model
+from restock.estimation.model import RHYTHMIC, Choice, Estimator, Model, restored
 from restock.estimation.moments import Purchases
 
 CANDIDATES: tuple[dict[str, float], ...] = (
@@ -54,12 +54,22 @@ def fit(
 ) -> Trained:
     """`window` and `target` are each series' periods to cover and its service level."""
     history = restore(history)
+    learner = Learner.of(history.panel, len(categories))
+    if history.panel.in_stock is not None:
+        # Peaks are what sells out, so the patterns and the lost demand each depend on the other.
+        history = restored(history, learner.at(history.panel.periods))
+        learner = Learner.of(history.panel, len(categories))
     panel = history.panel
-    activity = Activity.of(panel, len(categories))
-    samples = training_samples(panel, activity, window)
+    samples = training_samples(panel, learner, window)
     typical = Purchases.of(panel, history.sales).typical()
     choice = dict.fromkeys(CLASSES, CANDIDATES[0])
-    model = Model(train(samples), activity.seasons(panel.periods), typical, choice, categories)
+    model = Model(
+        network=train(samples),
+        typical=typical,
+        choice=choice,
+        categories=categories,
+        **learner.at(panel.periods)._asdict(),
+    )
     origins = _origins(panel.periods, max(int(np.median(window)), panel.calendar.bucket))
     if samples is None or not origins:
         return Trained(model, None)
@@ -75,17 +85,17 @@ def fit(
             origin,
             window[rows],
             target[rows],
-            replace(model, network=network, seasons=activity.seasons(origin)),
+            replace(model, network=network, seasons=learner.activity.seasons(origin)),
         )
         for origin in origins
     ]
     model = replace(model, choice=_choose(trials, item[rows]))
     if (everything.sales.customer >= 0).any():
-        model = _with_rhythms(model, everything, window, target, activity)
+        model = _with_rhythms(model, everything, window, target, learner)
     if incumbent is None:
         return Trained(model, None)
     unseen = [trial for trial in trials if trial.origin >= incumbent.periods]
-    theirs = _only(restore(incumbent.history), held)
+    theirs = _only(restored(incumbent.history, incumbent.model.shared), held)
     new = old = 0.0
     for trial in unseen:
         old_trial = _Trial(theirs, trial.origin, window[rows], target[rows], incumbent.model)
@@ -125,17 +135,18 @@ class _Trial:
 
 
 def _with_rhythms(
-    model: Model, history: History, window: Ints, target: Floats, activity: Activity
+    model: Model, history: History, window: Ints, target: Floats, learner: Learner
 ) -> Model:
     """The model with what `cyclic` needs, and with `cyclic` in its choice if that pays."""
-    rhythms, rest = Rhythms.of(history), activity
+    rhythms, rest = Rhythms.of(history), learner
     if rhythms.dominant.mean() >= _WHOLESALE:
         panel = replace(history.panel, demand=history.panel.demand.copy())
         panel.demand[rhythms.rows] = rhythms.rest.demand
-        rest = Activity.of(panel, len(model.categories))
+        rest = Learner.of(panel, len(model.categories))
         network = train(training_samples(panel, rest, window), effort=0.5)
-        seasons = rest.seasons(panel.periods)
-        model = replace(model, rest=replace(model, network=network, seasons=seasons))
+        model = replace(
+            model, rest=replace(model, network=network, **rest.at(panel.periods)._asdict())
+        )
 
     # Few series may have rhythms, so origins are many. The golden ratio keeps step with no cycle.
     last = history.panel.periods - int(np.median(window))
@@ -149,8 +160,8 @@ def _with_rhythms(
     history, gain = _only(history, np.isin(np.arange(len(window)), rows)), 0.0
     choice = model.choice | {RHYTHMIC: {"cyclic": 1.0}}
     for origin in origins:
-        known = model.rest and replace(model.rest, seasons=rest.seasons(origin))
-        then = replace(model, seasons=activity.seasons(origin), rest=known)
+        known = model.rest and replace(model.rest, seasons=rest.activity.seasons(origin))
+        then = replace(model, seasons=learner.activity.seasons(origin), rest=known)
         trial = _Trial(history, origin, window[rows], target[rows], then)
         gain += float((trial.chosen(model.choice) - trial.chosen(choice)) @ trial.weight)
     # No margin is asked for, since each rhythm has had to prove itself already.

@@ -35,7 +35,8 @@ def test_a_fill_rate_does_not_chase_an_item_that_stopped_or_soared(shop, sold, r
     demand[3, -30:] = random.poisson(30, 30)
     levels = shop(sold(demand)).plan(fill_rate=0.95)["order_up_to"]
     assert levels[:3].max() < 3 * 140
-    assert 420 < levels[3] < 2 * 420
+    # Were its new rate known to be 30, the right level would be 416.
+    assert 410 < levels[3] < 1.25 * 416
 
 
 def test_a_long_stock_out_is_no_sign_that_an_item_has_died(shop, sold, random):

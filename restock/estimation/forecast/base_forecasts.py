@@ -4,9 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from restock.estimation.distributions.base import Flags, Floats
-from restock.estimation.forecast import dispersion
-from restock.estimation.forecast.exposure import TINY, Exposed
+from restock.estimation.distributions.base import Floats
+from restock.estimation.forecast.exposure import Exposed
+from restock.estimation.forecast.first_sales import FirstSales
+from restock.estimation.forecast.life import Silence
+from restock.estimation.forecast.own_patterns import Items
+from restock.estimation.forecast.profiles import TINY
 from restock.estimation.history.classes import in_buckets
 from restock.estimation.history.panel import Panel
 
@@ -44,10 +47,7 @@ class BaseForecasts:
     """In the order of `DEFAULT_WEIGHTS`: a column for each future bucket, or one for them all."""
     frequency: ByHalfLife
     """Periods with a sale, per unit of exposure."""
-    size: Floats
-    """The usual demand of a period with a sale."""
-    dispersion: Floats
-    """Variance ÷ mean of a period's demand, given its rate."""
+    silence: Silence
     smooth: Floats
     """The squared mean of the rate's square root, which lumps do not raise."""
     evidence: Floats
@@ -69,15 +69,14 @@ class BaseForecasts:
         return sum((share[:, None] * rate for share, rate in parts), np.zeros((len(shares), 1)))
 
 
-def base_forecasts(panel: Panel, past: Exposed) -> BaseForecasts:
+def base_forecasts(panel: Panel, past: Exposed, first_sales: FirstSales) -> BaseForecasts:
     sold, exposure, bucket = past.sold, past.exposure, past.bucket
     age = np.arange(sold.shape[1])[::-1, None]
     decay = 0.5 ** (age / _HALF_LIVES)
     sales = in_buckets(past.demand > 0, bucket)
-    weight = exposure @ decay + _before_launch(panel, past, sales) + 1e-30
+    weight = exposure @ decay + _before_launch(panel, past, first_sales) + 1e-30
     level, frequency = _named(sold @ decay / weight), _named(sales @ decay / weight)
-    size = _named((sold @ decay + TINY) / (sales @ decay + TINY))[100]
-    scatter = dispersion.of_periods(past, size)
+    size, scatter = past.size, past.dispersion
     rooted = _named((np.sqrt(sold * exposure) @ decay / weight) ** 2)
     item_sold, item_exposure = _item_totals(panel, past, level[100])
     item_level = _named(item_sold @ decay / (item_exposure @ decay + 1e-30) + TINY)
@@ -92,7 +91,7 @@ def base_forecasts(panel: Panel, past: Exposed) -> BaseForecasts:
         "sales of the usual size": frequency[3] * size,
         "while selling": _named(sold @ decay / ((exposure * (sold > 0)) @ decay + 1e-30))[8],
     }
-    alive = _alive(past, frequency[100])
+    silence = Silence.of(past)
 
     ahead = panel.gap // bucket + np.arange(past.future.shape[1] // bucket)
     centre = _named(exposure @ (decay * age) / weight)
@@ -103,7 +102,7 @@ def base_forecasts(panel: Panel, past: Exposed) -> BaseForecasts:
     if item_sold is not sold:
         item = _last_years(item_sold, item_exposure, size, past.year, ahead)
     (own_season, _), (item_season, item_turn) = own, item
-    rates = {name: (rate * alive)[:, None] for name, rate in flat.items()} | {
+    rates = {name: (rate * silence.alive)[:, None] for name, rate in flat.items()} | {
         "trend": np.clip(trend, short / 4, short * 4),
         "own season": long * own_season,
         "item's season": long * item_season,
@@ -112,10 +111,9 @@ def base_forecasts(panel: Panel, past: Exposed) -> BaseForecasts:
     return BaseForecasts(
         rates={name: rates[name] for name in DEFAULT_WEIGHTS},
         frequency=frequency,
-        size=size,
-        dispersion=scatter,
+        silence=silence,
         smooth=rooted[8],
-        evidence=_named(weight)[26],
+        evidence=np.minimum(_named(weight)[26], past.course.since_step),
         repeats=_repeats(item_sold, item_exposure, past.year),
     )
 
@@ -138,46 +136,21 @@ def _standing_out(levels: ByHalfLife, sampling: ByHalfLife) -> Floats:
     return level
 
 
-def silence(past: Exposed) -> Flags:
-    """The buckets since the last sale in which a sale was possible."""
-    since = (past.sold[:, ::-1] > 0).argmax(axis=1)
-    return (past.exposure > 0) & (np.arange(past.sold.shape[1])[::-1] < since[:, None])
-
-
-def _alive(past: Exposed, frequency: Floats) -> Floats:
-    """Near 1, until a silence is both months long and far too long for the series' own past."""
-    quiet = np.count_nonzero(silence(past), axis=1)
-    missed = quiet * past.bucket * frequency
-    return 1 / (1 + (missed / 6) ** 2 * (2 * quiet / past.year) ** 6)
-
-
-def _before_launch(panel: Panel, past: Exposed, sales: Floats) -> Floats:
-    """Series by half-life: exposure for the wait before the first sale, which no history shows.
-
-    Without it, one sale yesterday would read as one sale a day. The wait is taken to be the usual
-    gap between sales, or a bucket or two while they are few, as far as the history goes back.
-    """
-    count, lived = sales.sum(axis=1), past.exposure.sum(axis=1)
-    gap = np.maximum(lived - count, 0) / np.maximum(count, 1) + 2 * past.bucket * 0.25 ** (
-        count - 1
-    )
+def _before_launch(panel: Panel, past: Exposed, first_sales: FirstSales) -> Floats:
+    """Series by half-life: exposure for the wait before the first sale, as far as sales go back."""
     launch = panel.seen.argmax(axis=1)
+    wait = first_sales.wait(*(np.count_nonzero(x, axis=1) for x in (past.demand, past.past)))
     age = (panel.periods - 1 - launch) // past.bucket
-    reach = _HALF_LIVES * past.bucket / np.log(2)
-    waited = -reach * np.expm1(-np.minimum(gap, launch)[:, None] / reach)
-    return waited * 0.5 ** (age[:, None] / _HALF_LIVES)
+    return np.minimum(wait, launch)[:, None] * 0.5 ** (age[:, None] / _HALF_LIVES)
 
 
 def _item_totals(panel: Panel, past: Exposed, level: Floats) -> tuple[Floats, Floats]:
     """For each series, its item's demand at all locations, and their exposure by size."""
-    starts = np.diff(panel.series.item, prepend=-1) != 0
-    if starts.all():
+    items = Items(panel)
+    if items.alone:
         return past.sold, past.exposure
-    first, owner = np.flatnonzero(starts), np.cumsum(starts) - 1
-    step, volume = panel.step[:, None], level * panel.step
-    share = volume / np.maximum(np.add.reduceat(volume, first)[owner], 1e-300)
-    sold = np.add.reduceat(past.sold * step, first)[owner] / step
-    return sold, np.add.reduceat(past.exposure * share[:, None], first)[owner]
+    sold, exposure = items.totals(past.sold, past.exposure, level)
+    return sold[items.of_series] / panel.step[:, None], exposure[items.of_series]
 
 
 def _last_years(

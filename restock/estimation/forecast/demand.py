@@ -12,9 +12,9 @@ from restock.estimation.distributions.demand_forecast import (
 )
 from restock.estimation.distributions.mixture import Mixture
 from restock.estimation.forecast import likelihood
-from restock.estimation.forecast.exposure import TINY
 from restock.estimation.forecast.features import Description
 from restock.estimation.forecast.network import Network
+from restock.estimation.forecast.profiles import TINY
 
 # A component's mean, and its variance ÷ mean, have a ceiling: the series' record, or this many
 # times its usual demand.
@@ -27,8 +27,8 @@ class Forecast(DemandForecast):
         heads, exposure = self._heads, known.exposure[:, :horizon]
         rate = known.base.blend(heads.shares)
         rate = np.repeat(rate, known.exposure.shape[1] // rate.shape[1], axis=1)[:, :horizon]
-        self._exposure = running_total(exposure)
-        so_far = known.window_of(self._exposure.T, self._exposure.T)
+        own = known.window_of(0 * known.window, known.window)
+        so_far = own._replace(reach=running_total(exposure).T / known.window_exposure)
         total = likelihood.mean(heads, so_far, running_total(rate * exposure).T).value
         surprise = expit(heads.surprise)
         self._weights = np.column_stack([1 - surprise, surprise])
@@ -40,13 +40,12 @@ class Forecast(DemandForecast):
         level = (self._weights * levels).sum(axis=1)
         self._levels = levels / level[:, None]
         self.cumulative = np.maximum.accumulate((total * level).T, axis=1)
-        spread = likelihood.spread(heads, known.window_of(0 * level, known.window_exposure))
+        spread = likelihood.spread(heads, own._replace(parameter_uncertainty=0 * level))
         self.dispersion = (self._weights * self._levels * (spread.unit + spread.dispersion)).sum(1)
 
     def between(self, start: Floats, end: Floats) -> Distribution:
-        reach = read_curve(self._exposure, end)
-        window = self._known.window_of(reach - read_curve(self._exposure, start), reach)
-        unit, dispersion, level_variance = likelihood.spread(self._heads, window)
+        window = self._known.window_of(start, end)
+        unit, dispersion, level_variance, *_ = likelihood.spread(self._heads, window)
         mean = np.maximum(self.mean(end) - self.mean(start), 0)[:, None] * self._levels
         ceiling = (self._ceiling * np.maximum(window.reach, 1))[:, None]
         ratio = np.minimum(unit + dispersion + level_variance * mean, np.maximum(ceiling, unit))

@@ -4,7 +4,7 @@ import numpy as np
 
 from restock.estimation.distributions.base import Floats
 from restock.estimation.distributions.demand_forecast import running_total
-from restock.estimation.forecast.exposure import TINY, Exposed
+from restock.estimation.forecast.profiles import TINY
 
 _PERIODS = 364  # that dispersion is measured on: a year of days, or all weeks or months
 _SHORTEST_HALF_LIFE = 26  # periods; otherwise it is a third of those measured
@@ -20,12 +20,12 @@ _MOST_LEVEL_VARIANCE, _LEAST_LEVEL_VARIANCE = 2, 1e-5
 _GUESSED_LEVEL_VARIANCE = 0.04  # a level good to 20%, until there are windows to tell
 
 
-def of_periods(past: Exposed, size: Floats) -> Floats:
+def of_periods(demand: np.ndarray, exposure: np.ndarray, size: Floats) -> Floats:
     """Variance ÷ mean, from how neighbouring periods split their sum, which drift hardly enters.
 
     `size` is the usual demand of a period with a sale.
     """
-    sold, usual = past.demand[:, -_PERIODS:], past.past[:, -_PERIODS:]
+    sold, usual = demand[:, -_PERIODS:], exposure[:, -_PERIODS:]
     age = np.arange(sold.shape[1] - 1, dtype=np.float32)[::-1]
     decay = 0.5 ** (age / max(sold.shape[1] / 3, _SHORTEST_HALF_LIFE))
     pair = sold[:, 1:] + sold[:, :-1]
@@ -39,13 +39,15 @@ def of_periods(past: Exposed, size: Floats) -> Floats:
     return np.maximum((own * pairs + weight * guess) / (pairs + weight), _LEAST_DISPERSION)
 
 
-def level_variance(past: Exposed, dispersion: Floats, window: Floats) -> tuple[Floats, Floats]:
+def level_variance(
+    sold: Floats, exposure: Floats, dispersion: Floats, window: Floats
+) -> tuple[Floats, Floats]:
     """Squared errors of exponential smoothing over `window` buckets, in the recent past.
 
     The first result is their part beyond dispersion, relative to the squared mean. The second is
     the whole of them, as a multiple of what dispersion explains.
     """
-    sold, exposure = past.sold[:, -_BUCKETS:], past.exposure[:, -_BUCKETS:]
+    sold, exposure = sold[:, -_BUCKETS:], exposure[:, -_BUCKETS:]
     length = sold.shape[1]
     gap = np.arange(length) - np.arange(length)[:, None]
     before = np.where(gap > 0, 0.5 ** (gap / _PLAIN_HALF_LIFE), 0)

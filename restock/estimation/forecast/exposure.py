@@ -1,19 +1,41 @@
-"""How much of an ordinary period each period is worth, given its weekday and season."""
+"""Exposure: how much of an ordinary period each period is worth to each series.
+
+It is the product of the factors of weekday, holiday, season, promotion, and trend or step. Once
+it is divided out, what is left of a series should be steady.
+"""
 
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import expit
 
-from restock.estimation.distributions.base import Floats
-from restock.estimation.forecast.seasons import Seasons
-from restock.estimation.history.calendar import weekday
+from restock.estimation.distributions.base import Flags, Floats, Ints
+from restock.estimation.forecast import dispersion, shared, trends
+from restock.estimation.forecast.own_patterns import OwnPatterns, own_patterns
+from restock.estimation.forecast.profiles import TINY
+from restock.estimation.forecast.shared import Shared
+from restock.estimation.forecast.weekdays import own_weekdays
 from restock.estimation.history.classes import in_buckets
 from restock.estimation.history.panel import Panel
+from restock.estimation.promotions.uplift import Uplift, uplift
 
-TINY = 1e-9
-_STRENGTH_SD = 0.4
-_YEARS = {"day": 3.3, "week": 4.3, "month": 10}
+_YEARS = {"day": 3.3, "week": 4.3, "month": 10}  # that are read: enough to see a season thrice
+_RECENT_BUCKETS = 4
+_SIZE_HALF_LIFE = 100  # buckets
+
+
+class Drivers(NamedTuple):
+    """What makes the future differ from an ordinary period. Arrays are series by future period."""
+
+    season: np.ndarray
+    holiday: np.ndarray
+    promotion: np.ndarray
+    season_sd: np.ndarray
+    """Of an item's own season and holidays, relative to their factor."""
+    promotion_sd: np.ndarray
+    seen_once: Flags
+    """Where the item's own season has come only once."""
+    own_season: Flags
+    """By series: whether its item has a season or a holiday of its own."""
 
 
 class Exposed(NamedTuple):
@@ -24,90 +46,126 @@ class Exposed(NamedTuple):
     """
 
     demand: np.ndarray
+    """With promotions divided out."""
     past: np.ndarray
     future: Floats
+    coming_year: Floats
+    """The exposure of its buckets, without promotions or trend."""
     sold: Floats
     """Demand by bucket."""
     exposure: Floats
     """Past exposure by bucket."""
-    season: Floats
-    """The yearly and holiday factor of each future period."""
+    size: Floats
+    """The usual demand of a period with a sale."""
+    dispersion: Floats
+    """Variance ÷ mean of a period's demand, given its rate."""
+    drivers: Drivers
     recent_season: Floats
-    """The yearly factor of the last four buckets."""
+    """The mean factor of the last few buckets."""
+    course: trends.Course
+    uplift: Uplift | None
     bucket: int
     year: int
     """Buckets in a year."""
 
 
-def expose(panel: Panel, seasons: Seasons, horizon: int) -> Exposed:
+def recent_past(panel: Panel) -> tuple[Ints, np.ndarray, np.ndarray]:
+    """The periods that are read, in whole buckets, with their demand and whether it was seen."""
     calendar, now, bucket = panel.calendar, panel.periods, panel.calendar.bucket
     length = min(now, int(_YEARS[calendar.period] * calendar.per_year) // bucket * bucket)
     pad = ((0, 0), (-length % bucket, 0))
-    before = np.arange(now - length - pad[1][0], now)
-    after = now + panel.gap + np.arange(horizon + -horizon % bucket)
-    group = panel.series.category + 1
-    earlier, coming = (seasons.of_year(calendar, periods) for periods in (before, after))
-    demand = np.pad(panel.demand[:, now - length :], pad)
-    past = np.pad(panel.seen[:, now - length :], pad).astype(np.float32)
-    sold, year = in_buckets(demand, bucket), calendar.per_year // bucket
-    feasts, next_feasts = (np.exp(seasons.of_holidays(calendar, when)) for when in (before, after))
-    past *= feasts.astype(np.float32)[group]
-    strength = np.ones((len(panel), 1))
-    if earlier.any():
-        pattern = np.log(in_buckets(np.exp(earlier), bucket) / bucket)[group]
-        strength = _strength(sold, in_buckets(past, bucket), pattern, year)
-        past *= np.exp(earlier.astype(np.float32)[group] * strength.astype(np.float32))
-    recent = earlier[:, -4 * bucket :].mean(axis=1)
-    recent = np.exp(recent[group] * strength.ravel())
-    season = np.exp(coming[group] * strength) * next_feasts[group]
-    future = season * panel.opens(len(after))
+    demand, seen = (np.pad(table[:, now - length :], pad) for table in (panel.demand, panel.seen))
+    return np.arange(now - demand.shape[1], now), demand, seen.astype(np.float32)
+
+
+def expose(panel: Panel, learnt: Shared, horizon: int) -> Exposed:
+    """Each factor is estimated from what the earlier ones leave."""
+    per_year, bucket = panel.calendar.per_year, panel.calendar.bucket
+    before, demand, past = recent_past(panel)
+    horizon += -horizon % bucket
+    after = panel.periods + panel.gap + np.arange(max(horizon, per_year))
+    periods, then = np.r_[before, after], np.s_[:, : len(before)]
+
+    holiday = shared.holiday_factors(panel, learnt.seasons, periods)
+    past *= holiday[then]
+    season = shared.season_factors(panel, learnt.seasons, periods, demand, past)
+    past *= season[then]
+
+    week = shared.weekday_factors(panel, learnt.seasons, before[:bucket])
+    promoted = panel.promotions and uplift(
+        panel, learnt.effects, demand, past * np.tile(week, len(before) // bucket), horizon
+    )
+    if promoted:
+        # A promoted period counts as one ordinary period, however much it sold: its error is
+        # mostly that of the promotion's effect.
+        demand = demand / np.maximum(promoted.past, 1) * (promoted.past > 0)
+        past *= np.minimum(promoted.past, 1)
     if bucket == 7:
-        shared = np.exp(seasons.weekday[:, weekday(calendar.start(before[:7]))])[group]
-        own = _weekdays(demand[:, -364:], past[:, -364:], shared)
-        past *= np.tile(own.astype(np.float32), len(before) // 7)
-        future *= own[:, (after - now) % 7]
-    exposure = in_buckets(past, bucket)
-    return Exposed(demand, past, future, sold, exposure, season, recent, bucket, year)
+        week = own_weekdays(demand, past, week.astype(float)).astype(np.float32)
+        past *= np.tile(week, len(before) // 7)
+
+    own = own_patterns(panel, demand, past, periods)
+    factor = own.holiday[then] * own.season[then]
+    lull = past[own.rows] * np.maximum(1 - factor, 0)
+    past[own.rows] *= factor
+    holiday[own.rows] *= own.holiday
+    season[own.rows] *= own.season
+
+    sold = in_buckets(demand, bucket)
+    decay = 0.5 ** (np.arange(sold.shape[1])[::-1] / _SIZE_HALF_LIFE)
+    size = (sold @ decay + TINY) / (in_buckets(demand > 0, bucket) @ decay + TINY)
+    scatter = dispersion.of_periods(demand, past, size)
+    course = trends.course(sold, in_buckets(past, bucket), scatter, per_year // bucket)
+    past *= np.repeat(course.past.astype(np.float32), bucket, axis=1)
+
+    if len(own.rows):
+        # Out of season nothing is learnt of the rate, so the last year's stands in for it.
+        last_year = np.s_[own.rows, -per_year:]
+        rate = demand[last_year].sum(axis=1) / (past[last_year].sum(axis=1) + TINY)
+        demand[own.rows] += lull * rate[:, None]
+        past[own.rows] += lull
+        sold = in_buckets(demand, bucket)
+
+    opens = panel.opens(len(after)) * week[:, (after - panel.periods) % bucket]
+    coming = opens * holiday[:, len(before) :] * season[:, len(before) :]
+    drivers = _drivers(season, holiday, own, promoted, len(before), horizon)
+    growth = course.ahead((after[:horizon] - panel.periods + 0.5) / bucket, per_year // bucket)
+    return Exposed(
+        demand=demand,
+        past=past,
+        future=coming[:, :horizon] * drivers.promotion * growth,
+        coming_year=in_buckets(coming[:, :per_year], bucket),
+        sold=sold,
+        exposure=in_buckets(past, bucket),
+        size=size,
+        dispersion=scatter,
+        drivers=drivers,
+        recent_season=season[then][:, -_RECENT_BUCKETS * bucket :].mean(axis=1),
+        course=course,
+        uplift=promoted,
+        bucket=bucket,
+        year=per_year // bucket,
+    )
 
 
-def _strength(sold: Floats, seen: Floats, pattern: Floats, year: int) -> Floats:
-    """The power to which each series follows its group's seasons: 1, unless it shows otherwise.
-
-    It is judged on the changes from one month to the next, which a trend hardly enters.
-    """
-    month, power = year // 12, np.ones((len(sold), 1))
-    sold, seen, pattern = (in_buckets(x, month) for x in (sold, seen, pattern * seen))
-    pair, change = sold[:, 1:] + sold[:, :-1], np.diff(pattern / (seen + TINY), axis=1)
-    odds = np.log((seen[:, 1:] + 1e-30) / (seen[:, :-1] + 1e-30))
-    for _ in range(3):
-        share = expit(odds + power * change)
-        miss, weight = sold[:, 1:] - pair * share, pair * share * (1 - share)
-        count = (weight > 1e-6).sum(axis=1)
-        score, grip = (miss * change).sum(axis=1), (weight * change**2).sum(axis=1) + TINY
-        # The noise is what would be left at the best power; two Poisson months hold it up.
-        left = np.maximum((miss**2 / (weight + 1e-3)).sum(axis=1) - score**2 / grip, 0)
-        prior = (left + 2) / np.maximum(count - 1, 1e-3) / _STRENGTH_SD**2
-        power += ((score + prior * (1 - power[:, 0])) / (grip + prior))[:, None]
-        power = np.clip(power, 0, 2)
-    return power
-
-
-def _weekdays(demand: np.ndarray, exposure: np.ndarray, shared: Floats) -> Floats:
-    """Each series' own weekday shape, drawn toward its group's by how noisy it is."""
-    shape = (len(demand), demand.shape[1] // 7, 7)
-    sold = demand.reshape(shape)
-    usual = exposure * np.tile(shared.astype(np.float32), shape[1])
-    by_week = in_buckets(usual, 7)
-    usual *= np.repeat((in_buckets(demand, 7) / (by_week + TINY)).astype(np.float32), 7, axis=1)
-    decay = (0.5 ** (np.arange(shape[1])[::-1] / 26)).astype(np.float32)
-    total, expected = (decay @ sold).astype(float), (decay @ usual.reshape(shape)).astype(float)
-    usual *= np.tile(((total + TINY) / (expected + TINY)).astype(np.float32), shape[1])
-    error = (decay**2 @ ((demand - usual) ** 2).reshape(shape)).sum(axis=1)
-    weeks = (by_week > 0).sum(axis=1)
-    spare, volume = np.maximum(weeks - 1, 1), total.sum(axis=1) + TINY
-    noise = error / volume * weeks / spare * 7 / 6 + TINY
-    misfit = ((total - expected) ** 2 / (expected + TINY)).sum(axis=1)
-    spread = np.maximum(misfit - (7 + 14 / spare) * noise, 0) * (weeks > 1)
-    strength = (noise * volume / (spread + TINY**3))[:, None]
-    own = shared * np.maximum((total + strength) / (expected + strength), 0.01)
-    return own / own.mean(axis=1, keepdims=True)
+def _drivers(
+    season: np.ndarray,
+    holiday: np.ndarray,
+    own: OwnPatterns,
+    promoted: Uplift | None,
+    first: int,
+    horizon: int,
+) -> Drivers:
+    """For `horizon` periods from column `first` of the factors."""
+    shape = (len(season), horizon)
+    season_sd, seen_once = np.zeros(shape), np.zeros(shape, bool)
+    season_sd[own.rows], seen_once[own.rows] = own.sd[:, :horizon], own.seen_once[:, :horizon]
+    return Drivers(
+        season=season[:, first : first + horizon].copy(),
+        holiday=holiday[:, first : first + horizon].copy(),
+        promotion=promoted.future if promoted else np.ones(shape),
+        season_sd=season_sd,
+        promotion_sd=promoted.sd if promoted else np.zeros(shape),
+        seen_once=seen_once,
+        own_season=np.isin(np.arange(len(season)), own.rows),
+    )

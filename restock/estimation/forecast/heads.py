@@ -7,10 +7,6 @@ import numpy as np
 from restock.estimation.distributions.base import Floats
 from restock.estimation.forecast.base_forecasts import DEFAULT_WEIGHTS
 
-COMPONENTS = ("ordinary", "surprising")
-
-_CHANCE_REPEATS = 0.55  # a correlation between years that noise hardly reaches
-
 
 class Heads(NamedTuple):
     """One row per series. Each head is a logarithm or a log-odds, so any value is valid."""
@@ -23,6 +19,8 @@ class Heads(NamedTuple):
     """By component: a factor on the dispersion beyond Poisson."""
     level_variance: Floats
     """By component: a factor on the level variance."""
+    promotion_variance: Floats
+    """By component: a factor on the variance of the effect of promotions."""
     surprise: Floats
     """The odds of the surprising component."""
     drift: Floats
@@ -55,6 +53,7 @@ _DEFAULTS: dict[str, float | dict[str, float]] = {
     "level": {"ordinary": 0.0, "surprising": 0.0},
     "dispersion": {"ordinary": 0.0, "surprising": 0.7},
     "level_variance": {"ordinary": -0.3, "surprising": 1.3},
+    "promotion_variance": {"ordinary": -0.2, "surprising": 0.8},
     "surprise": -2.0,
     "drift": 0.0,
     "growth": 0.0,
@@ -78,23 +77,3 @@ def _layout() -> tuple[dict[str, float], dict[str, int | slice]]:
 
 DEFAULTS, _COLUMNS = _layout()
 NAMES = tuple(DEFAULTS)
-
-
-def defaults(features: dict[str, Floats]) -> Floats:
-    """Series by head, before fitting. An item whose years clearly repeat follows its own season."""
-    seasonal = _seasonal(features)
-    heads = np.tile(list(DEFAULTS.values()), (len(seasonal), 1))
-    heads[:, NAMES.index("gate: item's season")] += 6 * seasonal
-    return heads
-
-
-def freedom(features: dict[str, Floats]) -> Floats:
-    """Series by head: how far fitting moves it. Other items say little of one's own season."""
-    seasonal = _seasonal(features)
-    free = np.ones((len(seasonal), len(NAMES)))
-    free[:, _COLUMNS["gate"]] = free[:, _COLUMNS["level"]] = 1 - 0.9 * seasonal[:, None]
-    return free
-
-
-def _seasonal(features: dict[str, Floats]) -> Floats:
-    return np.clip((features["years repeat"] / 2 - _CHANCE_REPEATS) * 5, 0, 1)

@@ -34,6 +34,10 @@ class Window(NamedTuple):
     """Its exposure ÷ the exposure that the rate rests on."""
     reach: Floats
     """Its exposure ÷ that of the series' own window."""
+    promotion_variance: Floats
+    """The squared relative error that is expected of the effect of its promotions."""
+    season_variance: Floats
+    """The same of an item's own season. No head scales it, as few items have one to learn from."""
 
     @property
     def log_reach(self) -> Floats:
@@ -46,6 +50,9 @@ class Spread(NamedTuple):
     unit: Floats
     dispersion: Floats
     level_variance: Floats
+    """All that grows with the squared mean, of which the next two are parts."""
+    of_rate: Floats
+    of_promotions: Floats
 
 
 class Mean(NamedTuple):
@@ -74,10 +81,14 @@ def spread(heads: Heads, window: Window) -> Spread:
     unit = np.minimum(window.dispersion * _POISSON_MARGIN, 1)
     excess = np.maximum(window.dispersion - unit, 0) + window.dispersion * _LEAST_EXCESS
     level_variance = window.level_variance * np.exp(heads.growth * window.log_reach)
+    of_rate = level_variance[:, None] * np.exp(heads.level_variance)
+    of_promotions = window.promotion_variance[:, None] * np.exp(heads.promotion_variance)
     return Spread(
         unit[:, None],
         excess[:, None] * np.exp(heads.dispersion) + _sampling_error(window),
-        level_variance[:, None] * np.exp(heads.level_variance),
+        of_rate + of_promotions + window.season_variance[:, None],
+        of_rate,
+        of_promotions,
     )
 
 
@@ -91,7 +102,7 @@ def log_likelihood(
     shares, log_reach, shrinkage = heads.shares, window.log_reach, window.shrinkage
     blend = (shares * totals).sum(axis=1)
     centre, floor, drift = mean(heads, window, blend)
-    unit, dispersion, level_variance = spread(heads, window)
+    unit, dispersion, level_variance, of_rate, of_promotions = spread(heads, window)
     y, m = demand[:, None] / unit, centre[:, None] * levels(heads, window) / unit
     odds = dispersion / unit + level_variance * m
     size, log_rest = m / odds, np.log1p(odds)
@@ -104,15 +115,17 @@ def log_likelihood(
     by_size = size * (digamma(y + size) - digamma(size) - log_rest) * posterior
     by_odds = (y - m) / (1 + odds) * posterior - by_size
     by_variance = by_odds * level_variance * m / odds
+    by_rate = by_odds * of_rate * m / odds
     by_mean = (by_size + by_variance).sum(axis=1)
     slopes = Heads(
         gate=shares * (totals - blend[:, None]) * (by_mean / (blend + floor))[:, None],
         level=(by_size + by_variance) * shrinkage[:, None],
         dispersion=(by_odds - by_variance) * (1 - _sampling_error(window) / dispersion),
-        level_variance=by_variance,
+        level_variance=by_rate,
+        promotion_variance=by_odds * of_promotions * m / odds,
         surprise=expit(log_odds) - expit(heads.surprise),
         drift=by_mean * log_reach * (_MOST_DRIFT - drift**2 / _MOST_DRIFT) * shrinkage,
-        growth=by_variance.sum(axis=1) * log_reach,
+        growth=by_rate.sum(axis=1) * log_reach,
         floor=by_mean * floor / (blend + floor),
     )
     return ordinary + np.logaddexp(0, log_odds) - np.logaddexp(0, heads.surprise), slopes

@@ -15,6 +15,7 @@ from restock.estimation.forecast.heads import Heads
 from restock.estimation.forecast.likelihood import Window, log_likelihood
 from restock.estimation.forecast.samples import TrainingSamples
 
+_DEFAULTS = np.array(list(heads.DEFAULTS.values()))
 _HIDDEN_UNITS = 24
 _INITIAL_SD = 0.7  # of a hidden unit's input, which keeps tanh off its flat ends
 _MOST_STEPS, _FEWEST_STEPS, _SAMPLES_A_STEP = 1200, 300, 10  # a small business needs few steps
@@ -43,11 +44,11 @@ class Network:
         return cls((), heads.NAMES, np.zeros((1, 0)), np.zeros((1, len(heads.NAMES))))
 
     def predict(self, features: dict[str, Floats]) -> Heads:
-        defaults = heads.defaults(features)
-        inputs = np.column_stack([np.ones(len(defaults)), *(features[n] for n in self.features)])
+        ones = np.ones(len(next(iter(features.values()))))
+        inputs = np.column_stack([ones, *(features[n] for n in self.features)])
         outer = self.outer[:, [self.heads.index(name) for name in heads.NAMES]]
         moves = np.clip(_layer(inputs, self.inner) @ outer, -_FARTHEST, _FARTHEST)
-        return Heads.from_matrix(defaults + heads.freedom(features) * moves)
+        return Heads.from_matrix(_DEFAULTS + moves)
 
 
 def train(samples: TrainingSamples | None, effort: float = 1) -> Network:
@@ -56,7 +57,6 @@ def train(samples: TrainingSamples | None, effort: float = 1) -> Network:
         return Network.untrained()
     random, evidence = np.random.default_rng(0), samples.effective_size()
     inputs = np.column_stack([np.ones(len(samples)), *samples.features.values()])
-    defaults, freedom = heads.defaults(samples.features), heads.freedom(samples.features)
     width = inputs.shape[1]
     inner = random.normal(0, _INITIAL_SD / np.sqrt(width), (width, _HIDDEN_UNITS))
     outer = np.zeros((width + _HIDDEN_UNITS, len(heads.NAMES)))
@@ -68,11 +68,10 @@ def train(samples: TrainingSamples | None, effort: float = 1) -> Network:
     for step, rows in enumerate(batches, 1):
         layer = _layer(inputs[rows], inner)
         moves = np.clip(layer @ outer, -_FARTHEST, _FARTHEST)
-        now = Heads.from_matrix(defaults[rows] + freedom[rows] * moves)
+        now = Heads.from_matrix(_DEFAULTS + moves)
         window = Window(*(column[rows] for column in samples.window))
         _, by_head = log_likelihood(now, samples.totals[rows], window, samples.demand[rows])
-        slopes = np.clip(np.nan_to_num(by_head.matrix()), -_STEEPEST, _STEEPEST)
-        slopes = slopes * freedom[rows] / len(rows)
+        slopes = np.clip(np.nan_to_num(by_head.matrix()), -_STEEPEST, _STEEPEST) / len(rows)
         back = (slopes @ outer[width:].T) * (1 - layer[:, width:] ** 2)
         gradients = (
             layer[:, :width].T @ back - _INNER_PRIOR / evidence * inner,

@@ -8,8 +8,8 @@ import numpy as np
 
 from restock.estimation.distributions.base import Floats, Ints
 from restock.estimation.forecast.features import SAMPLE_AGE, describe
+from restock.estimation.forecast.learning import Learner
 from restock.estimation.forecast.likelihood import LONGEST, Window
-from restock.estimation.forecast.seasons import Activity
 from restock.estimation.history.classes import in_buckets
 from restock.estimation.history.outliers import without_outliers
 from restock.estimation.history.panel import Panel
@@ -58,7 +58,7 @@ class TrainingSamples:
         return float(self.weight.sum() ** 2 / (self.weight**2 / self.novelty).sum())
 
 
-def training_samples(panel: Panel, activity: Activity, window: Ints) -> TrainingSamples | None:
+def training_samples(panel: Panel, learner: Learner, window: Ints) -> TrainingSamples | None:
     """Windows from many past origins, each described from its own past alone."""
     panel = without_outliers(panel)
     now, random = panel.periods, np.random.default_rng(0)
@@ -78,20 +78,20 @@ def training_samples(panel: Panel, activity: Activity, window: Ints) -> Training
         drawn = random.random(len(panel))[item] < _SAMPLES / count / len(panel)
         rows = np.flatnonzero(drawn & (launch < origin))
         if len(rows):
-            part = _samples_at(panel.take(rows), activity, window[rows], origin, random)
+            part = _samples_at(panel.take(rows), learner, window[rows], origin, random)
             novelty = np.minimum(part.novelty * span / count, 1)
             parts.append(replace(part, novelty=novelty, series=rows[part.series]))
     return _combined(parts, np.concatenate) if any(map(len, parts)) else None
 
 
 def _samples_at(
-    panel: Panel, activity: Activity, window: Ints, origin: int, random: np.random.Generator
+    panel: Panel, learner: Learner, window: Ints, origin: int, random: np.random.Generator
 ) -> TrainingSamples:
     past, left = panel.until(origin), panel.periods - origin
     varied = _SHORTEST_WINDOW * (LONGEST * window / _SHORTEST_WINDOW) ** random.random(len(panel))
     own = random.random(len(panel)) < _OWN_WINDOW
     length = np.minimum(np.where(own, window, np.rint(varied).astype(int)), left)
-    known = describe(past, activity.seasons(origin), window, length.max())
+    known = describe(past, learner.at(origin), window, length.max())
     exposure = known.exposure * (np.arange(known.exposure.shape[1]) < length[:, None])
     total, years = exposure.sum(axis=1), left / panel.calendar.per_year
     usual = known.base.reference * known.window_exposure
@@ -102,7 +102,7 @@ def _samples_at(
     samples = TrainingSamples(
         features=known.features | {SAMPLE_AGE: age},
         totals=known.base.totals(in_buckets(exposure, panel.calendar.bucket)),
-        window=known.window_of(total, total),
+        window=known.window_of(0 * length, length),
         demand=panel.realised(origin, length) / past.step,
         weight=variance**_VARIANCE_POWER * 0.5 ** (years / _HALF_LIFE_YEARS),
         novelty=1 / length,

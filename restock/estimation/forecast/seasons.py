@@ -4,17 +4,21 @@ Group 0 is the whole business and group c + 1 is category c. A category's patter
 business's, times as much of its own difference as stands out from noise.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
-from restock.estimation.distributions.base import Floats, Ints
+from restock.estimation.distributions.base import Flags, Floats, Ints
 from restock.estimation.distributions.demand_forecast import running_total
+from restock.estimation.forecast import profiles
+from restock.estimation.forecast.shared_holidays import fixed_dates, moving_holiday
 from restock.estimation.history.calendar import DATES, YEAR, Calendar, month_day, weekday
+from restock.estimation.history.holidays import Holiday
 from restock.estimation.history.outliers import without_outliers
 from restock.estimation.history.panel import Panel
 
 SLOTS = {"day": 73, "week": 73, "month": 12}
+_DATES_FROM_DAYS = 330  # with less history, no date will soon come round again
 _FAR_OUT = 16  # four standard deviations, squared
 _OVERLAP_DAYS = 21  # with less beyond one year, growth cannot be told from season
 
@@ -26,6 +30,8 @@ class Seasons:
     yearly: Floats
     holiday: Floats
     weekday: Floats
+    moving: dict[str, Floats] = field(default_factory=dict)
+    """For each holiday that moves and has shown an effect: by period of its reach."""
 
     def of_year(self, calendar: Calendar, periods: Ints) -> Floats:
         """Group by period."""
@@ -42,11 +48,17 @@ class Seasons:
 
 @dataclass(frozen=True)
 class Activity:
-    """Group by period: what sold, and what would have sold had each series kept to its mean."""
+    """Region by group by period: what sold, and what would have had each series kept to its mean.
+
+    A region is the locations that keep the same holidays.
+    """
 
     calendar: Calendar
     sold: Floats
     usual: Floats
+    occasions: tuple[Holiday, ...]
+    kept: Flags
+    """Region by occasion."""
 
     @classmethod
     def of(cls, panel: Panel, categories: int) -> "Activity":
@@ -60,24 +72,38 @@ class Activity:
         weight = member / np.maximum(size, 1)
         # A launch period has a sale by definition, which says nothing of the season.
         counted = panel.seen & (np.cumsum(panel.seen, axis=1, dtype=np.int32) > 1)
-        return cls(panel.calendar, weight @ (panel.demand * counted), (weight * mean) @ counted)
+        local = panel.trading.holidays
+        keeps = local.kept if local else np.zeros((len(panel.trading.traded), 0), bool)
+        kept, region = np.unique(keeps, axis=0, return_inverse=True)
+        regions = [region.ravel()[panel.series.location] == each for each in range(len(kept))]
+        sold = np.stack([weight[:, r] @ (panel.demand[r] * counted[r]) for r in regions])
+        usual = np.stack([(weight * mean)[:, r] @ counted[r] for r in regions])
+        return cls(panel.calendar, sold, usual, local.occasions if local else (), kept)
 
     def seasons(self, periods: int) -> Seasons:
         """The patterns that the first `periods` show."""
-        calendar, groups = self.calendar, len(self.sold)
-        sold, usual = self.sold[:, :periods], self.usual[:, :periods].copy()
+        calendar, groups = self.calendar, self.sold.shape[1]
+        local_sold, local_usual = self.sold[..., :periods], self.usual[..., :periods].copy()
+        sold = local_sold.sum(axis=0)
         days = calendar.start(np.arange(periods))
         weekly, holiday = np.zeros((groups, 7)), np.zeros((groups, DATES))
         yearly = np.zeros((groups, SLOTS[calendar.period]))
         if calendar.period == "day":
-            weekly = _weekdays(sold, usual, weekday(days))
-            usual *= np.exp(weekly[:, weekday(days)])
-        if calendar.period == "day" and periods > 330:
-            holiday = _holidays(sold, usual, month_day(days))
+            weekly = _weekdays(sold, local_usual.sum(axis=0), weekday(days))
+            local_usual *= np.exp(weekly[:, weekday(days)])
+        moving = {}
+        for occasion, kept in zip(self.occasions, self.kept.T, strict=True):
+            totals = local_sold[kept].sum(axis=0), local_usual[kept].sum(axis=0)
+            if (logs := moving_holiday(*totals, calendar, occasion)).any():
+                moving[occasion.name], (starts, _) = logs, profiles.reach_of(occasion, calendar)
+                local_usual[kept] *= np.exp(profiles.laid_out(logs, starts, np.arange(periods)))
+        usual = local_usual.sum(axis=0)
+        if calendar.period == "day" and periods > _DATES_FROM_DAYS:
+            holiday = fixed_dates(sold, usual, month_day(days))
             usual *= np.exp(holiday[:, month_day(days)])
         if periods * calendar.days >= YEAR + _OVERLAP_DAYS:
             yearly = _yearly(calendar, sold, usual * _trend(sold, usual, calendar.per_year))
-        return Seasons(yearly, holiday, weekly)
+        return Seasons(yearly, holiday, weekly, moving)
 
 
 def _slot_weights(calendar: Calendar, periods: Ints) -> Floats:
@@ -163,28 +189,3 @@ def _yearly(calendar: Calendar, sold: Floats, usual: Floats) -> Floats:
     if calendar.period != "month":
         cells = cells + (np.roll(cells, 1, axis=1) + np.roll(cells, -1, axis=1)) / 2
     return _nested(sold, usual, cells, _dispersion(sold, usual, trimmed=calendar.period == "month"))
-
-
-def _holidays(sold: Floats, usual: Floats, date: Ints) -> Floats:
-    """Dates that stand far out from the weeks around them, in every year seen."""
-    around = [_moving_sum(np.pad(x, ((0, 0), (14, 14))), 29) - x for x in (sold, usual)]
-    expected = usual * (around[0] + 1e-9) / (around[1] + 1e-9)
-    surprise = 2 * (np.sqrt(sold) - np.sqrt(expected))
-    traded = usual > 0
-    typical = np.nanmedian(
-        np.where(traded | ~traded.any(1, keepdims=True), np.abs(surprise), np.nan), 1
-    )
-    mean_size = np.abs(surprise).sum(axis=1) / np.maximum(traded.sum(axis=1), 1)
-    scale = np.maximum(np.maximum(typical / 0.6745, mean_size / 0.8), 1e-6)[:, None]
-    cells = np.eye(DATES)[date]
-    years = traded @ cells
-    total = (surprise / scale) @ cells
-    evidence = total**2 / np.maximum(years, 1)
-    # Years that disagree, as around a moving feast, raise the bar.
-    disagreement = ((surprise / scale) ** 2 @ cells - evidence) / np.maximum(years - 1, 1)
-    trust = np.maximum(1 - 9 * np.maximum(disagreement / 4, 1) / np.maximum(evidence, 1e-9), 0)
-    effect = np.log((sold @ cells + scale**2) / (expected @ cells + scale**2))
-    # One sighting may be chance: believe a rise more readily than a fall, which risks a shortage.
-    trust *= np.where((years < 2) & (effect < 0), 0.5, 1)
-    pool = trust[:1] * effect[:1]
-    return trust * effect + (1 - trust) * pool * (np.arange(len(sold)) > 0)[:, None]

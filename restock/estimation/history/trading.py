@@ -1,11 +1,13 @@
 """When each location trades, judged from how many rows of sales it has in each period."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from restock.estimation.distributions.base import Flags, Floats, Ints
 from restock.estimation.history.calendar import DATES, Calendar, month_day, weekday
+from restock.estimation.history.local_holidays import LocalHolidays, local_holidays
 
 _IMPLAUSIBLE = 1e-3
 _UNUSUAL = 0.06  # about three rows a period; fewer may well be one item at rest
@@ -22,6 +24,7 @@ class Trading:
     """By past period. False where it was shut, or its sales are missing."""
     shut_weekdays: Flags
     shut_dates: Flags
+    holidays: LocalHolidays | None = None
 
     def opens(self, periods: Ints) -> Flags:
         """Location by period: as it was in the past, and by its habits in the future."""
@@ -29,17 +32,24 @@ class Trading:
         if self.calendar.period == "day":
             days = self.calendar.start(periods)
             usual = ~self.shut_weekdays[:, weekday(days)] & ~self.shut_dates[:, month_day(days)]
+            if self.holidays:
+                _, off, at = np.intersect1d(self.holidays.days_off, days, return_indices=True)
+                usual[:, at] &= ~self.holidays.shut[:, off]
         past = periods < self.traded.shape[1]
         usual[:, past] = self.traded[:, periods[past]]
         return usual
 
     def take(self, locations: Ints) -> "Trading":
         tables = (self.traded, self.shut_weekdays, self.shut_dates)
-        return Trading(self.calendar, *(table[locations] for table in tables))
+        traded, weekdays, dates = (table[locations] for table in tables)
+        holidays = self.holidays and self.holidays.take(locations)
+        return Trading(self.calendar, traded, weekdays, dates, holidays)
 
 
-def find_trading(calendar: Calendar, rows: Floats) -> Trading:
-    """`rows` is location by period: the number of rows with a sale."""
+def find_trading(
+    calendar: Calendar, rows: Floats, countries: Sequence[str | None] | None = None
+) -> Trading:
+    """`rows` is location by period: the number of rows with a sale. `countries` is by location."""
     daily = calendar.period == "day"
     days = calendar.start(np.arange(rows.shape[1]))
     weekdays = _shut_weekdays(rows > 0, weekday(days)) if daily else np.zeros((len(rows), 7), bool)
@@ -54,7 +64,8 @@ def find_trading(calendar: Calendar, rows: Floats) -> Trading:
         cells = np.eye(DATES, dtype=np.float32)[month_day(days)]
         enough = np.where(np.isin(np.arange(DATES), _FEASTS), 1, 2)
         dates = ((odd & ~habitual) @ cells >= enough) & ((rows > 0) @ cells == 0)
-    return Trading(calendar, ~(odd | habitual), weekdays, dates)
+    holidays = local_holidays(calendar, countries or [None] * len(rows), odd & ~habitual, rows > 0)
+    return Trading(calendar, ~(odd | habitual), weekdays, dates, holidays)
 
 
 def _in_long_runs(empty: Flags, chance: Floats) -> Flags:

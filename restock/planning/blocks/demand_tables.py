@@ -6,6 +6,7 @@ import polars as pl
 from restock.estimation.bands import bands
 from restock.estimation.cyclic.schedule import Schedule
 from restock.estimation.history.calendar import YEAR
+from restock.estimation.outlook import parts
 from restock.estimation.sampling import degrees_of_freedom
 from restock.planning.blocks.targets import StockTargets
 from restock.planning.tables import KEY
@@ -16,7 +17,9 @@ def forecast_rows(targets: StockTargets, horizon: float) -> pl.DataFrame:
     periods = max(round(horizon / timeline.calendar.days), 1)
     mean, quantiles = bands(targets.estimate.forecast, periods)
     dates = timeline.calendar.start(timeline.periods + timeline.gap + np.arange(periods))
-    figures = zip(("mean", "p10", "p50", "p90"), (mean, *quantiles), strict=True)
+    figures = list(zip(("mean", "p10", "p50", "p90"), (mean, *quantiles), strict=True))
+    for name, curve in parts(targets.estimator, targets.estimate).items():
+        figures.append((name, np.diff(curve[:, : periods + 1], axis=1)))
     return pl.DataFrame(
         {name: np.repeat(lines[name].to_numpy(), periods) for name in KEY}
         | {"date": np.tile(dates, len(lines)).astype("datetime64[D]")}

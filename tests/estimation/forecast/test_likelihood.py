@@ -23,7 +23,7 @@ def test_the_likelihood_is_that_of_two_negative_binomials(sample):
     given = Heads.from_matrix(matrix)
     centre = likelihood.mean(given, window, (given.shares * totals).sum(axis=1)).value
     mean = centre[:, None] * likelihood.levels(given, window)
-    unit, dispersion, level_variance = likelihood.spread(given, window)
+    unit, dispersion, level_variance, *_ = likelihood.spread(given, window)
     chance = 1 / (unit + dispersion + level_variance * mean)
     each = stats.nbinom.pmf(demand[:, None], mean * chance / (1 - chance), chance)
     surprise = expit(given.surprise)
