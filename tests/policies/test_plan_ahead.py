@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from restock.policies.ordering.ahead import planned_orders
+from restock.policies.ordering.ahead import Uncertainty, planned_orders
 from restock.policies.ordering.excess import surplus
 from restock.policies.ordering.packs import Packing
 
@@ -75,3 +75,31 @@ def test_excess_and_dead_stock(on_hand, per_day, idle, least, excess, dead):
         least_order=np.array([least]),
     )
     assert (found.excess[0], found.dead[0]) == (excess, dead)
+
+
+@pytest.mark.parametrize(
+    ("mean", "dispersion", "most_spare", "pack"),
+    [(0.1, 1.01, 0, 1), (0.2, 1.01, 5, 6), (1, 4, 16, 1), (3, 2, 11, 12)],
+)
+def test_over_many_lines_the_plan_buys_what_playing_the_rule_buys(
+    mean, dispersion, most_spare, pack
+):
+    lines, cycles, rng = 40_000, 6, np.random.default_rng(0)
+    each, spare = np.ones(lines), rng.integers(0, most_spare + 1, lines)
+    sales = rng.negative_binomial(mean / (dispersion - 1), 1 / dispersion, (lines, cycles - 1))
+    played = pack * np.ceil((sales.cumsum(axis=1) - spare[:, None]).clip(0) / pack)
+    planned = planned_orders(
+        np.full((lines, cycles), mean),
+        tonight=0 * each,
+        position=5.0 + spare,
+        safety_stock=(5 - 2 * mean) * each,
+        lead_time=each,
+        packing=Packing.of(pack * each),
+        max_stock=np.nan * each,
+        order_cost=0 * each,
+        holding=each,
+        lost=False,
+        uncertainty=Uncertainty(each, dispersion * each, rng.random(lines)),
+    )
+    bought = planned[:, 1:].cumsum(axis=1).mean(axis=0)
+    assert bought == pytest.approx(played.mean(axis=0), rel=0.1)
