@@ -11,12 +11,16 @@ _OF_THE_ITEM = ("description", "stock_unit")
 
 
 def with_terms(con: Connection, lines: pl.DataFrame) -> pl.DataFrame:
+    """`with_offers`, from the items in force."""
+    return with_offers(vintages.table(con, "items", vintages.Vintage()), lines)
+
+
+def with_offers(items: pl.DataFrame, lines: pl.DataFrame) -> pl.DataFrame:
     """Fills in each line's price, pack, codes and units, and adds its min_order.
 
     Only its own supplier's offers count, and of those the largest price break that it reaches.
     A row for the line's own location goes before one for everywhere.
     """
-    items = vintages.table(con, "items", vintages.Vintage())
     fields = [*_OF_THE_OFFER, *_OF_THE_ITEM]
     seller, place = pl.col("supplier_id_item"), pl.col("location_id_item")
     is_theirs = seller.is_null() | (seller == pl.col("supplier_id")).fill_null(False)
