@@ -27,6 +27,7 @@ HISTORY = (
     _AS_OF,
     _option("--period", PERIODS, "The history's period.  [default: from the dates]"),
     _option("--return-days", "TIME", "How far back a return may cancel a sale.  [default: 60d]"),
+    _option("--country", "CODE", "Whose holidays the locations keep: DE, or DE-BY."),
     _option("--method", METHODS, "How demand is estimated.  [default: auto]"),
     _option("--scheduler", "ADDRESS", "Spread the work over this Dask cluster."),
 )

@@ -28,13 +28,21 @@ class ModelShape:
     periods: int
     series: int
     categories: int
+    promotions: int = 0
+    """The listed ones that have begun."""
+    holidays: int = 0
 
     @classmethod
     def of(cls, inputs: PlanningInputs) -> "ModelShape":
         lines, calendar = inputs.lines, inputs.timeline.calendar
         window = np.median(lines["lead_time_days"] + lines["review_days"]) / calendar.days
         sizes = inputs.timeline.periods, len(lines), lines["category"].drop_nulls().n_unique()
-        return cls(LAYOUT, calendar.period, max(float(window), 1), *sizes)
+        begun = int(
+            (inputs.promotions.rows["start"] < calendar.start(inputs.timeline.periods)).sum()
+        )
+        local = inputs.timeline.trading.holidays
+        holidays = len(local.occasions) if local else 0
+        return cls(LAYOUT, calendar.period, max(float(window), 1), *sizes, begun, holidays)
 
     @classmethod
     def stored(cls, row: ModelRow) -> "ModelShape":
@@ -47,7 +55,7 @@ class ModelShape:
 
     def outgrown(self, other: "ModelShape") -> bool:
         """Whether the other has much more data, or much less."""
-        sizes = ("periods", "series", "categories")
+        sizes = ("periods", "series", "categories", "promotions", "holidays")
         return not all(_near(getattr(self, n), getattr(other, n), _GROWTH_FACTOR) for n in sizes)
 
 

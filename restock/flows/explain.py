@@ -32,7 +32,7 @@ def explain(
         inputs = run.inputs()
         model = run.model(inputs)
         planned = _solve(inputs, item_id, model)
-        tried = _solve(_changed(run, item_id, what_if), item_id, model) if what_if else None
+        tried = _solve(with_what_if(run, item_id, what_if), item_id, model) if what_if else None
     stories = [tell(line, stored, planned, tried) for line in chosen[:_MOST_LOCATIONS].to_dicts()]
     notes = list(run.outdated)
     if (others := len(chosen) - len(stories)) > 0:
@@ -50,7 +50,7 @@ def _solve(inputs: PlanningInputs, item_id: int, model: Model) -> BlockSolution:
     return solve_block(inputs.block(lines), PlanOptions.of(inputs, model))
 
 
-def _changed(run: StoredRun, item_id: int, what_if: Mapping[str, str]) -> PlanningInputs:
+def with_what_if(run: StoredRun, item_id: int, what_if: Mapping[str, str]) -> PlanningInputs:
     """The run's inputs, with these settings in place of the item's and of any that compete."""
     asked = Settings.parse(what_if)
     displaced: dict[str, str | None] = {}

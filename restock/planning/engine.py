@@ -16,7 +16,10 @@ from restock.planning.network.pooling import pooling_total
 from restock.planning.notices import Notices
 from restock.planning.order_constraints import apply_constraints, has_constraints
 from restock.planning.planned_orders import cycles_ahead, orders_ahead
+from restock.planning.promotion_effects import shared_effect_rows
+from restock.planning.review import with_review
 from restock.planning.stockouts import lost_sales, note_stockouts
+from restock.planning.tables import REVIEWED_LINES
 
 Tables = dict[str, pl.DataFrame]
 Executor = Callable[[Iterable[Block], PlanOptions], Iterator[BlockPlan]]
@@ -26,7 +29,7 @@ Executor = Callable[[Iterable[Block], PlanOptions], Iterator[BlockPlan]]
 @dataclass(frozen=True)
 class Plan:
     lines: pl.DataFrame
-    """An `ORDER_LINES` table."""
+    """A `REVIEWED_LINES` table."""
     trace: pl.DataFrame
     """A `TRACE` table."""
     tables: Tables
@@ -64,16 +67,20 @@ def plan(
         blocks.append(block)
     whole = BlockPlan.joined(blocks)
     lines, trace = apply_constraints(whole.lines, budget, notices)
+    lines = with_review(lines, inputs, notices)
     totals, tables = order_checks.order_totals(lines), {} if sink else whole.tables
     order_checks.note_shortfalls(lines, notices)
     note_stockouts(lines, notices)
     if not inputs.timeline.is_history:
         tables["lead_times"] = lead_time_rows(inputs.records, inputs.lead_times)
         tables["planned_orders"] = orders_ahead(lines, inputs)
+        tables["shared_promotion_effects"] = shared_effect_rows(model, inputs.promotions)
         tables["excess_stock"] = excess_stock(lines, inputs)
         tables["lost_sales"] = lost_sales(lines)
         order_checks.note_transfers(lines, notices)
         if len(pooling := whole.tables["pooling"]):
             notices.append(pooling_total(pooling))
         order_checks.note_unusual_total(inputs, totals, notices)
-    return Plan(lines, pl.concat([whole.trace, trace]), tables, totals, notices)
+    return Plan(
+        REVIEWED_LINES.conform(lines), pl.concat([whole.trace, trace]), tables, totals, notices
+    )

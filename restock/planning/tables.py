@@ -81,6 +81,13 @@ ORDER_LINES = LINES.extended(
     demand_sd=number("units", "Its standard deviation."),
     daily_demand=number("units a day", "The mean rate over that interval."),
     cycle_demand=vector("units", "Expected in each coming review period.", optional=True),
+    season_demand=number("units", "The part of demand_mean that the time of year adds."),
+    holiday_demand=number("units", "The part that holidays add."),
+    promotion_demand=number("units", "The part that promotions add."),
+    monthly_demand=vector("units", "Expected in each month of the coming year."),
+    has_own_season=flag("Whether its item has a season or a holiday of its own."),
+    one_season=flag("Whether demand_mean rests on a season that has come only once."),
+    season_leftover=number("units", "Expected to be left of the level when its season ends."),
     last_sold=Column(pl.Date, "", "The first day of the last period with a sale."),
     has_outlier=flag("Whether one huge sale was taken as a one-off."),
     little_history=flag("Whether there are too few purchases to go on."),
@@ -125,6 +132,12 @@ ORDER_LINES = LINES.extended(
     curve_fill_rate=vector("share", "The fill rate at each.", optional=True),
 )
 """Each line with its levels and its order."""
+
+REVIEWED_LINES = ORDER_LINES.extended(
+    review_cause=text("Why a person should see the order first: a `review.Cause`."),
+    review_figure=number("", "The figure that the cause rests on."),
+)
+"""The lines of a finished plan."""
 
 SERVICE_CURVE = ("curve_quantity", "curve_short", "curve_service_level", "curve_fill_rate")
 

@@ -4,7 +4,9 @@ import polars as pl
 
 from restock.planning.inputs.timeline import Timeline
 from restock.planning.order_checks import IS_CAPPED
+from restock.presentation import demand_parts
 from restock.presentation.explanation.workings import CONSTRAINT_WORDS
+from restock.presentation.review_reasons import review_remark
 
 _IDLE_DAYS = 180
 
@@ -21,6 +23,7 @@ def with_reasons(lines: pl.DataFrame, timeline: Timeline) -> pl.DataFrame:
     idle = (timeline.until - pl.col("last_sold")).dt.total_days()
     lapsed = pl.col("written_off")
     flags = {
+        "review": pl.col("review_cause").is_not_null(),
         "overdue": pl.col("overdue"),
         "not_in_stock_file": pl.col("uncounted"),
         "negative_stock": pl.col("negative_stock"),
@@ -28,6 +31,7 @@ def with_reasons(lines: pl.DataFrame, timeline: Timeline) -> pl.DataFrame:
         "little_history": pl.col("little_history"),
         "sold_out": pl.col("mostly_sold_out") | pl.col("fell_silent"),
         "outlier": pl.col("has_outlier"),
+        **demand_parts.FLAGS,
         "fallback": pl.col("fell_back"),
         "inactive": ~pl.col("active"),
         "max_stock": IS_CAPPED,
@@ -37,6 +41,7 @@ def with_reasons(lines: pl.DataFrame, timeline: Timeline) -> pl.DataFrame:
         **{rule.value: pl.col("constraint") == rule.value for rule in CONSTRAINT_WORDS},
     }
     remarks = [
+        *demand_parts.remarks(),
         (_FORGOES, pl.lit(" Sales missed before it lands need no making up.")),
         *_of_transfers(),
         (flags["overdue"] & (lapsed == 0), pl.lit(" An open order is overdue.")),
@@ -64,6 +69,7 @@ def with_reasons(lines: pl.DataFrame, timeline: Timeline) -> pl.DataFrame:
             pl.format(" The next order day is in {}.", _days(pl.col("wait_days"))),
         ),
         *((flags[name], pl.lit(f" {text}.")) for name, text in CONSTRAINT_WORDS.items()),
+        (flags["review"], review_remark()),
     ]
     sentence = pl.format("{}: {}{}.", _verdict(), _demand(), _stock().fill_null(""))
     named = [pl.when(flag).then(pl.lit(name)) for name, flag in flags.items()]

@@ -9,12 +9,14 @@ from typing import Any, Self
 
 from restock.errors import InputError
 from restock.settings import values
+from restock.settings.countries import parse_country
 from restock.settings.values import Cost
 
 PARSERS: dict[str, values.Parser] = {
     **values.ROW_SETTINGS,
     "as_of": values.parse_date,
     "period": partial(values.parse_choice, choices=values.PERIODS),
+    "country": parse_country,
     "budget": values.parse_amount,
     "scheduler": values.parse_text,
     "rebalance": values.parse_flag,
@@ -54,6 +56,7 @@ class Settings:
     return_days: float | None = None
     horizon: float | None = None
     keep_runs: int | None = None
+    country: str | None = None
 
     @classmethod
     def parse(cls, raw: Mapping[str, object], label: Callable[[str], str] = str) -> Self:

@@ -14,6 +14,9 @@ import polars as pl
 from restock.warehouse import queries, vintages
 from restock.warehouse.checks import load_warnings as load_warnings
 from restock.warehouse.ledger import order_totals as order_totals
+from restock.warehouse.promotions import changing_prices as changing_prices
+from restock.warehouse.promotions import promotions as promotions
+from restock.warehouse.purchasing.precedents import precedents as precedents
 from restock.warehouse.queries import Connection
 from restock.warehouse.shelves.spans import sales_by_hour as sales_by_hour
 from restock.warehouse.shelves.spans import shelf_spans as shelf_spans

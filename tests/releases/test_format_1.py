@@ -85,7 +85,7 @@ def test_explain_ends_at_the_stored_order(folder):
 def test_the_report_is_written(folder):
     restock(folder, "report")
     page = (folder / "report.html").read_text("utf-8")
-    assert "Green tea" in page and "Promised against achieved" in page
+    assert "Green tea" in page and "past windows" in page
 
 
 def test_export_gives_the_stored_orders(folder):

@@ -9,6 +9,8 @@ import polars as pl
 from restock.estimation.distributions.base import Flags, Floats, Ints
 from restock.estimation.history.record import History
 from restock.planning.blocks.history import history_of
+from restock.planning.blocks.promotions import with_promotions
+from restock.planning.inputs.promotions import BlockPromotions
 from restock.planning.inputs.timeline import Timeline
 from restock.planning.tables import KEY
 from restock.policies.nightly.projection import ScheduledReceipts
@@ -34,6 +36,7 @@ class Block:
     shelf_spans: pl.DataFrame
     hourly_traffic: Floats | None
     """Both are from `inputs.shelves`."""
+    promotions: BlockPromotions
 
     def numbers(self, name: str) -> Floats:
         """A column of the lines, with NaN for null."""
@@ -69,7 +72,7 @@ class Block:
 
     def history(self, categories: tuple[str, ...] = ()) -> History:
         """Demand by line and period. `categories` are those that the model has patterns for."""
-        return history_of(self, categories)
+        return with_promotions(history_of(self, categories), self)
 
     def terms(self, step: Floats) -> Terms:
         """The lines' lead times, targets and costs, in periods and in these steps."""

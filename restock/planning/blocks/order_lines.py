@@ -7,6 +7,7 @@ from restock.estimation.distributions.base import Floats
 from restock.estimation.history.outliers import outliers
 from restock.estimation.moments import SMALLEST_SAMPLE
 from restock.planning.blocks.block import POLICY_NAMES, Columns
+from restock.planning.blocks.demand_parts import demand_columns
 from restock.planning.blocks.proposals import OrderProposal
 from restock.planning.blocks.targets import StockTargets
 from restock.planning.blocks.tracing import trace_orders
@@ -30,6 +31,7 @@ def order_lines(
     targets, proposal = orders.targets, orders.proposal
     columns = _levels(targets) | _past(targets) | _promise(targets) | _orders(targets, proposal)
     columns |= stockout_columns(targets.history, targets.block.lines)
+    columns |= demand_columns(targets)
     if cycles:
         ahead = targets.estimate.forecast.by_cycle(targets.cycle.terms.cycle_length, cycles)
         columns["cycle_demand"] = np.ascontiguousarray(ahead * targets.step[:, None], np.float32)

@@ -16,6 +16,7 @@ from restock.planning.network.orders import BlockOrders, decide_orders
 from restock.planning.network.placement import placement_rows
 from restock.planning.network.pooling import pooling_rows, sold_together
 from restock.planning.network.transfers import transfer_rows
+from restock.planning.promotion_effects import own_effect_rows
 
 
 class PlanOptions(NamedTuple):
@@ -84,6 +85,7 @@ def plan_block(block: Block, options: PlanOptions) -> BlockPlan:
         "forecasts": forecast_rows(standalone, options.horizon),
         "customer_moments": moment_rows(standalone),
         "trade_customers": trade_customer_rows(standalone),
+        "own_promotion_effects": own_effect_rows(standalone),
         "pooling": pooling_rows(standalone, options.model.seasons, sold_together(standalone)),
         "transfers": transfer_rows(orders),
         "placement": placement_rows(block, orders.chain, lines["safety_stock"].to_numpy()),

@@ -6,10 +6,10 @@ import numpy as np
 import polars as pl
 
 from restock.estimation.distributions.base import Floats, Ints
-from restock.estimation.history.classes import dormant
 from restock.estimation.history.record import History
 from restock.estimation.model import Estimate, Estimator, Model
 from restock.planning.blocks.block import Block
+from restock.planning.blocks.demand_parts import with_season_ends
 from restock.policies.nightly.cycle import Cycle
 from restock.policies.nightly.levels import Levels, set_levels
 from restock.policies.nightly.projection import TOLERANCE
@@ -84,10 +84,11 @@ def set_targets(
     estimate = estimator.estimate(np.full(len(requested), method) if method else requested)
     terms = block.terms(history.panel.step)
     # A share of no demand means nothing, and would keep every dead item in stock.
-    dead = ~np.isnan(terms.fill_rate) & dormant(history.panel)
+    by_fill = ~np.isnan(terms.fill_rate)
+    dead = by_fill & estimator.description.dormant if by_fill.any() else by_fill
     terms = terms._replace(
         service_level=np.where(dead, terms.fill_rate, terms.service_level),
         fill_rate=np.where(dead, np.nan, terms.fill_rate),
     )
-    cycle = Cycle(estimate.forecast, terms)
+    cycle = Cycle(estimate.forecast, with_season_ends(terms, estimator, estimate))
     return StockTargets(block, history, estimator, estimate, cycle, set_levels(cycle))

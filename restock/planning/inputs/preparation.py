@@ -14,6 +14,7 @@ from restock.planning.inputs.assumptions import note_history
 from restock.planning.inputs.line_settings import with_settings
 from restock.planning.inputs.open_orders import open_orders, with_open_orders
 from restock.planning.inputs.order_costs import with_shared_order_costs
+from restock.planning.inputs.promotions import PromotionPlan, read_promotions
 from restock.planning.inputs.routes import Routes, with_shipping_reviews
 from restock.planning.inputs.shelves import Shelves
 from restock.planning.inputs.stock import from_the_count, with_stock
@@ -42,6 +43,7 @@ class PlanningInputs:
     lead_times: LeadTimes
     notices: Notices
     shelves: Shelves
+    promotions: PromotionPlan
 
     @property
     def horizon(self) -> float:
@@ -65,6 +67,7 @@ class PlanningInputs:
             self.return_days,
             self.shelves.spans(items),
             self.shelves.hourly_traffic,
+            self.promotions.for_lines(lines, self.records.changing_prices(items, since, until)),
         )
 
     def blocks_of(self, item_ids: pl.Series) -> Iterator[Block]:
@@ -117,8 +120,9 @@ def prepare(records: Records, settings: Settings, today: date | None = None) -> 
     receipts = open_orders(orders, lines, deliveries, timeline, notices)
     lines = LINES.conform(with_open_orders(lines, receipts))
     receipts = SCHEDULED_RECEIPTS.conform(receipts)
+    promotions = read_promotions(records, lines, timeline, notices)
     inputs = PlanningInputs(
-        records, settings, timeline, lines, receipts, deliveries, notices, shelves
+        records, settings, timeline, lines, receipts, deliveries, notices, shelves, promotions
     )
     note_history(records, timeline, lines, inputs.return_days, notices)
     return inputs

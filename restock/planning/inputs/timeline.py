@@ -10,6 +10,7 @@ from restock.errors import InputError
 from restock.estimation.distributions.base import Ints
 from restock.estimation.history.calendar import PERIOD_DAYS, YEAR, Calendar, month_day, weekday
 from restock.estimation.history.trading import Trading, find_trading
+from restock.planning.inputs.countries import countries_of
 from restock.planning.notices import Notices
 from restock.planning.records import Records
 from restock.settings import Settings
@@ -111,7 +112,9 @@ def read_timeline(records: Records, settings: Settings, notices: Notices, today:
         notices.add("sales_end_before_as_of", last_sale=last_sale)
     until = day_date(last)
     rows = _sales_counts(records, calendar, periods, until)
-    trading, shops = find_trading(calendar, rows), np.flatnonzero(rows.any(axis=1))
+    night = day_date(as_of) if last_sale > until else None
+    countries = countries_of(records, night, settings.country, len(rows), notices)
+    trading, shops = find_trading(calendar, rows, countries), np.flatnonzero(rows.any(axis=1))
     start = until + timedelta(1)
     timeline = Timeline(trading, day_date(as_of), until, start, last_sale > until, shops, spacing)
     # Days that were shut bring no sales, but they pass all the same.

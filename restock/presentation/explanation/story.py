@@ -11,6 +11,7 @@ from restock.planning.blocks.solving import BlockSolution
 from restock.planning.inputs.timeline import day_date
 from restock.planning.network.scopes import DemandScope, scope_of
 from restock.planning.order_constraints import CONSTRAINTS
+from restock.presentation import demand_parts
 from restock.presentation.explanation.stored_lines import StoredLines
 from restock.presentation.explanation.workings import Line, SumRow, window_words
 from restock.presentation.summary import Table, counted
@@ -18,7 +19,7 @@ from restock.presentation.wording import days, roughly, units
 
 _RECENT = 8  # weeks or months of sales that are listed
 _METHODS = {
-    "forecast": "a forecast of level and season, shared with the other items",
+    "forecast": "a forecast of level, season and promotions, shared with the other items",
     "moments": "the number and size of past purchases",
     "cyclic": "the rhythm of regular customers",
     "textbook": "the mean and spread of the last year",
@@ -145,6 +146,7 @@ def _demand(line: Line, scope: DemandScope, place: int) -> list[str]:
         f"About {_about(line['demand_mean'])} should sell, with a standard deviation of "
         f"{_about(scope.window.std()[place] * scope.step[place])}; "
         f"8 times in 10, from {units(low)} to {units(high)}.",
+        *demand_parts.in_words(line),
         "It is the sum of each location's demand, allowing for how they move together."
         if line["supplied_lines"]
         else f"Estimated from {how} (method {line['method']}).",
