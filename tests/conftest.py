@@ -104,6 +104,16 @@ class Shop:
     def sql(self, query):
         return queries.frame(self.con, query)
 
+    def untraced(self):
+        """The current lines whose trace does not end at their order, or else at their level."""
+        query = """
+            SELECT item, location, order_quantity, list(rule ORDER BY position)
+            FROM _store.recommendations JOIN _store.traces USING (run_id, item_id, location_id)
+            GROUP BY item, location, order_quantity, order_up_to
+            HAVING abs(arg_max(quantity, position) - coalesce(order_quantity, order_up_to)) > 1e-5
+        """
+        return self.sql(query).rows()
+
     def warnings(self):
         latest = "run_id = (SELECT max(run_id) FROM runs)"
         return dict(

@@ -46,6 +46,7 @@ DECISION = (
     _option("--policy", POLICIES, "The ordering rule.  [default: auto]"),
 )
 RUN = (
+    _option("--abc-targets", "A=SHARE,...", "A target for each class of item, by value."),
     _option("--budget", "AMOUNT", "The most to spend on this run's orders."),
     _option("--horizon", "TIME", "How far ahead to forecast and plan."),
     click.option(

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from restock.estimation.censoring.forecasts import given_availability
 from restock.estimation.censoring.restoring import restore
+from restock.estimation.cyclic.bookings import Bookings
 from restock.estimation.cyclic.demand import Cyclic
 from restock.estimation.cyclic.rhythms import Rhythms
 from restock.estimation.distributions.base import Flags, Floats, Ints
@@ -119,10 +120,17 @@ class Estimate:
 class Estimator:
     """Each method's forecast for one history, worked out when it is first wanted."""
 
-    def __init__(self, history: History, model: Model, window: Ints, horizon: int) -> None:
+    def __init__(
+        self,
+        history: History,
+        model: Model,
+        window: Ints,
+        horizon: int,
+        bookings: Bookings | None = None,
+    ) -> None:
         self.history = history if history.panel.restored else restored(history, model.shared)
         """With the demand that stock-outs hid."""
-        self._model = model
+        self._model, self._bookings = model, bookings
         self._window, self.horizon = window, max(horizon, int(window.max()))
         self._forecasts: dict[str, DemandForecast] = {}
 
@@ -206,4 +214,4 @@ class Estimator:
         model = self._model.rest or self._model
         known = self._describe(model, rhythms.rest, self._window[rhythms.rows])
         rest = self._forecast(model, rhythms.rest, known)
-        return Cyclic(rhythms, usual, rest, self._window)
+        return Cyclic(rhythms, usual, rest, self._window, self._bookings)

@@ -86,7 +86,7 @@ def origins(sample: BacktestSample) -> Iterator[ForecastOrigin]:
     fitted = -np.inf
     for start in sample.starts:
         then = replace(settings, as_of=day_date(calendar.start(start) - 1), period=calendar.period)
-        inputs = prepare(sample.inputs.records, then)
+        inputs = prepare(sample.inputs.records, then, foresight=False)
         lines = inputs.lines.drop("review_days").join(numbered, on=KEY).sort("row")
         block = inputs.block(_in_whole_periods(lines, calendar.days).with_columns(can_order=True))
         if start - fitted >= pause:
@@ -94,7 +94,10 @@ def origins(sample: BacktestSample) -> Iterator[ForecastOrigin]:
         own = standalone_targets(block, model)
         named = (own.history.sales.customer >= 0).any() or settings.method == "cyclic"
         methods = ["auto", *(name for name in METHODS if named or name != "cyclic")]
-        alone = {name: set_targets(block, own.history, own.estimator, name) for name in methods}
+        alone = {
+            name: set_targets(block, own.history, own.estimator, name, own.donors)
+            for name in methods
+        }
         # The run's own method is whatever each line asks for, which an items file may set.
         alone[settings.method or "auto"] = own
         linked = {name: link(targets, model.seasons) for name, targets in alone.items()}

@@ -1,5 +1,6 @@
 """A whole policy on past sales, with stock and open orders carried from review to review."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -13,6 +14,7 @@ from restock.planning.inputs.routes import supply_tree
 from restock.planning.network.orders import BlockOrders, decide_orders
 from restock.planning.notices import Notices
 from restock.planning.order_constraints import apply_constraints, has_constraints
+from restock.planning.tables import KEY
 from restock.policies.network.chain import Chain
 from restock.policies.nightly.projection import TOLERANCE, ScheduledReceipts
 
@@ -31,7 +33,7 @@ class Replay:
     "nightly" has everything that a run has: depots, supplier minimums and the budget. Each line
     starts at its order-up-to level, and is scored once that opening stock has had time to run
     down. Lines count if they keep, and are reviewed as often as most are. A depot's stock and
-    costs count toward its shops' cycles.
+    costs count toward its shops' cycles. Goods with a shelf life are sold oldest first, and expire.
     """
 
     def __init__(self, sample: BacktestSample, method: str, rule: str) -> None:
@@ -46,11 +48,13 @@ class Replay:
         hurried = self._review < sample.spacing
         self._scored &= _along_the_chain(lines, hurried) == 0
         self._run_in = _along_the_chain(lines, lines["lead_time_days"].to_numpy() / days)
+        self._life = np.ceil(lines["shelf_life"].fill_null(np.inf).to_numpy() / days - TOLERANCE)
         self._lost = lines["lost_sales"].to_numpy()
         self._stock, self._opened = np.zeros(len(panel)), np.full(len(panel), np.inf)
+        self._opening = np.zeros(len(panel))
         longest = int(lines["lead_days"].to_numpy().max() / days)
         self._arrivals = np.zeros((len(panel), panel.periods + longest + 2))
-        self._held, self._short = np.zeros((2, *self._demand.shape))
+        self._held, self._short, self._wasted = np.zeros((3, *self._demand.shape))
         self._now = sample.starts[0]
         self._cycles: list[tuple[np.ndarray, ...]] = []
 
@@ -66,15 +70,18 @@ class Replay:
         if new.any():
             self._opened[rows[new]] = origin.start
             self._stock[rows[new]] = _levels(targets, chain)["order_up_to"].to_numpy()[new]
+            self._opening[rows[new]] = self._stock[rows[new]]
         stock, receipts = self._stock[rows], self._receipts(rows, origin.start, targets.step)
         lines = targets.block.lines.with_columns(
             on_hand=np.maximum(stock, 0),
             backorders=np.maximum(-stock, 0),
             can_order=(origin.start - self._opened[rows]) % review < spacing,
+            expired=0.0,
             just_ordered=False,
         )
         decide = self._by_the_engine if self.rule == "nightly" else _by_levels
-        arriving, leaving, promised = decide(targets.with_lines(lines), chain, receipts)
+        block = replace(targets.block, lines=lines, lots=self._lots(lines, rows))
+        arriving, leaving, promised = decide(replace(targets, block=block), chain, receipts)
         lands = np.minimum(origin.start + origin.lead, self._arrivals.shape[1] - 1)
         self._arrivals[rows, lands] += arriving
         self._stock[rows] -= leaving
@@ -99,9 +106,10 @@ class Replay:
             return None
         cells = rows[:, None], lands[:, None] + np.arange(sample.spacing)
         held, short = self._held[cells], self._short[cells].sum(axis=1)
-        holding, shortage, fee = (
+        wasted = self._wasted[cells].sum(axis=1)
+        holding, shortage, fee, loss = (
             sample.lines[name].to_numpy()[rows]
-            for name in ("holding_cost", "shortage_cost", "order_cost")
+            for name in ("holding_cost", "shortage_cost", "order_cost", "waste_cost")
         )
         holding = holding * sample.inputs.timeline.calendar.days * np.maximum(held, 0).sum(axis=1)
         return {
@@ -113,7 +121,10 @@ class Replay:
             "fill_rate": float(1 - short.sum() / max(demand.sum(), TOLERANCE)),
             "stock": float(np.maximum(held, 0).mean(axis=1).sum() / cycles),
             "orders": float(placed.mean()),
-            "cost": float((holding + shortage * short + fee * placed).sum() / cycles),
+            "cost": float(
+                (holding + shortage * short + fee * placed + loss * wasted).sum() / cycles
+            ),
+            "waste": float(wasted.sum() / cycles),
         }
 
     def _by_the_engine(
@@ -144,11 +155,36 @@ class Replay:
         sure, quantity = np.ones((len(series), 1)), pipeline[series, wait] / step[series]
         return ScheduledReceipts(series, quantity, wait[:, None] * sure, sure, sure[:, 0] > 0)
 
+    def _unexpired(self, rows: Ints, now: int) -> tuple[Floats, Floats]:
+        """Line by earlier period: what came then and has not expired, and the periods it has left.
+
+        The oldest is sold first, so the shelf holds no more than these, and of them the newest.
+        """
+        periods = np.arange(self.sample.starts[0], now + 1)
+        landed = self._arrivals[rows[:, None], periods] * (periods < now)
+        opening = self._opening[rows, None] * (periods == self._opened[rows, None])
+        left = periods + self._life[rows, None] - now
+        return (landed + opening) * (left > 0), left
+
+    def _lots(self, lines: pl.DataFrame, rows: Ints) -> pl.DataFrame:
+        """The lots that the engine is told of. Opening stock is fresh."""
+        ageing = np.flatnonzero(np.isfinite(self._life[rows]))
+        came, left = self._unexpired(rows[ageing], self._now)
+        newer = came[:, ::-1].cumsum(axis=1)[:, ::-1] - came
+        held = np.clip(self._stock[rows[ageing], None] - newer, 0, came)
+        line, age = np.nonzero(held > TOLERANCE)
+        days = left[line, age] * self.sample.inputs.timeline.calendar.days
+        return lines.select(KEY)[ageing[line]].with_columns(quantity=held[line, age], days=days)
+
     def _run_until(self, end: int) -> None:
         for period in range(self._now, end):
             shelf, demand = self._stock + self._arrivals[:, period], self._demand[:, period]
             self._short[:, period] = np.maximum(demand - np.maximum(shelf, 0), 0)
             self._stock = np.where(self._lost, np.maximum(shelf - demand, 0), shelf - demand)
+            if len(ageing := np.flatnonzero(np.isfinite(self._life))):
+                fresh = self._unexpired(ageing, period + 1)[0].sum(axis=1)
+                self._wasted[ageing, period] = np.maximum(self._stock[ageing] - fresh, 0)
+                self._stock -= self._wasted[:, period]
             self._held[:, period] = self._stock
         self._now = end
 

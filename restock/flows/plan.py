@@ -6,7 +6,7 @@ from datetime import UTC, datetime
 from functools import partial
 from importlib.metadata import version
 
-from restock.evaluation import service_record
+from restock.evaluation import override_record, service_record
 from restock.flows.executors.workers import plan_blocks
 from restock.flows.records import read_inputs
 from restock.flows.retrain import model_for
@@ -18,6 +18,7 @@ from restock.presentation.notices import note_rows
 from restock.presentation.reasons import with_reasons
 from restock.settings import Settings
 from restock.warehouse import checks, ledger, publishing, results
+from restock.warehouse import override_record as stored_overrides
 from restock.warehouse.inputs import last_load_id
 from restock.warehouse.loading.command import Progress
 from restock.warehouse.queries import Connection
@@ -38,7 +39,9 @@ def plan(con: Connection, settings: Settings, progress: Progress | None = None) 
     def store_block(tables: engine.Tables, done: int, total: int) -> None:
         progress("Planning", done, total)
         if not timeline.is_history:
-            publishing.store_block(con, tables, is_first=done == 1)
+            results.append(con, "override_record", tables["override_record"])
+            others = {name: rows for name, rows in tables.items() if name != "override_record"}
+            publishing.store_block(con, others, is_first=done == 1)
 
     executor = partial(plan_blocks, scheduler=settings.scheduler)
     found = engine.plan(inputs, model, executor, store_block)
@@ -77,6 +80,9 @@ def _follow_up_earlier_runs(con: Connection, inputs: PlanningInputs) -> None:
     note_dropped_settings(before, inputs.settings, inputs.notices)
     closed = ledger.take_closed_promises(con, inputs.timeline.span[1])
     results.append(con, "service_record", service_record.score(inputs, closed))
+    stored_overrides.forget_coming(con, inputs.timeline.start)
+    if len(ended := stored_overrides.take_closed(con, inputs.timeline.until)):
+        results.append(con, "override_record", override_record.score(inputs, ended))
 
 
 class _Clock:

@@ -19,11 +19,15 @@ from restock.planning.planned_orders import cycles_ahead, orders_ahead
 from restock.planning.promotion_effects import shared_effect_rows
 from restock.planning.review import with_review
 from restock.planning.stockouts import lost_sales, note_stockouts
+from restock.planning.successions import note_successions
 from restock.planning.tables import REVIEWED_LINES
 
 Tables = dict[str, pl.DataFrame]
 Executor = Callable[[Iterable[Block], PlanOptions], Iterator[BlockPlan]]
 """Calls `plan_block` on each block, anywhere, and yields the results in order."""
+
+
+_SUMMED_UP = ("pooling", "expiring_stock")  # the tables that notices are drawn from
 
 
 @dataclass(frozen=True)
@@ -63,11 +67,13 @@ def plan(
     for done, block in enumerate(executor(map(inputs.block, parts), options), 1):
         if sink:
             sink(block.tables, done, len(parts))
-            block = block._replace(tables={"pooling": block.tables["pooling"]})
+            block = block._replace(tables={name: block.tables[name] for name in _SUMMED_UP})
         blocks.append(block)
     whole = BlockPlan.joined(blocks)
     lines, trace = apply_constraints(whole.lines, budget, notices)
     lines = with_review(lines, inputs, notices)
+    lines = order_checks.without_blind_promises(lines, notices)
+    order_checks.note_expiry(lines, whole.tables["expiring_stock"], notices)
     totals, tables = order_checks.order_totals(lines), {} if sink else whole.tables
     order_checks.note_shortfalls(lines, notices)
     note_stockouts(lines, notices)
@@ -77,6 +83,7 @@ def plan(
         tables["shared_promotion_effects"] = shared_effect_rows(model, inputs.promotions)
         tables["excess_stock"] = excess_stock(lines, inputs)
         tables["lost_sales"] = lost_sales(lines)
+        note_successions(lines, inputs.timeline, notices)
         order_checks.note_transfers(lines, notices)
         if len(pooling := whole.tables["pooling"]):
             notices.append(pooling_total(pooling))

@@ -18,6 +18,9 @@ IS_CAPPED = pl.col("active") & (
 )
 """Whether max_stock holds down a line's level or its order."""
 
+IS_OUTLIVED = (pl.col("shelf_life") < pl.col("review_days") - 1e-6).fill_null(False)
+"""Whether a line's goods expire before its next delivery."""
+
 
 def order_totals(lines: pl.DataFrame) -> pl.DataFrame:
     """One row: the number, value and units of the lines to buy."""
@@ -42,6 +45,30 @@ def note_shortfalls(lines: pl.DataFrame, notices: Notices) -> None:
     for code, cause in causes.items():
         if len(items := lines.filter(under, "active", cause)["item"]):
             notices.add(code, items=items)
+
+
+def without_blind_promises(lines: pl.DataFrame, notices: Notices) -> pl.DataFrame:
+    """A line with no sales, no like and no override promises no service."""
+    unknown = pl.col("last_sold").is_null() & (pl.col("demand_mean") < pl.col("firm_demand") + 1e-6)
+    waiting = pl.col("active") & (pl.col("on_hand").fill_null(0) == 0) & pl.col("donor").is_null()
+    if len(items := lines.filter(unknown, waiting, pl.col("supplied_lines") == 0)["item"]):
+        notices.add("nothing_known", items=items)
+    return lines.with_columns(pl.when(~unknown).then(pl.col("service_level", "fill_rate")))
+
+
+def note_expiry(lines: pl.DataFrame, expiring: pl.DataFrame, notices: Notices) -> None:
+    """Warn of goods that expire before the next delivery, and of dated lots that will be left."""
+    if len(items := lines.filter(IS_OUTLIVED, "active")["item"]):
+        notices.add("shorter_than_review", items=items)
+    if len(expiring):
+        left = expiring.group_by("item", "location", maintain_order=True).agg(
+            pl.col("expected_waste").filter(~pl.col("is_estimated")).sum()
+        )
+        fresh = left.join(lines.select("item", "location", "expired"), ["item", "location"])
+        if len(
+            items := fresh.filter(pl.col("expected_waste") >= pl.col("expired") + 1)["item"].sort()
+        ):
+            notices.add("will_expire", items=items)
 
 
 def note_transfers(lines: pl.DataFrame, notices: Notices) -> None:

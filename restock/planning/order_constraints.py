@@ -16,6 +16,7 @@ from restock.policies.ordering.packs import Packing
 CONSTRAINTS = (Rule.BUDGET, Rule.HELD_BACK, Rule.TOPPED_UP, Rule.JOINED)
 """The values of the column `constraint`, from the rule that acts last."""
 
+_CURVES = (*SERVICE_CURVE, "curve_waste")
 _VERDICT_NOTICES = {
     Verdict.TOPPED_UP: "topped_up_to_minimum",
     Verdict.HELD_BACK: "held_under_minimum",
@@ -38,13 +39,13 @@ def apply_constraints(
     if not len(rows) and budget is not None:
         notices.add("budget_unused")
     if not len(rows) or not has_constraints(lines, budget):
-        return lines.drop(SERVICE_CURVE, strict=False), Trace(lines).frame()
+        return lines.drop(_CURVES, strict=False), Trace(lines).frame()
     bought = lines[rows]
     trace = Trace(bought, bought["order_quantity"].to_numpy())
     updates = _constrained(bought, budget, trace, notices)
     changed = updates["constraint"] != ""
-    lines = lines.drop(SERVICE_CURVE).with_columns(
-        lines[name].clone().scatter(rows[changed], pl.Series(values[changed]))
+    lines = lines.drop(_CURVES).with_columns(
+        lines[name].clone().scatter(rows[changed], pl.Series(values[changed], nan_to_null=True))
         for name, values in updates.items()
     )
     return lines, trace.frame()
@@ -57,6 +58,12 @@ def _constrained(
         return bought[name].to_numpy()
 
     packing = Packing(*map(column, Packing._fields))
+    # An order is never topped up with goods that would expire before they sell.
+    sellable = packing.down(column("daily_demand") * column("shelf_life") - column("position"))
+    limit = np.where(
+        np.isnan(column("shelf_life")), np.inf, np.fmax(sellable, column("lot_quantity"))
+    )
+    packing = packing._replace(maximum=np.minimum(packing.maximum, limit))
     curves = ServiceCurves(*map(column, SERVICE_CURVE))
     order = Lines(
         column("purchase_order"), column("unit_cost"), column("min_order_value"), packing, curves
@@ -88,6 +95,7 @@ def _constrained(
         "order_quantity": final,
         "service_level": service.service_level,
         "fill_rate": service.fill_rate,
+        "expected_waste": curves._replace(short=column("curve_waste")).at(final).short,
         "constraint": np.select(acted, [rule.value for rule in CONSTRAINTS], ""),
     }
 

@@ -62,7 +62,7 @@ def _ahead(lines: pl.DataFrame, inputs: PlanningInputs) -> pl.DataFrame:
     orders = planned_orders(
         demand,
         tonight=tonight,
-        position=column("position"),
+        position=column("position") - column("expiring"),
         safety_stock=column("safety_stock"),
         lead_time=(column("ready_days") + waits * (wait - review)) / review,
         packing=packing,
@@ -84,15 +84,18 @@ def _ahead(lines: pl.DataFrame, inputs: PlanningInputs) -> pl.DataFrame:
     order_day = day_number(inputs.timeline.start) + np.rint(offset)
     transit = np.ceil(column("lead_time_days") - ~waits * wait - 1e-6)
     return (
-        lines.select("item", "location", "supplier", "unit_cost")[row]
+        lines.select("item", "location", "supplier", "unit_cost", "sells_until")[row]
         .with_columns(
             order_on=order_day.astype("datetime64[D]"),
             expected_on=(order_day + transit[row]).astype("datetime64[D]"),
             quantity=orders[row, cycle],
         )
         .with_columns(value=pl.col("quantity") * pl.col("unit_cost"))
-        .filter(offset < inputs.horizon)
-        .drop("unit_cost")
+        .filter(
+            offset < inputs.horizon,
+            (pl.col("expected_on") <= pl.col("sells_until")).fill_null(True),
+        )
+        .drop("unit_cost", "sells_until")
     )
 
 

@@ -16,6 +16,17 @@ LINES = TableSchema(
     description=text("What the item is."),
     category=text("The group with which it shares its patterns."),
     active=flag("Whether it may be ordered at all."),
+    abc=text("Its item's class by value of demand."),
+    # Life cycle
+    stand_in=text("replaced or kit, if its demand and stock count as those of other items."),
+    stands_for=Column(pl.List(pl.String), "", "Those items."),
+    includes=Column(pl.List(pl.String), "", "The stand-ins whose demand and stock count here."),
+    donor_item_id=integer("The item of the line whose history it borrows."),
+    donor_location_id=integer("The location of that line."),
+    donor=text("What differs in that line: its item, its location, or both."),
+    sells_from=Column(pl.Date, "", "The launch, or the opening of its location."),
+    sells_until=Column(pl.Date, "", "The last day of sale."),
+    shelf_life=number("days", "How long goods keep once they have arrived here."),
     # Supply
     supply=text("buy, or transfer from a depot."),
     supplier_id=integer("Whom it is bought from."),
@@ -28,6 +39,7 @@ LINES = TableSchema(
     pack_size=number("units", "Orders are multiples of this."),
     min_order=number("units", "The smallest order."),
     max_stock=number("units", "The highest inventory position."),
+    min_stock=number("units", "What should always be on display."),
     # Timing
     lead_days=vector("days", "The possible lead times."),
     lead_chances=vector("probability", "The chance of each."),
@@ -36,6 +48,9 @@ LINES = TableSchema(
     can_order=flag("Whether an order can go out before the next run."),
     wait_days=number("days", "Until the supplier's next order day."),
     joint_days=number("days", "The economic time between orders that share one cost; else 0."),
+    closed_from=Column(pl.Date, "", "The start of its supplier's next closure."),
+    closed_until=Column(pl.Date, "", "The last day of that closure."),
+    closure_days=number("days", "How much closures add to its lead time and review."),
     # Target and costs
     requested_method=text("How demand is to be estimated; may be auto."),
     requested_policy=text("The ordering rule asked for; may be auto."),
@@ -49,9 +64,11 @@ LINES = TableSchema(
     shortage_cost=number("money", "Of a unit short, as the user gave it."),
     overage=number("money", "Of a unit left over: for a day, or for good if it is perishable."),
     underage=number("money", "Of a unit short, with a perishable's lost margin."),
+    waste_cost=number("money", "Of a unit that expires."),
     # Stock
     on_hand=number("units", "Fit to sell; null where no stock file names the location."),
     backorders=number("units", "Owed to customers."),
+    expired=number("units", "Counted, but past their date and so not on hand."),
     uncounted=flag("Missing from its location's stock file, and so taken to have none."),
     negative_stock=flag("Counted below zero, and taken as zero."),
     on_order=number("units", "On open orders that can be counted on."),
@@ -70,6 +87,35 @@ SCHEDULED_RECEIPTS = TableSchema(
 )
 """The open orders of the lines."""
 
+LOTS = TableSchema(
+    **_KEY_COLUMNS,
+    quantity=number("units", "In the lot."),
+    expires_on=Column(pl.Date, "", "The last day on which it can be sold."),
+    days=number("days", "From the start of the window until it expires; 0 or less if it has."),
+    is_estimated=flag("Whether its age is an estimate."),
+)
+"""The stock on hand that expires, by line and then by date."""
+
+OVERRIDES = TableSchema(
+    **_KEY_COLUMNS,
+    start=Column(pl.Date, "", "The first day of the span."),
+    end=Column(pl.Date, "", "Its last day."),
+    quantity=number("units", "The line's demand over it; null to set a past span aside."),
+    is_extra=flag("Whether that comes on top of the forecast, as it does for the parts of a kit."),
+    given=number("units", "The quantity in the buyer's row."),
+    given_for=integer("The item in that row."),
+    note=text("The buyer's note."),
+)
+"""The buyer's own figures for demand."""
+
+FIRM_ORDERS = TableSchema(
+    **_KEY_COLUMNS,
+    date=Column(pl.Date, "", "When the customer wants it."),
+    quantity=number("units", "What they want."),
+    customer_id=integer("Who they are."),
+)
+"""What customers have ordered for the days of the plan."""
+
 ORDER_LINES = LINES.extended(
     without=("item_key", "location_key", "lead_days", "lead_chances"),
     # Demand
@@ -79,6 +125,10 @@ ORDER_LINES = LINES.extended(
     ready_days=number("days", "Until an order can serve: at a depot, until it can be shipped on."),
     demand_mean=number("units", "Expected over the protection interval."),
     demand_sd=number("units", "Its standard deviation."),
+    outside_life=number("units", "What demand_mean lacks for a launch or a last day of sale."),
+    overridden=number("units", "What overrides add to it."),
+    firm_demand=number("units", "What customers' orders add to it."),
+    donor_weight=number("share", "Of its forecast that is borrowed."),
     daily_demand=number("units a day", "The mean rate over that interval."),
     cycle_demand=vector("units", "Expected in each coming review period.", optional=True),
     season_demand=number("units", "The part of demand_mean that the time of year adds."),
@@ -89,6 +139,8 @@ ORDER_LINES = LINES.extended(
     one_season=flag("Whether demand_mean rests on a season that has come only once."),
     season_leftover=number("units", "Expected to be left of the level when its season ends."),
     last_sold=Column(pl.Date, "", "The first day of the last period with a sale."),
+    first_sold=Column(pl.Date, "", "The first day of the first period with a sale."),
+    sale_frequency=number("share", "Of the periods between the two that had a sale."),
     has_outlier=flag("Whether one huge sale was taken as a one-off."),
     little_history=flag("Whether there are too few purchases to go on."),
     # Stock-outs, over the last year
@@ -102,7 +154,8 @@ ORDER_LINES = LINES.extended(
     policy=text("The ordering rule in force."),
     critical_ratio=number("probability", "The service level that costs set."),
     base_stock=number("units", "The least inventory position that meets the target."),
-    safety_stock=number("units", "That, within max_stock, less demand_mean."),
+    display_stock=number("units", "The part of it that only min_stock asks for."),
+    safety_stock=number("units", "base_stock, within max_stock, less demand_mean."),
     reorder_point=number("units", "Order at or under this position."),
     order_up_to=number("units", "Order up to this position."),
     max_position=number("units", "max_stock; infinite without one, and 0 if inactive."),
@@ -126,6 +179,9 @@ ORDER_LINES = LINES.extended(
     stockout_risk=number("probability", "Of running short before the order lands."),
     service_level=number("probability", "Of no shortage in the cycle after it lands."),
     fill_rate=number("share", "Of that cycle's demand served at once."),
+    expiring=number("units", "Of today's stock and open orders, to expire before that cycle ends."),
+    expected_waste=number("units", "Of tonight's order, to expire unsold."),
+    curve_waste=vector("units", "The same at each of curve_quantity.", optional=True),
     curve_quantity=vector("units", "Other quantities that it could order.", optional=True),
     curve_short=vector("units", "The expected shortage at each.", optional=True),
     curve_service_level=vector("probability", "The service level at each.", optional=True),

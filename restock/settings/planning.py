@@ -23,6 +23,7 @@ PARSERS: dict[str, values.Parser] = {
     "return_days": values.parse_duration,
     "horizon": values.parse_duration,
     "keep_runs": values.parse_count,
+    "abc_targets": values.parse_class_targets,
 }
 
 # Each of these decides the stock level by itself, so only one can hold.
@@ -57,6 +58,7 @@ class Settings:
     horizon: float | None = None
     keep_runs: int | None = None
     country: str | None = None
+    abc_targets: tuple[tuple[str, float], ...] | None = None
 
     @classmethod
     def parse(cls, raw: Mapping[str, object], label: Callable[[str], str] = str) -> Self:
@@ -82,8 +84,8 @@ class Settings:
         given = self.given()
         displaced: dict[str, Any] = {}
         if any(target in given for target in TARGETS):
-            displaced |= dict.fromkeys(TARGETS)
-        if self._has_lead_time_law():
+            displaced |= dict.fromkeys((*TARGETS, "abc_targets"))
+        if self._has_lead_time_distribution():
             displaced["lead_time_sd"] = None
         merged = replace(weaker, **displaced | given)
         merged._refuse_contradictions(str)
@@ -102,14 +104,15 @@ class Settings:
         """The inverse of `to_json`."""
         rebuild: dict[str, Callable[[Any], Any]] = {
             "as_of": date.fromisoformat,
-            "lead_time": lambda law: tuple(map(tuple, law)),
+            "lead_time": lambda distribution: tuple(map(tuple, distribution)),
+            "abc_targets": lambda pairs: tuple(map(tuple, pairs)),
             "holding_cost": lambda cost: Cost(**cost),
             "shortage_cost": lambda cost: Cost(**cost),
         }
         plain = json.loads(text)
         return cls(**plain | {name: rebuild[name](plain[name]) for name in plain.keys() & rebuild})
 
-    def _has_lead_time_law(self) -> bool:
+    def _has_lead_time_distribution(self) -> bool:
         return len(self.lead_time or ()) > 1
 
     def _refuse_contradictions(self, label: Callable[[str], str]) -> None:
@@ -119,7 +122,7 @@ class Settings:
                 f"{' and '.join(targets)} each decide how much stock to hold.",
                 "Give only one of them.",
             )
-        if self._has_lead_time_law() and self.lead_time_sd:
+        if self._has_lead_time_distribution() and self.lead_time_sd:
             raise InputError(
                 f"{label('lead_time')} lists probabilities, which already fix its spread.",
                 f"Leave out {label('lead_time_sd')}, or give a single lead time.",

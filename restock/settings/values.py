@@ -98,6 +98,23 @@ def parse_share(text: object, name: str) -> float:
     return share
 
 
+def parse_class_targets(text: object, name: str) -> tuple[tuple[str, float], ...]:
+    """A target for some of the classes A, B and C, from text or from a mapping.
+
+    >>> parse_class_targets("A=98%, c=0.9", "abc_targets")
+    (('A', 0.98), ('C', 0.9))
+    """
+    if hasattr(text, "items"):
+        pairs = list(text.items())
+    else:
+        pairs = [part.partition("=")[::2] for part in re.split(r"[,;]", str(text).strip(",; "))]
+    classes = [_clean(written).upper() for written, _ in pairs]
+    if not pairs or len(set(classes) & set("ABC")) < len(pairs):
+        remedy = "Name each class once, like A=98%,B=95%,C=90%."
+        raise _refuse(name, text, "a target for the classes A, B and C", remedy)
+    return tuple(sorted(zip(classes, (parse_share(x, name) for _, x in pairs), strict=True)))
+
+
 def parse_cost(text: object, name: str) -> Cost:
     """A cost above zero, in money or as a percentage of unit cost, and optionally per time.
 

@@ -48,8 +48,18 @@ def migrate(con: Connection, target: int | None = None) -> None:
     """Bring the open database up to a format, by default the latest."""
     for step in range(version(con) + 1, (target or latest()) + 1):
         with queries.transaction(con):
+            comments = dict(con.execute(queries.sql("view_comments")).fetchall())
             for script in sorted((SCHEMA / f"v{step}").iterdir(), key=lambda file: file.name):
                 if script.name.endswith(".sql"):
                     con.execute(script.read_text(encoding="utf-8"))
+            _restore_comments(con, comments)
             con.execute(queries.value(con, queries.sql("history_comments")))
             con.execute("UPDATE _store.format SET version = ?", [step])
+
+
+def _restore_comments(con: Connection, earlier: dict[str, str | None]) -> None:
+    """A view that is replaced loses its comments, and a migration gives only the new ones."""
+    for target, comment in con.execute(queries.sql("view_comments")).fetchall():
+        if not comment and (text := earlier.get(target)):
+            literal = text.replace("'", "''")
+            con.execute(f"COMMENT ON {target} IS '{literal}'")

@@ -14,6 +14,7 @@ import polars as pl
 from restock.warehouse import queries, vintages
 from restock.warehouse.checks import load_warnings as load_warnings
 from restock.warehouse.ledger import order_totals as order_totals
+from restock.warehouse.override_record import expected_overrides as expected_overrides
 from restock.warehouse.promotions import changing_prices as changing_prices
 from restock.warehouse.promotions import promotions as promotions
 from restock.warehouse.purchasing.precedents import precedents as precedents
@@ -180,6 +181,11 @@ def _only_in_stock_file(counts: pl.DataFrame, lines: pl.DataFrame) -> pl.DataFra
         .filter(pl.col("quantity") > 1e-9)
         .sort(key)
     )
+
+
+def table(con: Connection, kind: str, as_of: date | None = None) -> pl.DataFrame:
+    """The rows in force of any kind of input but sales, with all the columns of its declaration."""
+    return vintages.table(con, kind, vintages.vintage(con, as_of))
 
 
 def items(con: Connection, as_of: date | None = None) -> pl.DataFrame:

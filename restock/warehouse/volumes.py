@@ -17,8 +17,12 @@ def sales_by_date(con: Connection, since: date, until: date) -> pl.DataFrame:
 
 
 def sales_by_series(con: Connection, since: date, until: date) -> pl.DataFrame:
-    """item_id, location_id and quantity."""
-    query = (
-        f"SELECT item_id, location_id, round(sum(quantity), 6) AS quantity {_RECENT} GROUP BY ALL"
-    )
+    """item_id, location_id, quantity, and first_date: that of the series' first row ever."""
+    query = f"""
+        SELECT sold.*, first_date
+        FROM (
+            SELECT item_id, location_id, round(sum(quantity), 6) AS quantity {_RECENT} GROUP BY ALL
+        ) AS sold
+        JOIN _store.series USING (item_id, location_id)
+    """
     return queries.frame(con, query, [since, until])

@@ -4,6 +4,7 @@ from functools import cached_property
 
 import numpy as np
 
+from restock.estimation.cyclic.bookings import Bookings, booked_orders, without_booked
 from restock.estimation.cyclic.rhythms import Rhythms
 from restock.estimation.cyclic.schedule import Schedule
 from restock.estimation.cyclic.totals import Spliced, Trade, TradeTotal
@@ -17,7 +18,12 @@ class Cyclic(DemandForecast):
     """`usual` forecasts every series. `rest` forecasts `rhythms.rest`, and the orders go on top."""
 
     def __init__(
-        self, rhythms: Rhythms, usual: DemandForecast, rest: DemandForecast, window: Ints
+        self,
+        rhythms: Rhythms,
+        usual: DemandForecast,
+        rest: DemandForecast,
+        window: Ints,
+        bookings: Bookings | None = None,
     ) -> None:
         self._rhythms, self._usual, self._rest = rhythms, usual, rest
         self._window = window[rhythms.rows].astype(float)
@@ -25,7 +31,13 @@ class Cyclic(DemandForecast):
         self._schedule = Schedule(rhythms, usual.cumulative.shape[1] - 1)
         self._walk_in = np.where(self._others[:, None], rest.cumulative, 0)
         first = np.searchsorted(rhythms.owner, np.arange(len(rhythms.rows)))
-        trade = np.add.reduceat(self._schedule.expected() * rhythms.lots[0][:, None], first)
+        orders = self._expected = self._schedule.expected()
+        self._booked = booked_orders(rhythms, orders, bookings) if bookings else None
+        if self._booked is not None:
+            ordinals = np.arange(self._booked.shape[1])
+            reached = np.clip(orders[:, :, None] - ordinals, 0, 1)
+            orders = orders - (reached * self._booked[:, None]).sum(axis=2)
+        trade = np.add.reduceat(orders * rhythms.lots[0][:, None], first)
         self.cumulative = usual.cumulative.copy()
         self.cumulative[rhythms.rows] = self._walk_in + trade
 
@@ -66,6 +78,9 @@ class Cyclic(DemandForecast):
             self._schedule = Schedule(self._rhythms, reach)
         owner, (lot, variance, sample) = self._rhythms.owner, self._rhythms.lots
         at_least = self._schedule.at_least(start[owner], end[owner])
+        if self._booked is not None:
+            earlier = read_curve(self._expected, start[owner])
+            at_least = without_booked(at_least, self._booked, earlier)
         # An error in the mean lot repeats itself in every order of the window.
         uncertainty = np.maximum(at_least.sum(axis=1), 1) / sample
         return Trade(owner, at_least, lot, variance * (1 + uncertainty))

@@ -13,6 +13,7 @@ from restock.planning.blocks.promotions import with_promotions
 from restock.planning.inputs.promotions import BlockPromotions
 from restock.planning.inputs.timeline import Timeline
 from restock.planning.tables import KEY
+from restock.policies.nightly.expiry import Lots
 from restock.policies.nightly.projection import ScheduledReceipts
 from restock.policies.nightly.terms import PolicyKind, Terms
 
@@ -31,12 +32,17 @@ class Block:
     sales: pl.DataFrame
     missing: pl.DataFrame
     receipts: pl.DataFrame
+    lots: pl.DataFrame
+    overrides: pl.DataFrame
+    firm_orders: pl.DataFrame
     timeline: Timeline
     return_days: float
     shelf_spans: pl.DataFrame
     hourly_traffic: Floats | None
     """Both are from `inputs.shelves`."""
     promotions: BlockPromotions
+    donors: "Block | None"
+    """The items whose history some of the lines borrow."""
 
     def numbers(self, name: str) -> Floats:
         """A column of the lines, with NaN for null."""
@@ -83,10 +89,12 @@ class Block:
         )
         target = self.numbers("target_value")
         by_fill = (self.lines["target_kind"] == "fill_rate").to_numpy()
+        life = np.nan_to_num(self.numbers("shelf_life"), nan=np.inf) / days
+        review = np.round(self.numbers("review_days") / days, 9)
         return Terms(
             lead_times=np.round(self.lines["lead_days"].to_numpy() / days, 9),
             lead_chances=self.lines["lead_chances"].to_numpy(),
-            review=np.round(self.numbers("review_days") / days, 9),
+            review=np.minimum(review, life),
             service_level=np.where(by_fill, np.nan, target),
             fill_rate=np.where(by_fill, target, np.nan),
             overage=self.numbers("overage")
@@ -96,6 +104,10 @@ class Block:
             order_cost=self.numbers("order_cost"),
             lost=self.lines["lost_sales"].to_numpy(),
             policy=policy,
+            min_stock=self._on_display() / step,
+            shelf_life=life,
+            waste_cost=self.numbers("waste_cost") * step,
+            bare=np.maximum(review - life, 0),
         )
 
     def open_orders(self, step: Floats) -> ScheduledReceipts:
@@ -104,6 +116,30 @@ class Block:
         series = due["series"].to_numpy().astype(np.int64)
         rest = (due[name].to_numpy() for name in ("times", "chances", "in_sequence"))
         return ScheduledReceipts(series, due["quantity"].to_numpy() / step[series], *rest)
+
+    @property
+    def fresh_lots(self) -> pl.DataFrame:
+        """The lots that have not expired, by `series` and then by date."""
+        return self.numbered(self.lots.filter(pl.col("days") > 0)).sort("series", "days")
+
+    def stock_lots(self, step: Floats) -> Lots:
+        """`fresh_lots` in periods and in these steps."""
+        series, quantity, days = map(
+            pl.Series.to_numpy, self.fresh_lots["series", "quantity", "days"]
+        )
+        return Lots(
+            series.astype(np.int64), quantity / step[series], days / self.timeline.calendar.days
+        )
+
+    def _on_display(self) -> Floats:
+        """min_stock, where the item is on sale in the cycle that tonight's order serves."""
+        days = pl.col("lead_time_days") + pl.col("review_days")
+        first, last = (
+            (pl.col(x) - self.timeline.start).dt.total_days() for x in ("sells_from", "sells_until")
+        )
+        on_sale = (first < days).fill_null(True) & (last >= days).fill_null(True)
+        shown = pl.when(on_sale, pl.col("supplied_lines") == 0).then("min_stock").fill_null(0)
+        return self.lines.select(shown).to_series().to_numpy()
 
     def numbered(self, rows: pl.DataFrame) -> pl.DataFrame:
         """The rows that belong to a line, with its position as `series`."""

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from restock.estimation.distributions.demand_forecast import read_curve
+from restock.estimation.history.calendar import YEAR
 from restock.estimation.outlook import PARTS, parts, seen_once, wait_after, year_ahead
 from restock.policies.nightly.terms import Terms
 
@@ -36,7 +37,10 @@ def demand_columns(targets: "StockTargets") -> "Columns":
     wait_days = wait_after(estimator, estimate, end) * targets.block.timeline.calendar.days
     ending = (wait_days > _LONG_WAIT_DAYS) & ~terms.perishable
     left = window.leftover(targets.capped.order_up_to) * step if ending.any() else 0
-    by_month = year_ahead(estimator, estimate) * step[:, None]
+    days_left = (targets.block.lines["sells_until"] - targets.block.timeline.start).dt.total_days()
+    months_left = (days_left.fill_null(YEAR).to_numpy()[:, None] + 1) / (YEAR / 12)
+    on_sale = np.clip(months_left - np.arange(12), 0, 1)
+    by_month = year_ahead(estimator, estimate) * step[:, None] * on_sale
     return {
         f"{name}_demand": (read_curve(curves[name], end) - read_curve(curves[name], start)) * scale
         for name in PARTS

@@ -19,8 +19,8 @@ from restock.policies.ordering.packs import Packing
 
 _OF_AN_ORDER = (
     *("order_quantity", "net_requirement", "lot_quantity", "position", *Packing._fields),
-    *("stockout_risk", "service_level", "fill_rate"),
-    *("usable_position", "least_order", "lost_before_arrival"),  # for the trace alone
+    *("stockout_risk", "service_level", "fill_rate", "expiring", "expected_waste"),
+    *("usable_position", "least_order", "service_order", "lost_before_arrival"),  # for the trace
 )
 
 
@@ -34,18 +34,26 @@ def order_lines(
     columns |= demand_columns(targets)
     if cycles:
         ahead = targets.estimate.forecast.by_cycle(targets.cycle.terms.cycle_length, cycles)
+        terms = targets.cycle.terms
+        ahead *= (1 - terms.bare / terms.cycle_length)[:, None]  # what can be served fresh
         columns["cycle_demand"] = np.ascontiguousarray(ahead * targets.step[:, None], np.float32)
     if with_curves:
         columns |= _curves(proposal, targets.step)
     lines = targets.block.lines.with_columns(**orders.with_network(columns), constraint=None)
-    dated = lines.with_columns(pl.col("last_sold").cast(pl.Int32, strict=False))
+    dated = lines.with_columns(pl.col("first_sold", "last_sold").cast(pl.Int32, strict=False))
     return ORDER_LINES.conform(dated), trace_orders(lines)
 
 
 def _levels(targets: StockTargets) -> Columns:
     cycle, levels, step = targets.cycle, targets.capped, targets.step
     terms, mean = cycle.terms, cycle.window.mean()
+    windows = [
+        (d.chance, d.time * terms.perishable, d.time + terms.review) for d in cycle.deliveries
+    ]
     return {
+        **targets.adjustments(windows),
+        "donor_weight": targets.donor_weight,
+        "display_stock": levels.display * step,
         "reorder_point": levels.reorder_point * step,
         "order_up_to": levels.order_up_to * step,
         "base_stock": levels.base * step,
@@ -65,11 +73,13 @@ def _levels(targets: StockTargets) -> Columns:
 def _past(targets: StockTargets) -> Columns:
     panel, purchases = targets.history.panel, targets.estimator.purchases
     selling = panel.as_sold().demand > 0
-    last = panel.calendar.start(panel.periods - 1 - selling[:, ::-1].argmax(axis=1))
-    sold = selling.any(axis=1)
+    last = panel.periods - 1 - selling[:, ::-1].argmax(axis=1)
+    sold, first = selling.any(axis=1), selling.argmax(axis=1)
     return {
         "has_outlier": np.isin(np.arange(len(panel)), outliers(panel)[0]),
-        "last_sold": np.where(sold, last, np.nan),
+        "first_sold": np.where(sold, panel.calendar.start(first), np.nan),
+        "last_sold": np.where(sold, panel.calendar.start(last), np.nan),
+        "sale_frequency": np.count_nonzero(selling, axis=1) / (last - first + 1),
         "little_history": sold & (purchases.sample < SMALLEST_SAMPLE) & (purchases.number > 0),
     }
 
@@ -103,6 +113,9 @@ def _tonight(targets: StockTargets, proposal: OrderProposal) -> Columns:
         "position": projection.position * step,
         "usable_position": projection.position * step,
         "least_order": projection.need * step,
+        "service_order": projection.need_for_service * step,
+        "expiring": projection.expiring * step,
+        "expected_waste": projection.waste(proposal.quantity / step) * step,
         "lost_before_arrival": projection.lost_before_arrival * step,
         "stockout_risk": np.where(targets.cycle.terms.perishable, np.nan, projection.early_risk),
         **proposal.packing._asdict(),
@@ -113,7 +126,9 @@ def _tonight(targets: StockTargets, proposal: OrderProposal) -> Columns:
 
 def _curves(proposal: OrderProposal | None, step: Floats) -> Columns:
     if proposal is None:
-        return dict.fromkeys(SERVICE_CURVE, Packing.of(step).grid(0 * step))
+        return dict.fromkeys((*SERVICE_CURVE, "curve_waste"), Packing.of(step).grid(0 * step))
     grid = proposal.packing.grid(proposal.lot_quantity)
     short, service, fill = proposal.projection.outcomes(grid / step[:, None])
-    return dict(zip(SERVICE_CURVE, (grid, short * step[:, None], service, fill), strict=True))
+    waste = (proposal.projection.waste(grid.T / step) * step).T.astype(np.float32)
+    curves = zip(SERVICE_CURVE, (grid, short * step[:, None], service, fill), strict=True)
+    return dict(curves) | {"curve_waste": waste}

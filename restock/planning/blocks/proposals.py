@@ -37,7 +37,8 @@ def propose_orders(
 ) -> OrderProposal:
     """`net_stock` is on hand less backorders, in units."""
     step, by_cost = targets.step, targets.cycle.terms.by_cost
-    projection = StockProjection(targets.cycle, targets.levels, net_stock / step, receipts)
+    lots = targets.block.stock_lots(step)
+    projection = StockProjection(targets.cycle, targets.levels, net_stock / step, receipts, lots)
     packing = targets.packing(projection.position * step)
     need, triggered = projection.refill()
     negligible = projection.projected & (need < _SAMPLING_ERROR * targets.cycle.window.std())

@@ -8,6 +8,8 @@ import polars as pl
 from restock.estimation.model import Model
 from restock.planning.blocks.block import Block
 from restock.planning.blocks.demand_tables import forecast_rows, moment_rows, trade_customer_rows
+from restock.planning.blocks.judgement import with_steps_for_unsold
+from restock.planning.blocks.knowledge_tables import expiring_rows, override_forecast_rows
 from restock.planning.blocks.order_lines import order_lines
 from restock.planning.blocks.targets import StockTargets, estimator_for, set_targets
 from restock.planning.inputs.preparation import PlanningInputs
@@ -65,9 +67,13 @@ class BlockPlan(NamedTuple):
 
 def standalone_targets(block: Block, model: Model, horizon: float = 0) -> StockTargets:
     """Each line's demand and levels, as if no location supplied another. `horizon` is in days."""
-    history = block.history(model.categories)
-    estimator = estimator_for(block, history, model, max(horizon, reach(block)))
-    return set_targets(block, estimator.history, estimator)
+    horizon, donors = max(horizon, reach(block), block.longest_window.max()), None
+    if block.donors:
+        horizon = max(horizon, block.donors.longest_window.max())
+        donors = estimator_for(block.donors, block.donors.history(model.categories), model, horizon)
+    history = with_steps_for_unsold(block, block.history(model.categories), donors)
+    estimator = estimator_for(block, history, model, horizon)
+    return set_targets(block, estimator.history, estimator, donors=donors)
 
 
 def solve_block(block: Block, options: PlanOptions) -> BlockSolution:
@@ -87,6 +93,8 @@ def plan_block(block: Block, options: PlanOptions) -> BlockPlan:
         "trade_customers": trade_customer_rows(standalone),
         "own_promotion_effects": own_effect_rows(standalone),
         "pooling": pooling_rows(standalone, options.model.seasons, sold_together(standalone)),
+        "expiring_stock": expiring_rows(orders),
+        "override_record": override_forecast_rows(standalone),
         "transfers": transfer_rows(orders),
         "placement": placement_rows(block, orders.chain, lines["safety_stock"].to_numpy()),
     }

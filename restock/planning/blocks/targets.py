@@ -1,5 +1,6 @@
 """From a block's history to each line's demand forecast and target stock levels."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -7,8 +8,10 @@ import polars as pl
 
 from restock.estimation.distributions.base import Floats, Ints
 from restock.estimation.history.record import History
+from restock.estimation.judgement.adjusted import Adjusted
 from restock.estimation.model import Estimate, Estimator, Model
-from restock.planning.blocks.block import Block
+from restock.planning.blocks import judgement
+from restock.planning.blocks.block import Block, Columns
 from restock.planning.blocks.demand_parts import with_season_ends
 from restock.policies.nightly.cycle import Cycle
 from restock.policies.nightly.levels import Levels, set_levels
@@ -27,6 +30,10 @@ class StockTargets:
     estimate: Estimate
     cycle: Cycle
     levels: Levels
+    donors: Estimator | None
+    donor_weight: Floats
+    adjusted: Adjusted | None
+    """The forecast of `estimate`, if the buyer's knowledge has changed it."""
 
     @property
     def step(self) -> Floats:
@@ -64,6 +71,14 @@ class StockTargets:
         room = np.where(allowed, self.max_position[rows] - position, 0)
         return Packing.of(np.where(pack > 0, pack, loose), minimum, room)
 
+    def adjustments(self, spans: Iterable[tuple[Floats, Floats, Floats]]) -> Columns:
+        """The units that the buyer's knowledge adds over spans of (chance, start, end)."""
+        total = np.zeros((3, len(self.step)))
+        for chance, start, end in spans if self.adjusted else ():
+            assert self.adjusted
+            total += chance * np.array(self.adjusted.adjustments(start, end)) * self.step
+        return {"outside_life": -total[0], "overridden": total[1], "firm_demand": total[2]}
+
     def at_level(self) -> CycleService:
         """The service of a position at the order-up-to level."""
         return at_position(self.cycle, self.capped, self.capped.order_up_to)
@@ -73,15 +88,23 @@ def estimator_for(block: Block, history: History, model: Model, horizon: float =
     """An estimator that sees to the end of the longest window, and at least `horizon` days."""
     days = max(block.longest_window.max(), horizon)
     periods = np.ceil(days / block.timeline.calendar.days - TOLERANCE)
-    return Estimator(history, model, block.window, int(periods))
+    return Estimator(history, model, block.window, int(periods), judgement.bookings(block))
 
 
 def set_targets(
-    block: Block, history: History, estimator: Estimator, method: str | None = None
+    block: Block,
+    history: History,
+    estimator: Estimator,
+    method: str | None = None,
+    donors: Estimator | None = None,
 ) -> StockTargets:
     """Forecast by `method` if one is named, else by each line's own, and set the levels."""
     requested = block.lines["requested_method"].to_numpy()
     estimate = estimator.estimate(np.full(len(requested), method) if method else requested)
+    forecast, weight = judgement.borrowed(block, estimate.forecast, history, donors)
+    adjusted = judgement.adjusted(block, forecast, history.panel.step)
+    own_share = estimate.forecast_weight * (1 - weight)
+    estimate = replace(estimate, forecast=adjusted or forecast, forecast_weight=own_share)
     terms = block.terms(history.panel.step)
     # A share of no demand means nothing, and would keep every dead item in stock.
     by_fill = ~np.isnan(terms.fill_rate)
@@ -91,4 +114,6 @@ def set_targets(
         fill_rate=np.where(dead, np.nan, terms.fill_rate),
     )
     cycle = Cycle(estimate.forecast, with_season_ends(terms, estimator, estimate))
-    return StockTargets(block, history, estimator, estimate, cycle, set_levels(cycle))
+    return StockTargets(
+        block, history, estimator, estimate, cycle, set_levels(cycle), donors, weight, adjusted
+    )

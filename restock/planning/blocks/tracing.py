@@ -16,7 +16,7 @@ Getter = Callable[[str], np.ndarray]
 
 
 def trace_orders(lines: pl.DataFrame) -> Trace:
-    """`lines` are order lines with usable_position, least_order and lost_before_arrival."""
+    """`lines` are order lines, with the working columns that `order_lines` keeps for this."""
 
     def column(name: str) -> np.ndarray:
         return lines[name].to_numpy()
@@ -27,14 +27,24 @@ def trace_orders(lines: pl.DataFrame) -> Trace:
     trace, ordering = Trace(lines), ~np.isnan(column("order_quantity"))
     perishable, by_cost = equals("policy", "newsvendor"), equals("target_kind", "costs")
     by_fill = equals("target_kind", "fill_rate")
-    days = column("review_days") + column("ready_days") * ~perishable
-    trace.record(Rule.DEMAND, column("demand_mean"), parameter=days)
+    served = np.fmin(column("review_days"), column("shelf_life"))
+    known = {
+        Rule.SELLING_LIFE: -column("outside_life"),
+        Rule.OVERRIDE: column("overridden"),
+        Rule.FIRM_ORDERS: column("firm_demand"),
+    }
+    usual = column("demand_mean") - sum(known.values())
+    trace.record(Rule.DEMAND, usual, parameter=served + column("ready_days") * ~perishable)
+    for rule, change in known.items():
+        trace.add(rule, change)
     for rule, applies in (
         (Rule.SERVICE_LEVEL, ~by_fill & ~by_cost),
         (Rule.FILL_RATE, by_fill),
         (Rule.COSTS, by_cost),
     ):
-        trace.record(rule, column("base_stock"), applies, column("target_value"))
+        for_service = column("base_stock") - column("display_stock")
+        trace.record(rule, for_service, applies, column("target_value"))
+    trace.record(Rule.DISPLAY, column("base_stock"), parameter=column("min_stock"))
 
     # Without a stock figure the answer is a level.
     level, highest = column("order_up_to"), column("max_position")
@@ -69,8 +79,9 @@ def trace_orders(lines: pl.DataFrame) -> Trace:
 def _net_off_stock(
     trace: Trace, column: Getter, ordering: np.ndarray, perishable: np.ndarray
 ) -> None:
+    trace.add(Rule.ON_HAND, -column("on_hand") - column("expired"), ordering)
     for rule, name, sign in (
-        (Rule.ON_HAND, "on_hand", -1),
+        (Rule.EXPIRED, "expired", 1),
         (Rule.BACKORDERS, "backorders", 1),
         (Rule.ON_ORDER, "on_order", -1),
         (Rule.MOVED_OUT, "moved_out", 1),
@@ -80,6 +91,7 @@ def _net_off_stock(
     gap = column("base_stock") - column("usable_position")
     trace.record(Rule.NOT_FRESH, gap, perishable)
     trace.record(Rule.ECHELON_STOCK, gap, column("supplied_lines") > 0)
+    trace.add(Rule.EXPIRING, column("expiring").round(1), ordering)
     trace.record(Rule.SURPLUS, np.maximum(trace.quantity, 0), ordering)
 
 
@@ -88,6 +100,10 @@ def _project(trace: Trace, column: Getter, ordering: np.ndarray, by_cost: np.nda
     least = column("least_order")
     saved = np.maximum(trace.quantity - least, 0)
     trace.add(Rule.LOST_SALES, -np.minimum(column("lost_before_arrival").round(1), saved), ordering)
+    trace.record(Rule.DISPLAY_KEPT, least, least > column("service_order"), column("min_stock"))
+    ages = ~np.isnan(column("shelf_life")) | (column("expiring") > 0)
+    trace.record(Rule.WASTE, least, ages & by_cost & (least < trace.quantity))
+    trace.record(Rule.EXPIRY_RISK, least, column("expiring") > 0)
     lower = least < trace.quantity
     trace.record(Rule.SHORTER_EXPOSURE, least, lower & ~by_cost)
     trace.record(Rule.LEFTOVERS, least, lower & by_cost)

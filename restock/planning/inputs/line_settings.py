@@ -43,9 +43,11 @@ def with_settings(
 
 
 def policy_of(lines: pl.DataFrame, settings: Settings) -> pl.Expr:
-    """A perishable is a newsvendor's purchase, unless its own row names another policy."""
+    """A perishable is a newsvendor's purchase, unless it has a shelf life or its own policy."""
     own, *others = (_given(lines, settings, source, "policy", pl.String) for source in _SOURCES)
-    perishable = pl.when("perishable").then(pl.lit("newsvendor"))
+    perishable = pl.when(pl.col("perishable") & pl.col("shelf_life").is_null()).then(
+        pl.lit("newsvendor")
+    )
     return pl.coalesce(own.replace("auto", None), perishable, *others, pl.lit("auto"))
 
 
@@ -126,11 +128,18 @@ def _with_target(lines: pl.DataFrame, settings: Settings, notices: Notices) -> p
 
     rules = []
     for source in _SOURCES:
+        if source == "run" and settings.abc_targets:
+            value = pl.col("abc").replace_strict(dict(settings.abc_targets), default=None)
+            kind = "fill_rate" if settings.fill_rate else "service_level"
+            rules.append(pl.when(value.is_not_null()).then(target(kind, value)))
         for name in ("service_level", "fill_rate"):
             value = _given(lines, settings, source, name, pl.Float64)
             rules.append(pl.when(value.is_not_null()).then(target(name, value)))
         costs = priced & _given(lines, settings, source, "shortage_cost", pl.Boolean, bool)
         rules.append(pl.when(by_margin | costs).then(target("costs", pl.lit(None, pl.Float64))))
+    # With a shelf life, a perishable's margin decides only where no target is given at all.
+    ages = pl.col("perishable") & pl.col("shelf_life").is_not_null() & (waste > 0) & (margin > 0)
+    rules.append(pl.when(ages).then(target("costs", pl.lit(None, pl.Float64))))
     default = target("default", pl.lit(SERVICE_LEVEL))
     lines = lines.with_columns(target=pl.coalesce(*rules, default)).unnest("target")
     unweighed = lines.filter("asks_for_costs", target_kind="default")["item"]
@@ -142,8 +151,12 @@ def _with_target(lines: pl.DataFrame, settings: Settings, notices: Notices) -> p
         )
     if len(unweighed):
         notices.add("costs_unusable", items=unweighed, service_level=SERVICE_LEVEL)
+    usual = pl.when(ages).then(cost * HOLDING.amount / YEAR)
     days_held = pl.when(_PERISHABLE).then("review_days").otherwise(1)
     return lines.with_columns(
-        overage=pl.when(spoils).then(waste).otherwise(holding * days_held),
-        underage=pl.when(by_margin).then(margin + shortage.fill_null(0)).otherwise(shortage),
+        overage=pl.when(spoils).then(waste).otherwise(pl.coalesce(holding, usual) * days_held),
+        underage=pl.when(by_margin)
+        .then(margin + shortage.fill_null(0))
+        .otherwise(pl.coalesce(shortage, pl.when(ages).then(margin))),
+        waste_cost=waste.clip(0).fill_null(0),
     )

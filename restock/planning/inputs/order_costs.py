@@ -6,6 +6,7 @@ import numpy as np
 import polars as pl
 
 from restock.planning.inputs.routes import through_depots
+from restock.planning.inputs.stand_ins import StandIns
 from restock.planning.inputs.timeline import Timeline
 from restock.planning.records import Records
 from restock.planning.tables import KEY
@@ -15,7 +16,7 @@ _RECENT_DAYS = 182  # of sales, by which lines share the cost
 
 
 def with_shared_order_costs(
-    records: Records, lines: pl.DataFrame, timeline: Timeline
+    records: Records, lines: pl.DataFrame, timeline: Timeline, stand_ins: StandIns
 ) -> pl.DataFrame:
     """Numbers the purchase orders, and gives each line its part of its supplier's order cost."""
     number = pl.struct("supplier_id", "location_id").rank("dense").cast(pl.Int64) - 1
@@ -24,7 +25,8 @@ def with_shared_order_costs(
     if not lines["shares_order_cost"].any():
         return lines
     since = max(timeline.span[0], timeline.until - timedelta(_RECENT_DAYS))
-    recent = records.sales_by_series(since, timeline.until)
+    recent = stand_ins.explode(records.sales_by_series(since, timeline.until), "quantity")
+    recent = recent.group_by(KEY).agg(pl.col("quantity").sum())
     sold = lines.join(recent, on=KEY, how="left", maintain_order="left")["quantity"]
     shares = (lines["shares_order_cost"] & (lines["requested_policy"] != "newsvendor")).to_numpy()
     shared = share_order_cost(

@@ -9,14 +9,19 @@ import polars as pl
 
 from restock.estimation.lead_times.record import LeadTimes
 from restock.planning.blocks.block import Block
-from restock.planning.inputs import catalogue, lead_times
+from restock.planning.inputs import abc, catalogue, lead_times, shelf_life
 from restock.planning.inputs.assumptions import note_history
+from restock.planning.inputs.closures import Closures
+from restock.planning.inputs.known_demand import KnownDemand
+from restock.planning.inputs.life_cycle import LifeCycle
 from restock.planning.inputs.line_settings import with_settings
 from restock.planning.inputs.open_orders import open_orders, with_open_orders
 from restock.planning.inputs.order_costs import with_shared_order_costs
+from restock.planning.inputs.past_sales import PastReader
 from restock.planning.inputs.promotions import PromotionPlan, read_promotions
 from restock.planning.inputs.routes import Routes, with_shipping_reviews
 from restock.planning.inputs.shelves import Shelves
+from restock.planning.inputs.stand_ins import StandIns
 from restock.planning.inputs.stock import from_the_count, with_stock
 from restock.planning.inputs.timeline import Timeline, read_timeline
 from restock.planning.notices import Notices
@@ -42,8 +47,11 @@ class PlanningInputs:
     """A `SCHEDULED_RECEIPTS` table."""
     lead_times: LeadTimes
     notices: Notices
-    shelves: Shelves
     promotions: PromotionPlan
+    past: PastReader
+    known: KnownDemand
+    lots: pl.DataFrame
+    """A `LOTS` table."""
 
     @property
     def horizon(self) -> float:
@@ -55,19 +63,24 @@ class PlanningInputs:
         """How far back a return may cancel a sale."""
         return RETURN_DAYS if self.settings.return_days is None else self.settings.return_days
 
-    def block(self, lines: pl.DataFrame) -> Block:
+    def block(self, lines: pl.DataFrame, *, with_donors: bool = True) -> Block:
         """These lines, which hold all locations of their items, with their sales."""
-        items, (since, until) = lines["item_id"].unique(), self.timeline.span
+        items, donors = lines["item_id"].unique(), lines["donor_item_id"].drop_nulls()
+        past, ours = self.past.read(self.records, items), pl.col("item_id").is_in(items.implode())
+        prices = self.records.changing_prices(items, *self.timeline.span)
+        lenders = self.lines.filter(pl.col("item_id").is_in(donors.implode()))
         return Block(
-            lines,
-            self.records.sales_rows(items, since, self.timeline.until),
-            self.records.missing_periods(items, until).filter(pl.col("date") >= since),
-            self.receipts.filter(pl.col("item_id").is_in(items.implode())),
-            self.timeline,
-            self.return_days,
-            self.shelves.spans(items),
-            self.shelves.hourly_traffic,
-            self.promotions.for_lines(lines, self.records.changing_prices(items, since, until)),
+            lines=lines,
+            **past._asdict(),
+            receipts=self.receipts.filter(ours),
+            lots=self.lots.filter(ours),
+            overrides=self.known.overrides.filter(ours),
+            firm_orders=self.known.firm_orders.filter(ours),
+            timeline=self.timeline,
+            return_days=self.return_days,
+            hourly_traffic=self.past.shelves.hourly_traffic,
+            promotions=self.promotions.for_lines(lines, prices),
+            donors=self.block(lenders, with_donors=False) if with_donors and len(lenders) else None,
         )
 
     def blocks_of(self, item_ids: pl.Series) -> Iterator[Block]:
@@ -91,21 +104,42 @@ class PlanningInputs:
         return self.lines.filter(drawn).sort("item_key", "location_key")
 
 
-def prepare(records: Records, settings: Settings, today: date | None = None) -> PlanningInputs:
-    """Gather the inputs of a plan. `today` is the day of a past run that is being worked again."""
+def prepare(
+    records: Records, settings: Settings, today: date | None = None, *, foresight: bool = True
+) -> PlanningInputs:
+    """Gather the inputs of a plan. `today` is the day of a past run that is being worked again.
+
+    Without `foresight`, the overrides and customer orders that lie ahead are left out.
+    """
     notices = Notices()
     timeline = read_timeline(records, settings, notices, today or date.today())
     as_of = timeline.known_as_of
     if not records.is_night_kept(as_of):
         notices.add("night_not_kept")
-    stock, orders = records.stock(as_of), records.orders(as_of)
+    stand_ins, closures = StandIns.read(records, as_of), Closures.read(records, as_of)
+    stock = stand_ins.in_stock(records.stock(as_of))
+    orders = stand_ins.in_orders(records.orders(as_of))
     timeline = from_the_count(timeline, stock, notices)
-    shelves = Shelves(records, timeline, orders)
-    routes = Routes.read(records, as_of, notices)
-    deliveries = lead_times.learn(orders.filter(~routes.is_transfer), timeline)
+    shelves, routes = Shelves(records, timeline, orders), Routes.read(records, as_of, notices)
+    purchases = closures.in_working_days(orders.filter(~routes.is_transfer))
+    deliveries = lead_times.learn(purchases, timeline)
+    sold = abc.yearly_sales(records, timeline)
+    known = KnownDemand.read(records, timeline, stand_ins, notices)
+    known = known if foresight else known.known_then(timeline)
 
-    lines = catalogue.read_lines(records, timeline, stock, routes.with_depots)
-    lines = routes.with_inherited(lines)
+    # Which lines there are
+    life = LifeCycle.read(records, timeline.until, as_of, stand_ins)
+    new = life.new_lines(stock, pl.concat([known.named, stand_ins.targets]))
+    standing_in = records.series(timeline.until).join(stand_ins.shares, on="item_id", how="semi")
+    stock = life.with_empty_shelves(stock, pl.concat([new, standing_in]))
+    pairs = pl.concat([life.selling, new])
+    lines = catalogue.read_lines(
+        records, timeline, stock, lambda seen: routes.with_depots(pl.concat([seen, pairs]).unique())
+    )
+    lines = life.with_columns(stand_ins.with_columns(routes.with_inherited(lines)))
+    lines = abc.with_classes(lines, stand_ins.explode(sold, "quantity"))
+
+    # Their terms
     lines = lead_times.with_usual_suppliers(lines, deliveries)
     lines = catalogue.with_suppliers(records, as_of, lines)
     lines = routes.with_sources(lines, settings, notices)
@@ -113,16 +147,32 @@ def prepare(records: Records, settings: Settings, today: date | None = None) -> 
     lines = with_shipping_reviews(lines, timeline.calendar.days)
     lines = lead_times.with_lead_times(lines, settings, deliveries, notices)
     lines = lead_times.with_order_days(lines, timeline)
-    lines = with_stock(lines, stock, notices)
-    lines = with_shared_order_costs(records, lines, timeline)
+    lines = shelf_life.with_life_on_arrival(lines, timeline)
+    lines = closures.with_closures(lines, timeline)
+    lines = with_shared_order_costs(records, lines, timeline, stand_ins)
 
+    # Their stock, open orders and known demand
+    counted = stand_ins.explode(records.table("stock", as_of), "on_hand", "reserved")
+    lines = with_stock(lines, stock, notices)
+    lines, lots = shelf_life.with_lots(lines, counted, orders, timeline, notices)
     orders = routes.with_arrivals(orders, lines, timeline.start, notices)
     receipts = open_orders(orders, lines, deliveries, timeline, notices)
-    lines = LINES.conform(with_open_orders(lines, receipts))
-    receipts = SCHEDULED_RECEIPTS.conform(receipts)
-    promotions = read_promotions(records, lines, timeline, notices)
+    lines = with_open_orders(lines, receipts)
+    known = known.placed(lines, stand_ins, sold, timeline.start)
+    known, lines = known.against_stock(lines, counted, timeline)
+
     inputs = PlanningInputs(
-        records, settings, timeline, lines, receipts, deliveries, notices, shelves, promotions
+        records=records,
+        settings=settings,
+        timeline=timeline,
+        lines=LINES.conform(lines),
+        receipts=SCHEDULED_RECEIPTS.conform(receipts),
+        lead_times=deliveries,
+        notices=notices,
+        past=PastReader(timeline, shelves, stand_ins, known.overrides),
+        known=known,
+        lots=lots,
+        promotions=read_promotions(records, lines, timeline, stand_ins, notices),
     )
-    note_history(records, timeline, lines, inputs.return_days, notices)
+    note_history(records, timeline, inputs.lines, inputs.return_days, notices)
     return inputs

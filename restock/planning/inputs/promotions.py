@@ -6,6 +6,7 @@ from typing import NamedTuple
 import polars as pl
 
 from restock.estimation.promotions.effects import pull_of
+from restock.planning.inputs.stand_ins import StandIns
 from restock.planning.inputs.timeline import Timeline
 from restock.planning.notices import Notices
 from restock.planning.records import Records
@@ -50,10 +51,11 @@ class PromotionPlan:
 
 
 def read_promotions(
-    records: Records, lines: pl.DataFrame, timeline: Timeline, notices: Notices
+    records: Records, lines: pl.DataFrame, timeline: Timeline, stand_ins: StandIns, notices: Notices
 ) -> PromotionPlan:
     """Those known on the night. A backtest thus sees a promotion only as a plan."""
     rows = records.promotions(timeline.known_as_of).filter(pl.col("end") >= timeline.span[0])
+    rows = stand_ins.successors.explode(rows)
     kind = pl.col("kind").str.strip_chars().str.to_lowercase().replace("", None)
     rows = rows.with_columns(
         _CATEGORY,

@@ -83,7 +83,11 @@ class Routes:
         if self.links.is_empty():
             nowhere = {"source_id": pl.lit(None, pl.Int32), "source": pl.lit(None, pl.String)}
             return lines.with_columns(supply=pl.lit("buy"), supplied_lines=0, **nowhere)
-        perishable = (policy_of(lines, settings) == "newsvendor").any().over("item_id")
+        perishable = (
+            ((policy_of(lines, settings) == "newsvendor") | pl.col("perishable"))
+            .any()
+            .over("item_id")
+        )
         lines = (
             lines.join(self.links, on="location_id", how="left", maintain_order="left")
             .join(self.own_terms, on=KEY, how="left", maintain_order="left")
@@ -173,7 +177,8 @@ def _check_names(
 
     selling = set(records.series(None)["location_id"].unique())
     listed, sources = set(links["location_id"]), set(links["source_id"].drop_nulls())
-    used = set(selling)
+    opening = pl.any_horizontal(pl.col("like_id", "opens_on").is_not_null())
+    used = selling | set(records.locations(None).filter(opening)["location_id"])
     # Stock and orders are slow to read, and matter only for a name that nothing else accounts for.
     if (listed ^ sources) - selling:
         for rows in (records.stock(None), records.orders(None)):

@@ -7,6 +7,7 @@ is in two lines' levels. Its demand is all that passes through it.
 import numpy as np
 
 from restock.estimation.distributions.base import Distribution, Floats
+from restock.estimation.distributions.extrapolated import Extrapolated
 from restock.estimation.distributions.mixture import Mixture
 from restock.planning.blocks.block import POLICY_NAMES, Columns
 from restock.planning.blocks.targets import StockTargets
@@ -26,6 +27,8 @@ def with_depots(
         rows, below = depots.tier.rows, _held_below(chain, depots)
         own = _levels(targets, chain, number, below)
         own["last_sold"] = depots.tier.outlets.reduce(np.fmax, columns["last_sold"])
+        if targets.adjusted:
+            own |= _adjustments(targets, chain, depots)
         if "cycle_demand" in columns:
             ahead = depots.forecast.by_cycle(
                 depots.cycle.terms.review, columns["cycle_demand"].shape[1]
@@ -77,6 +80,7 @@ def _levels(targets: StockTargets, chain: Chain, number: int, below: Floats) -> 
         "ready_days": depots.when.mean_first * days,
         "service_level": steady.service_level,
         "fill_rate": steady.fill_rate,
+        "display_stock": np.zeros(len(step)),
         "little_history": np.zeros(len(step), bool),
         "promise": np.full(len(step), np.nan),
     }
@@ -87,14 +91,17 @@ def _orders(
 ) -> Columns:
     depots, ahead = chain.depots[number], tonight.projections[number]
     nodes, lost = depots.tier.nodes, depots.drain.values - ahead.drain.values
-    level = chain.echelons.level[nodes]
+    level, expiring = chain.echelons.level[nodes], tonight.expiring[depots.tier.rows]
     packing, outcome = tonight.claims.packing.take(nodes), ahead.outcome(tonight.sent[nodes])
     columns = {
         "order_quantity": tonight.sent[nodes],
         "net_requirement": (tonight.net_requirement * tonight.triggered)[nodes],
         "lot_quantity": tonight.lot_quantity[nodes],
         "position": tonight.claims.position[nodes] - below,
-        "usable_position": ahead.position - below,
+        "usable_position": ahead.position - below + expiring,
+        "expiring": expiring,
+        "expected_waste": _waste(depots, ahead.position, tonight.sent[nodes]),
+        "service_order": np.full(len(nodes), np.inf),
         "least_order": np.maximum(level - tonight.claims.position[nodes], 0),
         "lost_before_arrival": (lost * depots.drain.chances).sum(axis=1),
         "stockout_risk": ahead.early_risk,
@@ -106,4 +113,26 @@ def _orders(
         grid = packing.grid(tonight.lot_quantity[nodes])
         outcomes = np.transpose([ahead.outcome(units) for units in grid.T], (1, 2, 0))
         columns.update(zip(SERVICE_CURVE, (grid, *outcomes), strict=True))
+        columns["curve_waste"] = np.transpose([_waste(depots, ahead.position, x) for x in grid.T])
     return columns
+
+
+def _waste(depots: Depots, position: Floats, order: Floats) -> Floats:
+    """What all the demand through each depot leaves of its order, within its shelf life."""
+    terms, step = depots.cycle.terms, depots.forecast.step
+    if not terms.expires.any():
+        return np.full(len(step), np.nan)
+    life = np.where(terms.expires, terms.shelf_life, 0)
+    demand, position = Extrapolated(depots.forecast).over(terms.lead_time + life), position.clip(0)
+    left = demand.leftover((position + order) / step) - demand.leftover(position / step)
+    return np.where(terms.expires, left * step, np.nan)
+
+
+def _adjustments(targets: StockTargets, chain: Chain, depots: Depots) -> Columns:
+    """What the buyer's knowledge of its outlets adds to each depot's demand."""
+    outlets, ends = depots.tier.outlets, depots.when.last.T + chain.shipping[depots.tier.nodes]
+    spans = [
+        (outlets.spread(chance), outlets.spread(0 * end), outlets.spread(end))
+        for chance, end in zip(depots.when.chances.T, ends, strict=True)
+    ]
+    return {name: outlets.sum(x * chain.live) for name, x in targets.adjustments(spans).items()}

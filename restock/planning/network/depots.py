@@ -15,9 +15,10 @@ from restock.planning.blocks.proposals import OrderProposal, propose_orders
 from restock.planning.blocks.targets import StockTargets
 from restock.planning.inputs.routes import supply_tree
 from restock.policies.network import ordering
-from restock.policies.network.chain import Chain
+from restock.policies.network.chain import Chain, Depots
 from restock.policies.network.ordering import DepotStockProjection
 from restock.policies.network.sharing import Claims, share_out
+from restock.policies.nightly.expiry import Lots, unsold
 from restock.policies.nightly.projection import ScheduledReceipts
 
 
@@ -31,6 +32,8 @@ class Dispatch(NamedTuple):
     sent: Floats
     """What is bought, or what is really shipped of what was wanted."""
     projections: list[DepotStockProjection]
+    expiring: Floats
+    """By line: the stock of a depot that will expire before tonight's order is drawn on."""
 
 
 def reach(block: Block) -> float:
@@ -82,10 +85,16 @@ def dispatch(
     wanted = np.where(counted, refill * is_due, chain.stage.usual)
     arriving, projections = due.total(tree.lines) * targets.step, []
     held = np.where(counted, np.maximum(stock, 0)[tree.row], np.inf)
+    lots, expiring = targets.block.stock_lots(targets.step), np.zeros(tree.lines)
     for number, depots in enumerate(chain.depots):
         nodes, rows = depots.tier.nodes, depots.tier.rows
+        ours, waste = depot_waste(depots, lots, targets.step)
+        soon = lots.time[ours] < depots.when.mean_last[np.searchsorted(rows, lots.series[ours])]
+        expiring += np.rint(np.bincount(lots.series[ours], waste * soon, tree.lines))
         below = ordering.counted_stock(chain, depots, position, wanted)
-        projections.append(ordering.projection(chain, number, stock[rows] + below, due))
+        projections.append(
+            ordering.projection(chain, number, (stock - expiring)[rows] + below, due)
+        )
         position[nodes], need[nodes], is_due[nodes] = ordering.refill(
             chain, depots, projections[-1]
         )
@@ -104,8 +113,17 @@ def dispatch(
         proposal.triggered & (tree.source >= 0), sent[: tree.lines], proposal.lot_quantity
     )
     return proposal._replace(lot_quantity=shipped), Dispatch(
-        claims, need, refill, is_due, sent, projections
+        claims, need, refill, is_due, sent, projections, expiring
     )
+
+
+def depot_waste(depots: Depots, lots: Lots, step: Floats) -> tuple[np.ndarray, Floats]:
+    """Which of a block's lots lie at these depots, and the units of each that will expire."""
+    ours = np.isin(lots.series, depots.tier.rows)
+    rows, unit = lots.series[ours], depots.forecast.step
+    depot = np.searchsorted(depots.tier.rows, rows)
+    pooled = Lots(depot, lots.quantity[ours] * step[rows] / unit[depot], lots.time[ours])
+    return ours, unsold(depots.forecast, pooled) * unit[depot]
 
 
 def _outlet_orders(

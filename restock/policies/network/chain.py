@@ -54,7 +54,7 @@ class Chain:
         self.shipping = np.full(len(tree), np.inf)
         """By depot node: the periods between its shipments."""
         sent = tree.source >= 0
-        np.minimum.at(self.shipping, tree.node[tree.source[sent]], cycle.terms.review[sent])
+        np.minimum.at(self.shipping, tree.node[tree.source[sent]], cycle.terms.cycle_length[sent])
         self.plain = Cycle(cycle.forecast, self._from_the_shelf(cycle.terms))
         self.live = linked & active & (self.plain.rate > 0)
         terms = self.plain.terms

@@ -84,9 +84,10 @@ def compare(
 
 
 def terms_of(terms: Terms, rows: np.ndarray, steps: Floats) -> Terms:
-    """The terms of some series, for a step that is so many of their own."""
-    taken = Terms(*(column[rows] for column in terms))
-    return taken._replace(overage=taken.overage * steps, underage=taken.underage * steps)
+    """The terms of some series, for a step that is so many of their own. None is on display."""
+    taken = Terms._make(column[rows] if np.ndim(column) else column for column in terms)  # type: ignore[index]
+    costs = {name: getattr(taken, name) * steps for name in ("overage", "underage", "waste_cost")}
+    return taken._replace(**costs, min_stock=0.0)
 
 
 def none_runs_out(service: Floats, groups: Groups, correlation: Floats) -> Floats:

@@ -7,6 +7,7 @@ import numpy as np
 
 from restock.estimation.distributions.base import Distribution, Floats
 from restock.estimation.distributions.demand_forecast import DemandForecast
+from restock.estimation.distributions.extrapolated import Extrapolated
 from restock.estimation.distributions.mixture import Mixture
 from restock.policies.nightly.terms import Terms
 
@@ -53,6 +54,18 @@ class Cycle:
         """Demand a period over the window; over the next period if the window is shorter."""
         span = np.maximum(self.terms.lead_time + self.terms.review, 1)
         return self.forecast.mean(span + self._shut) / span
+
+    @cached_property
+    def lifetime(self) -> "Cycle":
+        """The whole shelf life of the order as one cycle; for goods that keep, the usual cycle."""
+        life = np.where(self.terms.expires, self.terms.shelf_life, self.terms.review)
+        return Cycle(Extrapolated(self.forecast), self.terms._replace(review=life, bare=0.0))
+
+    @cached_property
+    def after_expiry(self) -> Distribution:
+        """Demand in the end of the cycle that the order's goods do not live to serve."""
+        start = self.terms.lead_time + self.terms.review
+        return self.forecast.between(start, start + self.terms.bare)
 
     def short(self, position: Floats) -> Floats:
         """The cycle's expected demand that is not served at once, under backorders."""

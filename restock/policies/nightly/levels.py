@@ -21,12 +21,14 @@ class Levels(NamedTuple):
     reorder_point: Floats
     order_up_to: Floats
     base: Floats
-    """The least position that meets the target, lots aside."""
+    """The least position that meets the target and keeps the display stocked, lots aside."""
     lot: Floats
     policy: Ints
     """Never `PolicyKind.AUTO`."""
     target: Floats
     """The service level aimed at, be it given or set by costs. NaN under a fill rate."""
+    display: Floats
+    """The part of `base` that is there for display alone."""
 
 
 def critical_ratio(terms: Terms, periods: Floats) -> Floats:
@@ -46,14 +48,19 @@ def set_levels(cycle: Cycle) -> Levels:
     base = _covering(cycle, goal)
     if not np.isnan(terms.fill_rate).all():
         base = np.where(np.isnan(terms.fill_rate), base, _filling(cycle, lot))
+    if (spoils := terms.waste_ratio > 0).any():
+        base = np.where(spoils, _worth_the_waste(cycle, goal), base)
+    on_display = np.ceil(terms.min_stock - TIE) + np.rint(cycle.window.mean())
+    display = np.maximum(on_display - base, 0) * (terms.min_stock > 0)
+    base = base + display
     # Reviews see the position only now and then, so the point must cover the whole window.
     point = np.where(continuous, base, base - 1)
-    averaged = terms.by_cost & (lot > 1) & ~continuous
+    averaged = terms.by_cost & (lot > 1) & ~continuous & ~spoils & (display == 0)
     if averaged.any():
         point = np.where(averaged, _cheapest_point(cycle, lot, goal, policy), point)
     idle = cycle.rate <= 0
     point, lot = np.where(idle, base - 1, point), np.where(idle, 1, lot)
-    return Levels(point, point + lot, base, lot, policy, goal)
+    return Levels(point, point + lot, base, lot, policy, goal, display)
 
 
 def lot_short(cycle: Cycle, point: Floats, lot: Floats) -> Floats:
@@ -73,6 +80,8 @@ def _lots(cycle: Cycle) -> tuple[Floats, Ints]:
     automatic = np.where(priced, PolicyKind.MIN_MAX, PolicyKind.ORDER_UP_TO)
     policy = np.where(terms.policy == PolicyKind.AUTO, automatic, terms.policy)
     lot = np.where(priced, economic, cycle.rate * np.maximum(terms.review, 1))
+    # Beyond this, the end of a lot would expire before it is reached.
+    lot = np.minimum(lot, np.maximum(cycle.rate, 1e-300) * (terms.shelf_life - terms.review) / 2)
     in_lots = (policy == PolicyKind.MIN_MAX) | (policy == PolicyKind.FIXED_QUANTITY)
     return np.where(in_lots, np.maximum(np.rint(lot), 1), 1), policy
 
@@ -81,6 +90,16 @@ def _covering(cycle: Cycle, goal: Floats) -> Floats:
     """The quantile that `service_stock` and `newsvendor` take, in whole steps."""
     level = cycle.window.whole_quantile(np.where(goal > 0, goal, 0.5))
     return np.where(goal > 0, np.maximum(level, 0), 0.0)
+
+
+def _worth_the_waste(cycle: Cycle, ratio: Floats) -> Floats:
+    """The position at which a step more saves in shortage what it costs in holding and waste."""
+
+    def enough(level: Floats) -> Flags:
+        wasted = cycle.terms.waste_ratio * cycle.lifetime.window.cdf(level)
+        return (level >= 0) & ~(cycle.window.cdf(level) + wasted < ratio - TIE)
+
+    return least_integer(enough, cycle.window.mean(), cycle.window.std())
 
 
 def _filling(cycle: Cycle, lot: Floats) -> Floats:

@@ -22,6 +22,9 @@ _DELAY_STRIDE = math.sqrt(3) % 1
 _SAME_DELAY = 1 / 3  # between delays that never change, and delays that are independent
 _NORMALS = ndtri((np.arange(512) + 0.5) / 512)
 _FARTHEST = math.asinh(40)
+# The columns of a shelf. `_KEEPS` is the stock that never expires, `_AGES` whether any does within
+# the window, and `_SAFE` the total demand that is sure to be served.
+_STOCK, _REVIEW, _DISPERSION, _LOST, _LIFE, _KEEPS, _AGES, _SAFE = range(8)
 
 
 def cell_edges(mean: Floats, sd: Floats) -> Floats:
@@ -112,34 +115,56 @@ def _arrivals(orders: Floats, lead: float, draw: float, events: Floats) -> int:
 
 
 @njit(cache=True, nogil=True, error_model="numpy")
+def _unexpired(shelf: Floats, lots: Floats, landed: Floats, now: float) -> tuple[float, float]:
+    """The most stock that can still be sold, and when the next of it expires.
+
+    The oldest is sold first, so the shelf never holds more than has come and not yet expired.
+    Rows of `lots` hold expiry and quantity, and rows of `landed` arrival and quantity.
+    """
+    fresh, expiry = shelf[_KEEPS], np.inf
+    for row in range(len(lots)):
+        if lots[row, 0] > now:
+            fresh, expiry = fresh + lots[row, 1], min(expiry, lots[row, 0])
+    for row in range(len(landed)):
+        if landed[row, 0] + shelf[_LIFE] > now:
+            fresh, expiry = fresh + landed[row, 1], min(expiry, landed[row, 0] + shelf[_LIFE])
+    return fresh, expiry
+
+
+@njit(cache=True, nogil=True, error_model="numpy")
 def _follow(
     total: float,
     shelf: Floats,
+    lots: Floats,
     times: tuple[float, float],
     curve: Floats,
     events: Floats,
     index: int,
     path: Floats,
-) -> tuple[bool, float]:
-    """One future. Returns whether the shelf ran short before the order landed, and sales lost so.
+) -> tuple[bool, float, float]:
+    """One future: whether the shelf ran short before the order landed, the sales lost by then, and
+    the stock that expired before the cycle ended.
 
-    `shelf` holds stock, review, dispersion and lost sales, and `times` the cycle's start and end.
-    `path` gets the order that just avoids a shortage, and the demand that could go unserved
-    for want of it. A backlog can form again after a delivery within
-    the cycle, so the same two figures follow for the rest of the cycle.
+    `times` are the cycle's start and end. `path` gets the order that just avoids a shortage, and
+    the demand that could go unserved for want of it. A backlog can form again after a delivery
+    within the cycle, so the same two figures follow for the rest of the cycle.
     """
-    (lead, end), stock, dispersion, lost = times, shelf[0], shelf[2], shelf[3]
-    now, before, whole = 0.0, 0.0, _read(curve, end)
-    count, early, event, turn, forgone = len(events), stock < 0 < lead, 0, 0, 0.0
+    (lead, end), stock, lost = times, shelf[_STOCK], shelf[_LOST]
+    now, before, whole, forgone, expired = 0.0, 0.0, _read(curve, end), 0.0, 0.0
+    count, early, event, turn = len(events), stock < 0 < lead, 0, 0
     while now < end:
         while event < count and events[event, 0] <= now:
             stock += events[event, 1]
             event += 1
         until = min(events[event, 0] if event < count else end, lead if now < lead else end)
+        if shelf[_AGES]:
+            fresh, expiry = _unexpired(shelf, lots, events[:event], now + 1e-9)
+            expired += max(stock - fresh, 0)
+            stock, until = min(stock, fresh), min(until, expiry)
         reached = _read(curve, until)
         share = (reached - before) / (whole - before) if whole > before else 1.0
         draw = index * _STRIDES[turn % 10] * (1 + turn // 10) % 1
-        demand = _split(total, share, whole - before, dispersion, draw)
+        demand = _split(total, share, whole - before, shelf[_DISPERSION], draw)
         stock, total = stock - demand, total - demand
         if now >= lead and lost:
             path[1], path[2] = max(path[1], -stock), path[2] + demand
@@ -151,7 +176,7 @@ def _follow(
             forgone -= stock * lost
             stock, early = (0.0 if lost else stock), True
         now, before, turn = until, reached, turn + 1
-    return early, forgone
+    return early, forgone, expired
 
 
 @njit(cache=True, nogil=True, error_model="numpy")
@@ -163,15 +188,18 @@ def futures(
     masses: Floats,
     orders: Floats,
     starts: np.ndarray,
+    lots: Floats,
+    lot_starts: np.ndarray,
     out: Floats,
 ) -> None:
     """Fill `out[series]` with rows of: orders, service level and units short at each, and a
-    last row that starts with the chance of running short before the order lands, and the sales
-    that are lost by then."""
+    last row that starts with the chance of running short before the order lands, the sales that
+    are lost by then, and the stock that expires within the window."""
     series, nodes, cells = edges.shape
     paths, events = np.empty((nodes * (_FUTURES + cells), 5)), np.empty((len(orders) + 1, 2))
     for row in range(series):
         own, shelf, count = orders[starts[row] : starts[row + 1]], shelves[row], 0
+        aged = lots[lot_starts[row] : lot_starts[row + 1]]
         for node in range(nodes):
             lead, chance, roots = leads[row, node, 0], leads[row, node, 1], 0.0
             for cell in range(cells):
@@ -181,20 +209,23 @@ def futures(
                 width = top - edges[row, node, cell - 1] if cell else 1.0
                 if mass <= 0:
                     continue
-                draws = int(_FUTURES * math.sqrt(chance * mass) / roots) * (top > shelf[0]) + 1
+                draws = int(_FUTURES * math.sqrt(chance * mass) / roots) * (top > shelf[_SAFE]) + 1
                 for draw in range(draws):
                     total = top - np.floor(width * (draw + 0.5) / draws)
                     path, count = paths[count], count + 1
                     path[0], path[1], path[2], path[3], path[4] = mass / draws, 0, 0, 0, 0
-                    if total > shelf[0]:
+                    if total > shelf[_SAFE]:
                         lands, rank = _landing(
-                            leads[row], node, shelf[1], count * _DELAY_STRIDE % 1
+                            leads[row], node, shelf[_REVIEW], count * _DELAY_STRIDE % 1
                         )
+                        if shelf[_REVIEW] >= shelf[_LIFE]:  # its own life ends the cycle
+                            lands = lead
                         due = events[: _arrivals(own, lands, rank, events)]
-                        times = lands, lead + shelf[1]
-                        early, lost = _follow(total, shelf, times, curves[row], due, count, path)
-                        out[row, 3, 0] += early * path[0]
-                        out[row, 3, 1] += lost * path[0]
+                        times = lands, lead + shelf[_REVIEW]
+                        found = _follow(total, shelf, aged, times, curves[row], due, count, path)
+                        out[row, 3, 0] += found[0] * path[0]
+                        out[row, 3, 1] += found[1] * path[0]
+                        out[row, 3, 2] += found[2] * path[0]
         _tabulate(paths[:count], out[row])
 
 

@@ -5,8 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from restock.estimation.distributions.base import Flags, Floats, Ints
+from restock.estimation.distributions.demand_forecast import running_total
 from restock.estimation.distributions.search import IDLE
 from restock.policies.nightly.cycle import Cycle, Delivery
+from restock.policies.nightly.expiry import Lots
 
 _NEGLIGIBLE = 1e-6
 _AT_ONCE = 3000
@@ -43,6 +45,16 @@ class ServiceTable(NamedTuple):
     """The chance of running short before tonight's order lands."""
     lost_before_arrival: Floats
     """The sales that are expected to be lost by then."""
+    expiring: Floats
+    """What is expected to expire, of today's stock and open orders, before the cycle ends."""
+
+    def leftover(self, order: Floats) -> Floats:
+        """What is expected to be left of each series' order as the cycle ends."""
+        widths, below = np.diff(self.orders), self.service[:, :-1]
+        # Within a cell the chance rises in steps, from its value at the cell's lower edge.
+        areas = widths * below + np.maximum(widths - 1, 0) * np.diff(self.service) / 2
+        beyond = np.maximum(order - self.orders[:, -1], 0)
+        return self.read(running_total(areas), order) + beyond
 
     def read(self, table: Floats, order: Floats) -> Floats:
         """`table` at each series' order. Series run along the last axis of `order`."""
@@ -53,7 +65,16 @@ class ServiceTable(NamedTuple):
         return table[rows, right - 1] * (1 - share) + table[rows, right] * share
 
 
-def project(cycle: Cycle, stock: Floats, due: ScheduledReceipts, wanted: Flags) -> ServiceTable:
+def ageing(cycle: Cycle, lots: Lots) -> Flags:
+    """The series in which stock or an open order can expire before the cycle ends."""
+    terms = cycle.terms
+    end = np.where(terms.lead_chances > 0, terms.lead_times, 0).max(axis=1) + terms.review
+    return (lots.total(len(end), before=end) > 0) | (terms.shelf_life <= end)
+
+
+def project(
+    cycle: Cycle, stock: Floats, due: ScheduledReceipts, lots: Lots, wanted: Flags
+) -> ServiceTable:
     """Follow the `wanted` series in whole steps; what is left of a step counts as ordered."""
     from restock.policies.nightly import paths
 
@@ -66,9 +87,12 @@ def project(cycle: Cycle, stock: Floats, due: ScheduledReceipts, wanted: Flags) 
     orders = np.column_stack([steps, due.in_sequence, times, due.chances.cumsum(axis=1) + 1e-9])
     edges = [paths.cell_edges(d.window.mean(), d.window.std()) for d in cycle.deliveries]
     masses = [_masses(d, e, wanted) for d, e in zip(cycle.deliveries, edges, strict=True)]
+    ages, life = ageing(cycle, lots), terms.shelf_life + 0 * whole
+    keeps = np.floor(np.maximum(stock - lots.total(len(stock)), 0) + TOLERANCE)
+    shelves = whole, terms.review, cycle.forecast.dispersion, terms.lost, life, keeps, ages
     out = np.zeros((len(stock), 4, paths.CELLS))
     paths.futures(
-        np.column_stack([whole, terms.review, cycle.forecast.dispersion, terms.lost]),
+        np.column_stack([*shelves, np.where(ages, -1, whole)]),
         np.ascontiguousarray(cycle.forecast.cumulative),
         np.ascontiguousarray(
             np.transpose([(d.time, d.chance) for d in cycle.deliveries], (2, 0, 1))
@@ -77,10 +101,19 @@ def project(cycle: Cycle, stock: Floats, due: ScheduledReceipts, wanted: Flags) 
         np.ascontiguousarray(np.stack(masses, axis=1)),
         np.ascontiguousarray(orders, dtype=float),
         starts,
+        np.column_stack([lots.time, _in_whole_steps(lots)]),
+        np.searchsorted(lots.series, np.arange(len(stock) + 1)),
         out,
     )
     service, early_risk = np.minimum(out[:, 1], 1), np.minimum(out[:, 3, 0], 1)
-    return ServiceTable(out[:, 0], service, out[:, 2], early_risk, out[:, 3, 1])
+    return ServiceTable(out[:, 0], service, out[:, 2], early_risk, out[:, 3, 1], out[:, 3, 2])
+
+
+def _in_whole_steps(lots: Lots) -> Floats:
+    """The lots' quantities, with each series' running total rounded to whole steps."""
+    running = np.r_[0, lots.quantity.cumsum()]
+    so_far = running[1:] - running[np.searchsorted(lots.series, lots.series)]
+    return np.rint(so_far) - np.rint(so_far - lots.quantity)
 
 
 def _with_tonights(due: ScheduledReceipts, lead_time: Floats) -> Flags:

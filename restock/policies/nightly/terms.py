@@ -32,6 +32,14 @@ class Terms(NamedTuple):
     order_cost: Floats
     lost: Flags
     policy: Ints
+    min_stock: Floats | float = 0.0
+    """What should still be on display as a cycle ends, if demand is as expected."""
+    shelf_life: Floats | float = np.inf
+    waste_cost: Floats | float = 0.0
+    """Of a step that expires."""
+    bare: Floats | float = 0.0
+    """The end of the cycle that no order can serve, as its goods have expired. `review` is the
+    rest of the cycle."""
 
     @property
     def by_cost(self) -> Flags:
@@ -42,9 +50,19 @@ class Terms(NamedTuple):
         return self.policy == PolicyKind.NEWSVENDOR
 
     @property
+    def expires(self) -> Flags:
+        return np.isfinite(self.shelf_life + 0 * self.review)
+
+    @property
     def cycle_length(self) -> Floats:
-        """The review, or one period where it is continuous."""
-        return np.where(self.review > 0, self.review, 1)
+        """The time between orders, or one period where review is continuous."""
+        return np.where(self.review > 0, self.review + self.bare, 1)
+
+    @property
+    def waste_ratio(self) -> Floats:
+        """The cost of a step that expires, in units of those of a step short and a step held."""
+        total = np.nan_to_num(self.underage + self.overage * self.review)
+        return np.where(self.expires & self.by_cost, self.waste_cost / np.maximum(total, 1e-12), 0)
 
     @property
     def lead_time(self) -> Floats:

@@ -15,7 +15,7 @@ from restock.presentation import demand_parts
 from restock.presentation.explanation.stored_lines import StoredLines
 from restock.presentation.explanation.workings import Line, SumRow, window_words
 from restock.presentation.summary import Table, counted
-from restock.presentation.wording import days, roughly, units
+from restock.presentation.wording import days, examples, roughly, units
 
 _RECENT = 8  # weeks or months of sales that are listed
 _METHODS = {
@@ -66,6 +66,8 @@ def tell(
     title = name if stored["location"] == "main" else f"{name}, at {stored['location']}"
     if (row := _row_of(stored, planned.lines)) is None:
         return Story(title, stored["reason"], {}, [], ["Its sales are no longer loaded."])
+    if planned.lines["stand_in"][row]:
+        return Story(title, stored["reason"], {}, [], [])
     line, (scope, place) = (
         run.beside(planned.lines).row(row, named=True),
         scope_of(row, planned.orders),
@@ -105,6 +107,8 @@ def _history(line: Line, history: History, scope: DemandScope, place: int) -> li
         pattern = (
             f"That includes the {counted(line['supplied_lines'], 'location')} that it supplies."
         )
+    if line["includes"]:
+        pattern += f" What sold as {examples(line['includes'])} counts too."
     sentences = [
         f"{units(sold.sum())} sold, net of returns, in {len(selling):,} of the "
         f"{counted(len(sold) - int(selling[0]), calendar.period)} since {first}; the last on "
@@ -130,6 +134,11 @@ def _window(line: Line, stored: Line, terms: Line) -> list[str]:
     )
     waits = line["ready_days"] - line["lead_time_days"]
     onward = f"It can go on to the shops {days(waits)} later. " if waits > 0.05 else ""
+    if line["closure_days"]:
+        closed = f"from {line['closed_from']} to {line['closed_until']}"
+        onward += f"The supplier's closure {closed} adds {days(line['closure_days'])}. "
+    if line["shelf_life"]:
+        onward += f"It keeps for {days(line['shelf_life'])}. "
     return [
         f"An order{source} takes {lead}, and should land on {stored['expected_on']}. {onward}"
         f"The next order {again}, so stock must cover {window_words(line)}."
@@ -142,6 +151,8 @@ def _demand(line: Line, scope: DemandScope, place: int) -> list[str]:
         for share in (0.1, 0.9)
     )
     how = ", blended with ".join(_METHODS.get(name, name) for name in line["method"].split("+"))
+    if line["donor_weight"]:
+        how = f"the sales of {line['donor']} ({line['donor_weight']:.0%} of the weight), and {how}"
     return [
         f"About {_about(line['demand_mean'])} should sell, with a standard deviation of "
         f"{_about(scope.window.std()[place] * scope.step[place])}; "
@@ -188,10 +199,14 @@ def _stock(line: Line, stored: Line) -> list[str]:
 def _outcome(stored: Line, line: Line) -> list[str]:
     worth = f"It is worth {stored['order_value']:,.2f}. " if stored["order_value"] else ""
     when = "At that level" if stored["order_quantity"] is None else "In the cycle after it lands"
-    sentences = [
-        f"{worth}{when}, the chance of no shortage is {stored['service_level']:.1%}, and "
-        f"{stored['fill_rate']:.1%} of demand should be served at once."
-    ]
+    sentences = [f"{worth}Nothing is known of its demand, so no service is promised."]
+    if stored["service_level"] is not None:
+        sentences = [
+            f"{worth}{when}, the chance of no shortage is {stored['service_level']:.1%}, and "
+            f"{stored['fill_rate']:.1%} of demand should be served at once."
+        ]
+    if stored["expected_waste"]:
+        sentences.append(f"About {_about(stored['expected_waste'])} of it should expire unsold.")
     if not line["agrees"]:
         sentences.append(
             "The sum is that of the stored advice. The steps above it were worked out again, and "

@@ -18,19 +18,28 @@ CONSTRAINT_WORDS = {
 }
 _CAPTIONS: dict[str, str] = {
     Rule.DEMAND: "Expected demand in {window}{through}",
+    Rule.SELLING_LIFE: "Of that, on days when it is not on sale",
+    Rule.OVERRIDE: "Your override, against that forecast",
+    Rule.FIRM_ORDERS: "Ordered by customers",
     Rule.SERVICE_LEVEL: "{margin} for a {percent} service level{beside}",
     Rule.FILL_RATE: "{margin} for a {percent} fill rate{beside}",
     Rule.COSTS: "{margin} for the least cost of leftovers and shortages{beside}",
+    Rule.DISPLAY: "More, to keep {units} on display",
     Rule.LOT_ALLOWANCE: "Room for an economic lot",
     Rule.ON_HAND: "On hand",
+    Rule.EXPIRED: "Of that, expired",
     Rule.BACKORDERS: "Owed to customers",
     Rule.ON_ORDER: "Already on order",
     Rule.MOVED_OUT: "Spared for other shops",
     Rule.MOVED_IN: "Coming from other shops",
     Rule.NOT_FRESH: "Of that, not fresh when it is needed",
     Rule.ECHELON_STOCK: "What its shops {hold}, against their usual stock",
+    Rule.EXPIRING: "Stock that is expected to expire unsold by then",
     Rule.SURPLUS: "More than is needed",
     Rule.LOST_SALES: "Sales that are expected to be lost before it lands",
+    Rule.DISPLAY_KEPT: "Rounded, to keep {units} on display",
+    Rule.WASTE: "Safety stock that does not pay, as it would too often expire",
+    Rule.EXPIRY_RISK: "{expiry}",
     Rule.SHORTER_EXPOSURE: "Safety stock for the days before it lands, which it cannot protect",
     Rule.LEFTOVERS: "Safety stock that does not pay, as it comes too late or later orders serve",
     Rule.LATE_RECEIPTS: "Open orders that may land too late to help",
@@ -51,7 +60,15 @@ _CAPTIONS: dict[str, str] = {
     "safety_stock": "{margin}",
     "untraced": "Lots, packs and limits, which that release of restock did not record",
 }
-_OF_THE_LEVEL = (Rule.DEMAND, Rule.SERVICE_LEVEL, Rule.FILL_RATE, Rule.COSTS, "safety_stock")
+_OF_DEMAND = (Rule.DEMAND, Rule.SELLING_LIFE, Rule.OVERRIDE, Rule.FIRM_ORDERS)
+_OF_THE_LEVEL = (
+    *_OF_DEMAND,
+    Rule.SERVICE_LEVEL,
+    Rule.FILL_RATE,
+    Rule.COSTS,
+    Rule.DISPLAY,
+    "safety_stock",
+)
 
 
 class SumRow(NamedTuple):
@@ -68,7 +85,7 @@ def workings(line: Line, trace: Iterable[Step]) -> list[SumRow]:
     steps, total = list(trace), 0.0
     of_the_level = sum(rule in _OF_THE_LEVEL for rule, _, _ in steps)
     for place, (rule, reached, parameter) in enumerate(steps, 1):
-        reached = roughly(reached) if rule == Rule.DEMAND and of_the_level > 1 else reached
+        reached = roughly(reached) if rule in _OF_DEMAND and place < of_the_level else reached
         if (change := round(reached - total, DECIMALS) + 0.0) or not rows:
             rows.append(SumRow(_caption(rule, change, parameter or 0, line), change))
             total = round(total + change, DECIMALS) + 0.0
@@ -86,9 +103,8 @@ def window_words(line: Line, length: float | None = None) -> str:
     """The time whose demand the level must cover; `length` is its days, if they are known."""
     if line["policy"] == "newsvendor":
         return f"the {days(line['review_days'])} after the order lands"
-    return (
-        f"the next {days(line['ready_days'] + line['review_days'] if length is None else length)}"
-    )
+    served = min(line["review_days"], line["shelf_life"] or line["review_days"])
+    return f"the next {days(line['ready_days'] + served if length is None else length)}"
 
 
 def _caption(rule: str, change: float, parameter: float, line: Line) -> str:
@@ -104,5 +120,8 @@ def _caption(rule: str, change: float, parameter: float, line: Line) -> str:
         margin="Safety stock" if change >= 0 else "Less than that will do",
         beside=", beside what they hold" if is_depot else beside,
         hold="lack" if change > 0 else "hold extra",
+        expiry="Cover for more expiring than that"
+        if change > 0
+        else "Less safety stock, as a busy spell would sell what else expires",
         source=line["source"],
     )

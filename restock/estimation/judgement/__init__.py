@@ -1,0 +1,1 @@
+"""Forecasts changed by what a buyer knows and the sales do not show."""
