@@ -9,15 +9,18 @@ from typing import Any
 import polars as pl
 
 from restock.errors import InputError
-from restock.ingest.columns import headers, layout, periods, refusals, sheets
+from restock.ingest.columns import headers, joining, layout, periods, qualifiers, refusals, sheets
+from restock.ingest.context import Context, key
 from restock.ingest.conversion.conventions import Conventions
 from restock.ingest.conversion.converting import Converter
+from restock.ingest.conversion.measures import UnitConverter
 from restock.ingest.conversion.survey import Evidence, survey
 from restock.ingest.fields import KINDS
-from restock.ingest.rows import holdings, purchases, shaping, totals
+from restock.ingest.rows import catalogue, holdings, purchases, shaping, totals
 from restock.ingest.sources import containers, databases, frames
 from restock.ingest.sources.table import Grid
 from restock.ingest.tally import Tally
+from restock.ingest.values.distinct import changed, distinct
 from restock.settings import ReadOptions
 from restock.settings.kinds import Storage, stored
 
@@ -29,25 +32,30 @@ class Reading:
     """One table of input. Its counts, rejects, notes and warnings follow `batches()`."""
 
     def __init__(
-        self, source: Any, table: Grid, found: layout.Layout, options: ReadOptions
+        self, source: Any, table: Grid, found: layout.Layout, options: ReadOptions, context: Context
     ) -> None:
         kind = self.kind = found.kind
         self.source, self._table, self._layout = source, table, found
         self._chosen = headers.chosen(kind, options.columns)
         self.name = self._table.name
         refusals.check(self._layout, self.name, self._chosen)
+        qualifiers.warn_of_unused(self._layout, self._chosen)
+        self._context = context
         self.columns = {field: self._layout.title(field) for field in self._layout.fields}
         self._blanks, self._peers = options.blanks, [self]
         self._only_chunk: list[pl.DataFrame] | None = None
         self._finished = False
+        self._may_be_empty = kind in _MAY_BE_EMPTY or isinstance(source, databases.Query)
         self._tally = Tally(self.name)
         self._conventions = Conventions(self._table, self._layout, options, self._survey)
         self._converter = Converter(self._layout, self._conventions, self._tally)
+        if self._layout.has_units:
+            context.item_units()  # Asked now, as the warehouse is busy once the rows flow.
         self._since = source.since if isinstance(source, databases.Query) else None
         if KINDS[kind].storage is not Storage.HISTORY:
             self._since = None
         if self._since and "date" in self._layout.columns:
-            assert isinstance(self._table, databases.Result)
+            assert isinstance(self._table, databases.QueryResult)
             self._table.keep_recent(self._layout.columns["date"])
 
     @property
@@ -75,7 +83,13 @@ class Reading:
         notes = [f"Read as an export of {export.name}."] if export else []
         if unused and not export:
             notes.append(f"Columns not used for the {self.kind}: {layout.listing(unused, 8)}.")
-        return notes + self._table.notes + self._conventions.notes + self._tally.notes()
+        return (
+            notes
+            + self._layout.notes
+            + self._table.notes
+            + self._conventions.notes
+            + self._tally.notes()
+        )
 
     @property
     def warnings(self) -> list[str]:
@@ -90,11 +104,12 @@ class Reading:
         """Typed rows. At the end, raises InputError if too many could not be read."""
         tally = self._tally = Tally(self.name)
         self._converter = Converter(self._layout, self._conventions, tally)
+        units = UnitConverter(self._layout, self._context, tally)
         records = shaping.records(self._table, self._layout, tally)
         ahead = list(islice(records, 2))
         self._only_chunk = ahead[:] if len(ahead) < 2 else None
         for frame in chain((ahead.pop(0) for _ in range(len(ahead))), records):
-            batch = self._finish(self._converter.convert(frame))
+            batch = self._finish(self._in_stock_units(self._converter.convert(frame), units))
             tally.kept += batch.height
             tally.check(finished=False)
             if batch.height:
@@ -104,11 +119,35 @@ class Reading:
         self._table.release()
         self._check_not_empty()
 
+    def _in_stock_units(self, batch: pl.DataFrame, units: UnitConverter) -> pl.DataFrame:
+        if self.kind != "sales" and "item" in batch.columns:
+            batch = self._with_sold_codes(batch)
+        if self.kind != "items":
+            return units.convert(batch)
+        batch = catalogue.with_active(batch, self._layout, self._tally)
+        return catalogue.in_stock_units(batch, self._layout, self._context, self._tally)
+
+    def _with_sold_codes(self, batch: pl.DataFrame) -> pl.DataFrame:
+        """A file may give only the names of items that the sales give with their codes."""
+        if not headers.names("items", "description", self.columns["item"]):
+            return batch
+        sold, items = self._context.codes("item"), batch["item"]
+        unsold = [item for item in distinct(items) if key(item) not in sold]
+        named = self._context.items_by_name() if unsold else {}
+        codes: dict[str, str | None] = {i: named[key(i)] for i in unsold if key(i) in named}
+        rows = int(items.cast(pl.String).is_in(list(codes)).sum())
+        self._tally.count("name an item by its description in the sales", rows)
+        return batch.with_columns(changed(items, codes))
+
     def _finish(self, batch: pl.DataFrame) -> pl.DataFrame:
         if self._since:
             batch = batch.filter(pl.col("date") >= self._since)
         if self.kind == "sales" and not self._table.header_is_first:
             batch = totals.drop_dated(batch, self._tally)
+        if "cancelled_quantity" in batch.columns:
+            batch = purchases.less_cancelled(batch, self._tally)
+        if self.kind == "customer_orders":
+            batch = purchases.still_wanted(batch, self._tally)
         if self.kind == "orders":
             named = "expected_on" in self._chosen
             batch = purchases.open_or_received(batch, self._layout, self._tally, named)
@@ -151,7 +190,7 @@ class Reading:
 
     def _check_not_empty(self) -> None:
         """One day's file may be empty, as the shop was shut; all of them may not."""
-        if self.kind in _MAY_BE_EMPTY or isinstance(self.source, databases.Query):
+        if self._may_be_empty:
             return
         if not self.rows and all(peer._finished and not peer.rows for peer in self._peers):
             raise InputError(
@@ -165,26 +204,34 @@ def read_all(
     sources: Iterable[Any],
     options: ReadOptions | None = None,
     known: Mapping[str, str] | None = None,
+    context: Context | None = None,
+    *,
+    may_be_empty: bool = False,
 ) -> Iterator[Reading]:
     """A reading for each file, each file in an archive, each frame and each query.
 
     A file that cannot show its order of day and month, or its decimal mark, borrows them from the
-    others, or failing that from `known`: the `conventions` of earlier readings.
+    others, or failing that from `known`: the `conventions` of earlier readings. `context` says
+    what the other kinds of input hold.
     """
     if kind not in KINDS:
         raise InputError(f'"{kind}" is not a kind of input.', f"Choose from {', '.join(KINDS)}.")
     options = options or ReadOptions()
     chosen = headers.chosen(kind, options.columns)
-    readings = [
-        Reading(source, table, found, options)
+    context = context or Context()
+    sheets_found = [
+        (source, table, found)
         for source in sources
         for tables in _open(kind, source, options)
-        for table, found in sheets.choose(kind, tables, chosen, options)
+        for table, found in sheets.choose(kind, tables, chosen, options, context)
     ]
+    joining.settle_variants([found for *_, found in sheets_found], chosen, context)
+    readings = [Reading(*found, options, context) for found in sheets_found]
     _check_chosen_columns(kind, readings, options)
     conventions = [reading._conventions for reading in readings]
     for reading in readings:
         reading._peers = readings
+        reading._may_be_empty |= may_be_empty
         reading._conventions.peers, reading._conventions.known = conventions, known or {}
     return iter(readings)
 
@@ -201,7 +248,7 @@ def _open(kind: str, source: Any, options: ReadOptions) -> list[list[Grid]]:
     if isinstance(source, str | os.PathLike):
         return containers.open_file(Path(source), options)
     if isinstance(source, databases.Query):
-        return [[databases.Result(source)]]
+        return [[databases.QueryResult(source)]]
     return [[frames.Frame(kind, frames.as_frame(source, kind))]]
 
 

@@ -11,6 +11,9 @@ from enum import Enum, auto
 
 from restock.settings.values import ROW_SETTINGS
 
+MAIN_LOCATION = "main"  # of the sales, stock and orders that name none
+ENTERED = "app"  # the source of the rows that a buyer enters in the app
+
 
 class Cell(Enum):
     """What the cells of a field hold. The first four are codes, and are stored as ids."""

@@ -6,6 +6,7 @@ from restock.errors import InputError
 from restock.settings.kinds import Storage, stored
 from restock.warehouse import queries, vintages
 from restock.warehouse.queries import Connection
+from restock.warehouse.shelves import spans
 
 KEEP_RUNS = 30
 # Below this many rows, reading all the sales for each block of items costs next to nothing.
@@ -48,10 +49,12 @@ def _prune_loads(con: Connection, old: pl.DataFrame) -> None:
     for kind in stored(Storage.BY_KEY):
         latest = f"SELECT max(load_id) FROM _store.{kind} WHERE load_id <= ?"
         con.execute(f"DELETE FROM _store.{kind} WHERE load_id < ({latest})", [floor])
-    for kind in stored(Storage.BY_SOURCE):
-        delete = f"DELETE FROM _store.{kind} WHERE load_id <= ? AND load_id NOT IN (FROM kept)"
+    for kind in ("items", *stored(Storage.BY_SOURCE)):
+        table = vintages.snapshot_table(kind)
+        delete = f"DELETE FROM _store.{table} WHERE load_id <= ? AND load_id NOT IN (FROM kept)"
         kept = vintages.source_snapshots(con, kind, then).select("load_id")
         queries.value(con, delete, [floor], kept=kept)
+    spans.compact(con, floor)
 
 
 def _sort_sales(con: Connection) -> None:

@@ -1,14 +1,16 @@
 """Which loads were known on a given night."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import UTC, date
 
 import polars as pl
 
-from restock.settings.kinds import KINDS, Storage
+from restock.settings.kinds import CODES, ENTERED, KINDS, Storage
 from restock.warehouse import queries
 from restock.warehouse.purchasing import position
 from restock.warehouse.queries import Connection
+from restock.warehouse.sites import at_sites, find_sites
 
 _NO_LIMIT = 2**31 - 1
 
@@ -70,7 +72,7 @@ def stock(con: Connection, when: Vintage) -> pl.DataFrame | None:
 
 
 def counts(con: Connection, when: Vintage) -> pl.DataFrame | None:
-    """The count of each item and location, its lots added up; None if no stock was known."""
+    """The count of each item and site, its lots added up; None if no stock was known."""
     chosen = snapshots(con, "stock", when)
     if chosen.is_empty():
         return None
@@ -78,19 +80,37 @@ def counts(con: Connection, when: Vintage) -> pl.DataFrame | None:
     return (
         _lots(con, chosen, when)
         .group_by("item_id", "location_id", maintain_order=True)
-        .agg(pl.when(amounts.count() > 0).then(amounts.sum()), pl.col("date", "load_id").first())
+        .agg(pl.when(amounts.count() > 0).then(amounts.sum()), pl.col("date", "load_id").max())
     )
 
 
 def _lots(con: Connection, chosen: pl.DataFrame, when: Vintage) -> pl.DataFrame:
-    return queries.frame(con, queries.sql("stock"), {"as_of": when.as_of}, chosen=chosen)
+    lots = queries.frame(con, queries.sql("stock"), {"as_of": when.as_of}, chosen=chosen)
+    if moved := site_ids(con, when):
+        return at_sites(lots, moved).sort("item_id", "location_id", maintain_order=True)
+    return lots
+
+
+def site_ids(con: Connection, when: Vintage, also_stocked: Iterable[int] = ()) -> dict[int, int]:
+    """The site of each location that is planned as part of another; see `sites`."""
+    query = """
+        SELECT id, code, id IN (SELECT location_id FROM _store.traffic) AS sells
+        FROM _store.codes WHERE kind = 'location'
+    """
+    places = queries.frame(con, query)
+    if places.height < 2:
+        return {}
+    stocked = {*snapshots(con, "stock", when)["location_id"], *also_stocked}
+    codes, sold = dict(places.select("id", "code").iter_rows()), {*places.filter("sells")["id"]}
+    return find_sites(codes, sold, stocked, table(con, "locations", when))
 
 
 def order_lines(con: Connection, when: Vintage) -> pl.DataFrame:
     """The open and the received lines of the orders files."""
     known = {"last": when.last_load_id, "as_of": when.as_of, "cutoff": when.cutoff}
     chosen = snapshots(con, "orders", when)
-    return queries.frame(con, queries.sql("order_lines"), known, chosen=chosen)
+    lines = queries.frame(con, queries.sql("order_lines"), known, chosen=chosen)
+    return at_sites(lines, site_ids(con, when)) if lines.height else lines
 
 
 def lists_every_order(con: Connection, when: Vintage) -> bool:
@@ -121,15 +141,60 @@ def table(con: Connection, kind: str, when: Vintage) -> pl.DataFrame:
         return order_lines(con, when)
     if kind == "availability":
         return queries.frame(con, queries.sql("availability"), known)
-    declared = KINDS[kind]
-    if declared.storage is Storage.BY_KEY:
-        keys = ", ".join(declared.columns[key] for key in declared.keys)
-        return queries.frame(con, queries.sql("catalogue").format(kind=kind, keys=keys), known)
+    if KINDS[kind].storage is Storage.BY_SOURCE:
+        return _snapshot(con, kind, when)
+    return (
+        _with_entries(con, listed(con, kind, when), when)
+        if kind == "items"
+        else listed(con, kind, when)
+    )
+
+
+def listed(con: Connection, kind: str, when: Vintage) -> pl.DataFrame:
+    """The items, locations or suppliers as their files give them."""
+    keys = ", ".join(KINDS[kind].columns[key] for key in KINDS[kind].keys)
+    query = queries.sql("catalogue").format(kind=kind, keys=keys)
+    return queries.frame(con, query, {"last": when.last_load_id, "as_of": when.as_of})
+
+
+def snapshot_table(kind: str) -> str:
+    """The table that holds a kind's snapshots by source. For items those are the app's entries."""
+    return "item_entries" if kind == "items" else kind
+
+
+def _snapshot(con: Connection, kind: str, when: Vintage) -> pl.DataFrame:
     query = f"""
         SELECT rows.* EXCLUDE (load_id, line), source, load_id, line
-        FROM _store.{kind} AS rows JOIN chosen USING (load_id) ORDER BY load_id, line
+        FROM _store.{snapshot_table(kind)} AS rows JOIN chosen USING (load_id)
+        ORDER BY load_id, line
     """
     return queries.frame(con, query, chosen=source_snapshots(con, kind, when))
+
+
+def _with_entries(con: Connection, items: pl.DataFrame, when: Vintage) -> pl.DataFrame:
+    """What was entered in the app lies over every row of its item."""
+    entries = _snapshot(con, "items", when).drop("source", "load_id", "line")
+    if entries.is_empty():
+        return items
+    entries = entries.group_by("item_id").agg(pl.all().drop_nulls().last())
+    general = items.filter(pl.col("location_id").is_null())
+    unlisted = entries.select("item_id").join(general, on="item_id", how="anti")
+    rows = pl.concat([items, unlisted], how="diagonal")
+    rows = rows.update(entries, on="item_id", maintain_order="left")
+    return rows.sort("item_id", "location_id", nulls_last=True, maintain_order=True)
+
+
+def entered(con: Connection, kind: str, source: str = ENTERED) -> pl.DataFrame:
+    """One source's rows in force, with codes and field names, as they could be loaded again."""
+    rows, declared = _snapshot(con, kind, Vintage()).filter(source=source), KINDS[kind]
+    fields = {name: column for name, column in declared.columns.items() if column in rows}
+    for name in (name for name in fields if declared.types[name] in CODES):
+        query = "SELECT id, code FROM _store.codes SEMI JOIN used USING (id) WHERE kind = ?"
+        used = rows.select(id=fields[name])
+        codes = queries.frame(con, query, [declared.types[name].name.lower()], used=used)
+        spelt = rows.select(id=fields[name]).join(codes, on="id", how="left", maintain_order="left")
+        rows = rows.with_columns(spelt["code"].alias(fields[name]))
+    return rows.select(**fields)
 
 
 def source_snapshots(con: Connection, kind: str, when: Vintage) -> pl.DataFrame:

@@ -240,9 +240,6 @@ def test_a_cancelled_line_of_a_live_order_is_left_out(load):
     assert result.column("item") == ["B"]
 
 
-def test_mixed_units_and_doubtful_returns_draw_warnings(load):
-    said = load(
-        "date,item,qty,UOM,status\n2024-01-15,A,1,ea,Paid\n2024-01-15,A,1,case,Returned\n"
-    ).said
-    assert 'sold in "case" and in "ea"' in said
+def test_a_status_that_may_mark_a_return_draws_a_warning(load):
+    said = load("date,item,qty,status\n2024-01-15,A,1,Paid\n2024-01-15,A,1,Returned\n").said
     assert '"Returned" under "status" count as sales' in said

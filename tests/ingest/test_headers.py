@@ -129,7 +129,7 @@ def test_an_unusual_header_is_guessed_with_a_warning_if_no_other_could_be_meant(
     ("content", "cause"),
     [
         ("2024-01-05,A,1\n2024-01-06,A,2\n", "no header"),
-        ('"date,item,qty"\n"2024-01-05,A,1"\n', "single cell"),
+        ("date  item  qty\n2024-01-05  A  1\n", "single cell"),
     ],
 )
 def test_a_file_that_no_column_option_would_cure_says_why(load, content, cause):

@@ -111,9 +111,7 @@ def test_numbers_are_read_as_written(load, text, value):
     assert load(counted(text)).column("quantity") == [value]
 
 
-@pytest.mark.parametrize(
-    "text", ["1,2,3", "1 2", "12.34.5", "3 cases", "2²", "$5", "1e99", "inf", "5%"]
-)
+@pytest.mark.parametrize("text", ["1,2,3", "1 2", "12.34.5", "2²", "$5", "1e99", "inf", "5%"])
 def test_what_is_no_quantity_is_rejected(load, text):
     assert list(load(counted("1", text)).rejects) == [3]
 

@@ -18,7 +18,7 @@ _SQLITE = "sqlite:///"
 
 def loads(inputs: Sequence[Input]) -> list[Step]:
     """A step for each input."""
-    return [Step(f"load {one.kind}", partial(_load, one)) for one in inputs]
+    return [Step(f"load {one.kind}", partial(_load, one, inputs)) for one in inputs]
 
 
 def undoing(load_id: int | None) -> Step:
@@ -31,9 +31,9 @@ def unmarking(names: Mapping[str, Sequence[str]]) -> Step:
     return Step("unmark", partial(_unmark, names))
 
 
-def _load(one: Input, work: Work) -> None:
+def _load(one: Input, inputs: Sequence[Input], work: Work) -> None:
     files = _finished_files(one, work)
-    sources = [ingest.Query(_address(one.url), one.query)] if one.url and one.query else files
+    sources = _query(one) or files
     if not sources:
         return
     with arrivals.unchanging(files):
@@ -46,8 +46,23 @@ def _load(one: Input, work: Work) -> None:
             work.progress,
             recent=one.recent,
             as_of=work.config.settings.as_of if one.named else None,
+            coming_items=_coming_items(one, inputs),
+            more_to_come=one.kind != inputs[-1].kind,
         )
     add_loads(work.summary, reports)
+
+
+def _coming_items(one: Input, inputs: Sequence[Input]) -> list[loading.ComingItems]:
+    later = inputs[inputs.index(one) + 1 :]
+    return [
+        loading.ComingItems(_query(items) or ingest.expand(items.paths), items.read)
+        for items in later
+        if items.kind == "items"
+    ]
+
+
+def _query(one: Input) -> list[ingest.Query]:
+    return [ingest.Query(_address(one.url), one.query)] if one.url and one.query else []
 
 
 def _address(url: str) -> str:

@@ -1,16 +1,10 @@
 """Sales whose headers are items, or months that take their year from a column."""
 
-import re
-
 from restock.ingest.columns import headers, vetting
 from restock.ingest.columns.layout import Layout, listing
 from restock.ingest.values.dates import month_number
-from restock.ingest.values.numbers import number
+from restock.ingest.vocabulary import meaning, means
 
-_TOTAL = re.compile(r"(grand)?total|all|sum|summe|gesamt|somme|suma")
-_MEASURE = re.compile(
-    r"(net|gross|total)?(revenue|turnover|amount|value|costs?|profit|margin|tax|vat|orders|umsatz)"
-)
 _KEYS = ("date", "year", "month", "location")
 
 
@@ -20,8 +14,7 @@ def find_months(layout: Layout) -> None:
     if "year" in layout.columns and "date" in layout.missing and len(months) > 2:
         layout.key, layout.keyed = "date", months
         # Beside the months, a quantity is the year's total.
-        kept = layout.columns.keys() & {"item", "location", "customer", "description", "year"}
-        layout.columns = {name: layout.columns[name] for name in kept}
+        layout.keep("item", "location", "customer", "description", "year")
 
 
 def find_items(layout: Layout, in_memory: bool) -> None:
@@ -32,16 +25,16 @@ def find_items(layout: Layout, in_memory: bool) -> None:
     items = {
         column: title
         for column, title in enumerate(layout.header)
-        if title and column not in keys.values() and not _TOTAL.fullmatch(headers.fold(title))
+        if title and column not in keys.values() and not _is_no_item(title)
     }
     dates = [row for row in zip(*map(layout.cells, keys.values()), strict=True) if any(row)]
     # Two such columns in an export are as likely a numeric code and a quantity.
     if (
         len(set(items.values())) == len(items) >= (2 if in_memory else 3)
         and len(set(dates)) == len(dates)
-        and not any(_MEASURE.fullmatch(headers.fold(title)) for title in items.values())
+        and not any(means(title, "measure") for title in items.values())
         and items.keys().isdisjoint(layout.columns.values())
-        and all(_holds_numbers(layout.cells(column)) for column in items)
+        and all(vetting.holds_numbers(layout.cells(column)) for column in items)
         and vetting.holds_counts([cell for column in items for cell in layout.cells(column)])
     ):
         layout.columns, layout.key, layout.keyed = keys, "item", items
@@ -52,7 +45,6 @@ def find_items(layout: Layout, in_memory: bool) -> None:
             )
 
 
-def _holds_numbers(cells: list[str]) -> bool:
-    """An item launched later has no cell among the first."""
-    filled = [cell for cell in cells if cell]
-    return sum(number(cell).value(",") is not None for cell in filled) >= len(filled) / 2
+def _is_no_item(title: str) -> bool:
+    """Totals, and parts of the date such as "Weekday", stand beside the items."""
+    return bool(meaning(title, "total", "calendar")) or headers.fold(title) == "all"

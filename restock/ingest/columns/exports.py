@@ -1,126 +1,73 @@
-"""The sales exports of well-known systems: how each is recognised, and where it is unusual."""
+"""The exports of well-known systems, from systems.toml: how each is known, and what is unusual."""
 
 import re
+import tomllib
 from collections.abc import Mapping, Sequence
-from functools import lru_cache
-from typing import NamedTuple
+from dataclasses import dataclass, field
+from functools import cache, lru_cache
+from importlib.resources import files
 
-from restock.ingest.columns.headers import fold
+from restock.ingest.fields import readable
+from restock.ingest.vocabulary import fold
 
 # WooCommerce plug-ins pack an order's line into one cell: name:Mug|sku:M1|quantity:2|total:9.00
 # or give each of its parts a column. The shop's own report writes: 2× Mug, 1× Pot
 PACKED_LINE = re.compile(r"lineitem(?:s|\d+)|productitem(\d+)(name|sku|quantity|total)|products")
 
 
-class Export(NamedTuple):
+@dataclass(frozen=True)
+class Export:
+    """One entry of systems.toml."""
+
     name: str
     # Patterns that must each match a folded header.
-    signature: tuple[str, ...]
+    signature: Sequence[str]
+    # The kinds of input that it can be loaded as.
+    kinds: Sequence[str] = ("sales",)
     # Folded headers that mean something else here than their usual names say, best first.
-    columns: Mapping[str, str]
+    columns: Mapping[str, str] = field(default_factory=dict)
+    # Fields whose usual headers mean something else here.
+    ignored: Sequence[str] = ()
     # Statuses that are no sale here, beyond those that are none anywhere.
     unsold: str = ""
     # An item without a code goes by its name.
     names_stand_in: bool = False
+    # A pattern in the name of an item whose sale was cancelled.
+    voided: str | None = None
+    # For some fields, a pattern to remove from their cells.
+    trim: Mapping[str, str] = field(default_factory=dict)
+    # Fields that are written only on the first of the rows that share a `group` cell.
+    group: Sequence[str] = ()
+    # A row with nothing in this field is a picture or a heading, and no record.
+    listed_by: str | None = None
+    # Each column after this one may hold the stock of the location that it names.
+    places_after: str | None = None
+    # A report from the books: items or customers head their rows, and payments lie among them.
+    is_ledger: bool = False
 
 
-_QUICKBOOKS = {
-    "item": "sku productservice productservicefullname item",
-    "order": "num no",
-    "price": "salesprice rate",
-}
-_ODOO = {"order": "orderreference orderref number name", "date": "orderdate invoicebilldate"}
-_EXPORTS = (
-    Export(
-        "Shopify",
-        ("lineitemquantity", "lineitem(name|sku)"),
-        {"order": "name", "date": "createdat", "customer": "email billingname"},
-        "refunded expired",
-        names_stand_in=True,
-    ),
-    Export(
-        "Shopify Analytics",
-        ("producttitle", "(product)?variantsku", "netitemssold|netquantity|quantityordered"),
-        {"variant": "productvarianttitle varianttitle"},
-        names_stand_in=True,
-    ),
-    Export(
-        "Square",
-        ("pricepointname", "qty"),
-        {"variant": "pricepointname", "line_total": "grosssales", "order": "transactionid"},
-        names_stand_in=True,
-    ),
-    Export(
-        "WooCommerce",
-        (r"quantityrefund|itemcost|lineitem(s|\d+)|itemsku|productitem1name", "orderstatus|status"),
-        {
-            "item": "sku itemsku itemname name",
-            "description": "itemname name",
-            "price": "itemcost itemprice",
-            "customer": "emailbilling billingemail customeremail",
-        },
-        "refunded",
-        names_stand_in=True,
-    ),
-    Export(
-        "WooCommerce Analytics",
-        ("products", "itemssold", "orderno"),
-        {},
-        "refunded",
-        names_stand_in=True,
-    ),
-    Export("Odoo", ("orderlines?productinternalreference",), _ODOO, "sent", names_stand_in=True),
-    Export(
-        "Odoo",
-        (r"orderreference|orderref|orderlines?product\w*|invoicelines?(ids)?product\w*",),
-        _ODOO,
-        "sent",
-    ),
-    Export(
-        "ERPNext",
-        (r"item(code)?(items|sales\w+item)|stockqty", r"\w+(items|sales\w+item)|postingdate"),
-        {
-            "order": "id name invoice",
-            "price": "rate rateitems ratesalesinvoiceitem ratesalesorderitem",
-            "quantity": "stockqty qtyasperstockuomitems qtyinstockuomitems",
-        },
-    ),
-    Export(
-        "ERPNext", ("columnlabels|columnname", "item(code)?"), {"order": "id name", "price": "rate"}
-    ),
-    Export(
-        "Business Central",
-        ("no", "documentno", "type", "quantity"),
-        {"item": "no", "order": "documentno"},
-    ),
-    Export(
-        "QuickBooks",
-        ("transactiontype", "num|no", "qty|quantity", "salesprice|balance|memodescription|amount"),
-        _QUICKBOOKS
-        | {"customer": "customer customerfullname name", "location": "location"}
-        | {"name": "productservice productservicefullname"},
-    ),
-    Export(
-        "QuickBooks Desktop",
-        ("type", "num", "qty", "salesprice|balance|memo|amount"),
-        _QUICKBOOKS | {"type": "type", "customer": "name", "description": "itemdescription memo"},
-    ),
-)
+@cache
+def _exports() -> list[Export]:
+    entries = tomllib.loads(files(__package__).joinpath("systems.toml").read_text("utf-8"))
+    return [Export(**entry) for entry in entries["export"]]
 
 
 @lru_cache(maxsize=64)
-def recognise(header: tuple[str, ...]) -> Export | None:
+def recognise(kind: str, header: tuple[str, ...]) -> Export | None:
+    """The export that has this header, if any."""
     folded = [fold(cell) for cell in header]
-    for export in _EXPORTS:
+    for export in (export for export in _exports() if kind in export.kinds):
         if all(any(re.fullmatch(sign, cell) for cell in folded) for sign in export.signature):
             return export
     return None
 
 
-def columns_of(export: Export, header: Sequence[str]) -> dict[str, int]:
-    folded = [fold(cell) for cell in header]
+def columns_of(export: Export, kind: str, header: Sequence[str]) -> dict[str, int]:
+    """The columns that the export's entry names, of those that this kind of input reads."""
+    folded, wanted = [fold(cell) for cell in header], (*readable(kind), "name", "group", "tracked")
     return {
         field: found[0]
         for field, names in export.columns.items()
-        if (found := [folded.index(name) for name in names.split() if name in folded])
+        if field in wanted
+        and (found := [folded.index(name) for name in names.split() if name in folded])
     }

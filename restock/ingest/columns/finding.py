@@ -4,16 +4,26 @@ import re
 from collections.abc import Mapping
 from functools import partial
 
-from restock.ingest.columns import crosstabs, exports, guessing, headers, periods, vetting
+from restock.ingest.columns import (
+    crosstabs,
+    exports,
+    guessing,
+    headers,
+    joining,
+    periods,
+    qualifiers,
+    vetting,
+)
 from restock.ingest.columns.layout import Layout
-from restock.ingest.fields import KINDS
+from restock.ingest.context import Context
+from restock.ingest.fields import KINDS, VARIANTS
 from restock.ingest.sources.table import Grid
 
 _ROWS_PAST_A_FIT = 10
 _HEADING = re.compile(r"([^:]{2,30}?)\s*:\s*\S.*")
 
 
-def best_layout(kind: str, table: Grid, chosen: Mapping[str, str]) -> Layout:
+def best_layout(kind: str, table: Grid, chosen: Mapping[str, str], context: Context) -> Layout:
     """The row that makes the best header. It may still lack fields."""
     best: Layout | None = None
     for row, cells in enumerate(table.head[:1] if table.header_is_first else table.head):
@@ -34,6 +44,8 @@ def best_layout(kind: str, table: Grid, chosen: Mapping[str, str]) -> Layout:
     if not best.fields and not table.header_is_first:
         row = max(range(len(table.head)), key=lambda n: sum(map(bool, table.head[n])))
         best = _layout(kind, table, row, chosen)
+    if kind != "sales":
+        joining.match_sales(best, chosen, context)
     guessing.complete(best, chosen)
     if table.in_memory:
         guessing.take_index(best)
@@ -41,6 +53,8 @@ def best_layout(kind: str, table: Grid, chosen: Mapping[str, str]) -> Layout:
         if not {"item", "quantity"} & {*chosen}:
             crosstabs.find_items(best, table.in_memory)
         best.has_gaps = table.in_memory or bool(best.periods or best.keyed)
+        qualifiers.find_line_total(best, chosen)
+    qualifiers.find_units(best)
     return best
 
 
@@ -65,13 +79,14 @@ def _layout(kind: str, table: Grid, row: int, chosen: Mapping[str, str]) -> Layo
     layout = Layout(kind, row, header, table.head[row + 1 :])
     found = {name: headers.find(header, title) for name, title in chosen.items()}
     taken = {name: column for name, column in found.items() if column is not None}
-    layout.export = exports.recognise(tuple(header)) if kind == "sales" else None
-    usual = exports.columns_of(layout.export, header) if layout.export else {}
+    layout.export = exports.recognise(kind, tuple(header))
+    usual = exports.columns_of(layout.export, kind, header) if layout.export else {}
     usual = {name: column for name, column in usual.items() if column not in taken.values()}
-    layout.columns = headers.match(kind, header, usual | taken, partial(vetting.belies, layout))
+    tests = partial(vetting.belies, layout), partial(vetting.is_empty, layout)
+    layout.columns = headers.match(kind, header, usual | taken, *tests)
     for name in found.keys() - taken.keys():
         if chosen[name].lower() == "none":
-            layout.columns.pop(name, None)
+            layout.drop(name, f"second_{name}", f"third_{name}")
         else:
             layout.not_found[name] = chosen[name]
     if headers.fold(layout.title("date")) not in ("day", "jour", "tag", "dia"):
@@ -103,14 +118,16 @@ def _fit_periods(layout: Layout, above: list[list[str]]) -> None:
         return
     layout.header, layout.periods, layout.export = header, found, None
     # Beside the periods, a date is a launch date and a quantity is a total.
-    kept = layout.columns.keys() & {"item", "location", "customer", "description"}
-    layout.columns = {name: layout.columns[name] for name in kept}
+    layout.keep("item", "location", "customer", "description", "unit", "pack_size", *VARIANTS)
     if found[0] == 1 and not header[0] and 0 not in layout.columns.values():
         layout.columns.setdefault("item", 0)
 
 
 def _fit_export(layout: Layout, table: Grid, taken: Mapping[str, int]) -> None:
     assert layout.export is not None
+    layout.drop(*(name for name in layout.export.ignored if name not in taken))
+    if layout.kind != "sales":
+        return
     columns, folded = layout.columns, [headers.fold(cell) for cell in layout.header]
     lists_lines = "products" in folded and "×" in "".join(layout.cells(folded.index("products")))
     if "quantity" not in columns or lists_lines:
@@ -118,14 +135,14 @@ def _fit_export(layout: Layout, table: Grid, taken: Mapping[str, int]) -> None:
     if layout.packed:
         for name in ("item", "description", "quantity", "price"):
             columns.pop(name, None)
-    if layout.export.name.startswith("QuickBooks"):
+    if layout.export.is_ledger:
         titles = headers.fold(" ".join(cell for row in table.head[: layout.row] for cell in row))
         if "item" not in columns and "bycustomer" not in titles:
             layout.heading = "item"
         elif "customer" not in columns and not re.search("by(product|item|class|loc|rep)", titles):
             layout.heading = "customer"
-    if "price" in columns and "line_total" not in taken:
-        columns.pop("line_total", None)
+    if "line_total" in layout.export.columns and "line_total" in columns and "price" not in taken:
+        columns.pop("price", None)
 
 
 def _fit_headings(layout: Layout, chosen: Mapping[str, str]) -> None:

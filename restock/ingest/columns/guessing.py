@@ -6,6 +6,7 @@ from collections.abc import Mapping
 
 from restock.ingest.columns import headers, vetting
 from restock.ingest.columns.layout import Layout, listing
+from restock.ingest.fields import HELD
 from restock.ingest.values.dates import month_number
 
 _QUANTITY = "qty|quantit|menge|qte|cantidad|unidades|units"
@@ -90,7 +91,7 @@ def find_places(layout: Layout) -> None:
         is_plural = len(places) > 1 or word == "current quantity"
         has_total = layout.columns.get("on_hand") not in (None, *places)
         if is_plural and not has_total and vetting.holds_counts(cells):
-            layout.columns.pop("on_hand", None)
+            layout.drop("on_hand", "available", "reserved", *HELD)
             layout.keyed = places
             layout.warnings.append(
                 f"The stock columns were taken as locations: {listing([*places.values()])}. "

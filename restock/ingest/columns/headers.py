@@ -1,24 +1,19 @@
 """Tell from a header which field a column holds."""
 
 import re
-import tomllib
-import unicodedata
 from collections.abc import Callable, Mapping, Sequence
 from functools import cache, lru_cache
-from importlib.resources import files
-from itertools import product
 
 from restock.errors import InputError
-from restock.ingest import limits
-from restock.ingest.fields import COUNTS, KINDS, readable
+from restock.ingest import limits, vocabulary
+from restock.ingest.fields import COUNTS, KINDS, NUMBERS, readable
+from restock.ingest.values.units import split_header
+from restock.ingest.vocabulary import fold
 from restock.settings.values import suggestion
 
-# A flag under one of these headers says the opposite of its field.
-NEGATED = re.compile(
-    r"(is|en)?(outofstock|stockout|oos|soldout|rupture|ausverkauft|agotado"
-    r"|discontinued|inactive|disabled|archived|obsolete)"
-)
 _MOST_CANDIDATES = 500
+# From this reading of a header on, a unit has been taken off it, and none is better than another.
+_BARE = 2
 _BRACKETS = re.compile(r"\([^()]*\)|\[[^\[\]]*\]")
 # Odoo writes the path to a field of an order's lines.
 _LINES_PATH = re.compile(
@@ -33,26 +28,17 @@ _UNIT_ENDING = re.compile(
 _IN_PIECES = re.compile(r"[(\[](units?|pcs|pieces|ea|each|stk|st.ck|unit.s|uds)\W", re.IGNORECASE)
 
 
-@lru_cache(maxsize=2**16)
-def fold(text: str) -> str:
-    """Text without case, accents, spaces or punctuation.
-
-    >>> fold("N° d'Article"), fold("Order #")
-    ('nodarticle', 'orderno')
-    """
-    text = unicodedata.normalize("NFKD", text.replace("°", "o").replace("#", "no")).casefold()
-    return "".join(filter(str.isalnum, text))
-
-
 def match(
     kind: str,
     header: Sequence[str],
     taken: Mapping[str, int],
     belies: Callable[[str, int], bool] = lambda field, column: False,
+    is_empty: Callable[[int], bool] = lambda column: False,
 ) -> dict[str, int]:
     """The column of each field, by usual names. No column serves two fields.
 
-    `belies` says that a column's cells rule it out for a field.
+    `belies` says that a column's cells rule it out for a field. One that `is_empty` is taken only
+    for want of another, as it may fill up further down.
     """
     columns = dict(taken)
     known = _names_of_kind(kind)
@@ -70,7 +56,7 @@ def match(
         ]
         fitting = [index for _, index in sorted(ranked) if not belies(field, index)]
         if fitting:
-            columns[field] = fitting[0]
+            columns[field] = min(fitting, key=is_empty)
     return columns
 
 
@@ -122,11 +108,12 @@ def find(header: Sequence[str], name: str) -> int | None:
 
 @lru_cache(maxsize=2**16)
 def _keys(cell: str) -> tuple[str, ...]:
-    """Ever looser readings of a header: as it is, without its path, without its unit."""
+    """Ever looser readings of a header: as it is, without its path, without its units."""
     leaf = _LINES_PATH.sub("", cell[: limits.CODE_CHARACTERS])
     leaf = re.sub(r"^order( reference|_id)?/|_id(?=/)", "", leaf, flags=re.IGNORECASE)
     bare = fold(_BRACKETS.sub("", leaf))
-    return fold(cell), fold(leaf), bare, _UNIT_ENDING.sub("", bare + "pct" * leaf.endswith("in %"))
+    timeless = _UNIT_ENDING.sub("", bare + "pct" * leaf.endswith("in %"))
+    return fold(cell), fold(leaf), bare, timeless, fold(split_header(leaf)[0])
 
 
 @lru_cache(maxsize=2**14)
@@ -134,31 +121,18 @@ def _rank(kind: str, field: str, cell: str) -> tuple[int, int, bool] | None:
     if field in COUNTS and MONEY.search(cell):
         return None
     usual = _names(kind, field)
-    for looseness, key in enumerate(_keys(cell)):
+    for looseness, key in enumerate(_keys(cell)[: None if field in NUMBERS else -1]):
         if key in usual:
-            return usual[key], looseness, not _IN_PIECES.search(cell)
+            return usual[key], min(looseness, _BARE), not _IN_PIECES.search(cell)
     return None
 
 
 @cache
-def _vocabulary() -> dict[str, dict[str, str]]:
-    return tomllib.loads(files(__package__).joinpath("headers.toml").read_text("utf-8"))
-
-
-@cache
 def _names(kind: str, field: str) -> dict[str, int]:
-    tables = _vocabulary()
-    field = field.removeprefix("second_")
-    entry = {**tables["any"], **tables["settings"], **tables.get(kind, {})}.get(field, "")
-    entry = entry.replace("<any>", tables["any"].get(field, ""))
-    entry = re.sub(r"<(\w+)>", lambda word: tables["words"][word[1]], entry)
-    ranks: dict[str, int] = {}
-    for pattern in [*entry.split("|"), field if field in KINDS[kind].fields else ""]:
-        choices = [[fold(word) for word in part.split(",")] for part in re.split("[{}]", pattern)]
-        for words in product(*choices):
-            ranks.setdefault("".join(words), len(ranks))
-    ranks.pop("", None)
-    return ranks
+    """The rank of each usual header of a field. Its own name is always one."""
+    own = [fold(field)] if field in KINDS[kind].fields else []
+    usual = vocabulary.usual_headers(kind, re.sub("^(second|third)_", "", field))
+    return {name: rank for rank, name in enumerate(dict.fromkeys([*usual, *own])) if name}
 
 
 @cache

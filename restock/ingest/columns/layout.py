@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
-from restock.ingest.columns import exports
+from restock.ingest.columns import exports, headers
 from restock.ingest.columns.periods import date_part
 from restock.ingest.fields import KINDS
 
@@ -34,6 +34,10 @@ class Layout:
     heading_word: str | None = None
     # Fields for which --column names a header that is not here.
     not_found: dict[str, str] = field(default_factory=dict)
+    # The unit that a field's header names, and whether counts are written like "2 kg".
+    units: dict[str, str] = field(default_factory=dict)
+    units_in_cells: bool = False
+    notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
 
     @property
@@ -52,6 +56,17 @@ class Layout:
     def count(self) -> str:
         """The field that the cells of keyed columns hold."""
         return KINDS[self.kind].cell or "on_hand"
+
+    @property
+    def main_count(self) -> str:
+        """The field that says how many units a row is about."""
+        return "on_hand" if self.kind == "stock" else "quantity"
+
+    @property
+    def has_units(self) -> bool:
+        """Whether anything says in what unit the rows are counted."""
+        named = self.columns.keys() & {"unit", "unit_factor", "base_quantity"}
+        return bool(named or self.units or self.units_in_cells)
 
     @property
     def missing(self) -> list[str]:
@@ -73,8 +88,12 @@ class Layout:
             return self.header[self.columns[name]]
         if name == "in_stock" and "hours_out" in self.columns:
             return f"{self.title('hours_out')} = 0"
+        if name == "cancelled_quantity":
+            return self.title("cancelled") if "cancelled" in self.columns else ""
         if name == self.heading:
             return "(headings above the rows)"
+        if name not in self.fields:
+            return ""
         if self.periods:
             first, last = (date_part(self.header[self.periods[end]]) for end in (0, -1))
             return f"{first} … {last}" if name == "date" else "(the cells)"
@@ -87,6 +106,18 @@ class Layout:
     def cells(self, column: int) -> list[str]:
         """The first cells of a column."""
         return [row[column] if column < len(row) else "" for row in self.sample]
+
+    def drop(self, *fields: str) -> None:
+        """Leave the columns of these fields unused."""
+        self.columns = {name: at for name, at in self.columns.items() if name not in fields}
+
+    def keep(self, *fields: str) -> None:
+        """Leave the columns of all other fields unused."""
+        self.columns = {name: at for name, at in self.columns.items() if name in fields}
+
+    def would_name(self, title: str, fields: Sequence[str]) -> bool:
+        """Whether a header is a usual one for any of these fields."""
+        return any(headers.names(self.kind, name, title) for name in fields)
 
     def unused(self) -> list[str]:
         used = {*self.columns.values(), *self.across}

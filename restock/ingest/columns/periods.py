@@ -8,10 +8,10 @@ from itertools import accumulate, pairwise
 
 from restock.errors import InputError
 from restock.ingest import limits
-from restock.ingest.columns.headers import fold
 from restock.ingest.values.dates import day, month_number
+from restock.ingest.vocabulary import fold, pattern
 
-_UNITS = r"(?:qty|quantity|units|demand|quantit[eé]|qt[eé]|menge|absatz|cantidad|unidades)"
+_UNITS = f"(?:{pattern('quantity')})"
 _MEASURE = rf"(?:sum of )?(?:{_UNITS}(?: sold)?|sales|ventes|ventas)"
 _YEAR = re.compile(r"(19|20)\d\d")
 _YEAR_AND_NUMBER = re.compile(r"((?:19|20)\d\d)[-/._]?([0-4]\d|5[0-3])")

@@ -3,12 +3,14 @@
 from collections.abc import Mapping
 
 from restock.errors import InputError
-from restock.ingest.columns import headers, vetting
+from restock.ingest.columns import headers, proposals, vetting
 from restock.ingest.columns.layout import Layout, listing
 from restock.ingest.fields import COUNTS, KINDS
 from restock.ingest.values.dates import month_number
 from restock.ingest.values.numbers import number
 
+# More columns than this are periods or items, and no help to read.
+_EVERY_COLUMN = 300
 _MAY_BE_MONEY = ("sales", "ventes", "ventas", "verkaufe")
 
 
@@ -56,7 +58,7 @@ def _check_not_money(layout: Layout, name: str) -> None:
 
 def _lacks(layout: Layout, name: str) -> InputError:
     missing, cells = layout.missing, [cell for cell in layout.header if cell]
-    seen = f"The columns are {listing(cells, 20)}."
+    seen = f"The columns are {listing(cells, _EVERY_COLUMN)}."
     for field_name in missing:
         if title := layout.not_found.get(field_name):
             return no_such_column(name, layout, field_name, title)
@@ -75,17 +77,26 @@ def _lacks(layout: Layout, name: str) -> InputError:
             f"{name}: there seems to be no header. The first row is {listing(cells)}.",
             f"Add a first row that names the columns: {', '.join(missing)}.",
         )
-    options = " ".join(f"--column {field_name}=HEADER" for field_name in missing)
     return InputError(
         f"{name}: found no column for {' or '.join(missing)}, which {layout.kind} needs. {seen}",
-        f"Name {'them' if missing[1:] else 'it'} with {options}.",
+        _remedy(layout),
     )
+
+
+def _remedy(layout: Layout) -> str:
+    """Options that can work, or else what the file would have to gain."""
+    proposed = proposals.propose(layout)
+    if absent := [field for field, title in proposed.items() if title is None]:
+        return f"No column's cells could be the {' or '.join(absent)}. Export it with one."
+    named = " ".join(f"--column {field}=HEADER" for field in proposed)
+    likely = " ".join(f'--column "{field}={title}"' for field, title in proposed.items())
+    return f"Name {'them' if len(proposed) > 1 else 'it'} with {named}. By the cells, try: {likely}"
 
 
 def no_such_column(name: str, layout: Layout, field_name: str, title: str) -> InputError:
     return InputError(
         f'{name}: there is no column "{title}" to take as {field_name}. '
-        f"The columns are {listing([cell for cell in layout.header if cell], 20)}.",
+        f"The columns are {listing([cell for cell in layout.header if cell], _EVERY_COLUMN)}.",
         f"Correct --column {field_name}=..., or limit it to one kind of input, "
         f"as in --column stock.{field_name}=...",
     )

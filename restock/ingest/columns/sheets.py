@@ -5,31 +5,18 @@ from collections.abc import Mapping
 
 from restock.errors import InputError
 from restock.ingest.columns.finding import best_layout
-from restock.ingest.columns.headers import fold
 from restock.ingest.columns.layout import Layout, listing
+from restock.ingest.context import Context
 from restock.ingest.sources.table import Grid
-from restock.settings import ReadOptions
-
-_USUAL_NAMES = {
-    "sales": "sales?|demand|ventes?|verkaufe?|absatz|ventas?",
-    "stock": "stocks?|inventory|onhand|inventaire|(lager)?bestand|lager|inventario|existencias",
-    "orders": "(open|purchase)?orders?|purchases|pos?|commandes|bestellungen|pedidos",
-    "items": "items?|products?|skus|articles|produits|artikel|produkte|articulos|productos",
-    "availability": "availability|instock|stockouts|disponibilite|verfugbarkeit|disponibilidad",
-    "locations": "locations|stores|magasins|standorte|filialen|tiendas",
-    "suppliers": "suppliers|vendors|fournisseurs|lieferanten|proveedores",
-    "components": "components|kits|bundles|recipes|boms?|nomenclatures?|stucklisten?|recetas",
-    "customer_orders": "(customer|sales)orders|commandesclients?|kundenauftrage",
-    "overrides": "overrides",
-    "promotions": "promotions?|promos?|campaigns|events|aktionen|promociones",
-}
+from restock.ingest.vocabulary import fold, means
+from restock.settings import KINDS, ReadOptions
 
 
 def choose(
-    kind: str, tables: list[Grid], chosen: Mapping[str, str], options: ReadOptions
+    kind: str, tables: list[Grid], chosen: Mapping[str, str], options: ReadOptions, context: Context
 ) -> list[tuple[Grid, Layout]]:
     """The sheets asked for, else the only one that fits, else the one named after the input."""
-    layouts = {table: best_layout(kind, table, chosen) for table in tables}
+    layouts = {table: best_layout(kind, table, chosen, context) for table in tables}
     if tables[0].sheet is None:
         return [(tables[0], layouts[tables[0]])]
     own, shared = options.sheets_for(kind)
@@ -74,19 +61,19 @@ def _likeliest(kind: str, layouts: Mapping[Grid, Layout]) -> Grid:
 
 
 def _is_named(table: Grid, kind: str) -> bool:
-    return bool(re.fullmatch(_USUAL_NAMES.get(kind, fold(kind)), fold(str(table.sheet))))
+    return means(str(table.sheet), f"{kind}_sheet")
 
 
 def _suggests(table: Grid, kind: str) -> bool:
     """Whether a word of the sheet's name is the kind's, as in "Sales 2024"."""
+    if any(_is_named(table, other) for other in KINDS):
+        return _is_named(table, kind)
     words = re.findall(r"[^\W\d_]+", str(table.sheet))
-    return _is_named(table, kind) or any(
-        re.fullmatch(_USUAL_NAMES.get(kind, fold(kind)), fold(w)) for w in words
-    )
+    return any(means(word, f"{kind}_sheet") for word in words)
 
 
 def _is_for_another(table: Grid, kind: str) -> bool:
-    return not _suggests(table, kind) and any(_suggests(table, other) for other in _USUAL_NAMES)
+    return not _suggests(table, kind) and any(_suggests(table, other) for other in KINDS)
 
 
 def _asked_for(tables: list[Grid], sheet: str) -> Grid:

@@ -4,14 +4,17 @@ import re
 from collections.abc import Sequence
 from itertools import pairwise
 
-from restock.ingest.columns.headers import fold, match, names
+from restock.ingest.columns.headers import match, names
 from restock.ingest.columns.layout import Layout
-from restock.ingest.fields import KINDS, SPAN_ENDS
-from restock.ingest.values.codes import CODE_AND_NAME
+from restock.ingest.fields import ACTIVE_FLAGS, HELD, KINDS, SPAN_ENDS
+from restock.ingest.values.codes import CODE_AND_NAME, lost_digits
 from restock.ingest.values.dates import day, month_number
+from restock.ingest.values.distinct import says_unknown
 from restock.ingest.values.flags import flag
 from restock.ingest.values.numbers import number
 from restock.ingest.values.stamps import without_time
+from restock.ingest.values.units import unit
+from restock.ingest.vocabulary import fold, means
 
 _BARCODE = re.compile(r"upc|ean(13)?|gtin|\w*barcode|codebarres?|codigodebarras")
 _CODED = re.compile(r"sku|cod|ref|num|(no|nr|id|key)$|^(id|no|ugs|plu|asin)")
@@ -41,7 +44,16 @@ def belies(layout: Layout, field: str, column: int) -> bool:
         if cells and is_flag != (field == "preferred") and names("items", "preferred", title):
             return True
     if field in ("unit", "stock_unit", "purchase_unit"):
-        return holds_counts(_filled(layout, column))
+        cells = _filled(layout, column)
+        # A bare "Unit" may be a ward or a branch.
+        is_other = means(title, "generic") and not any(unit(cell).is_known for cell in cells)
+        return holds_counts(cells) or is_other
+    if field in ("available", "reserved", *HELD, "base_quantity", "unit_factor"):
+        cells = _filled(layout, column)
+        is_flag = field == "available" and len(cells) > 2 and _holds_flags(cells)
+        return bool(cells) and (is_flag or not holds_numbers(cells))
+    if field in ACTIVE_FLAGS[1:]:
+        return holds_dates(_filled(layout, column))
     if field in SPAN_ENDS and field not in KINDS[layout.kind].needs:
         return _holds_flags(_filled(layout, column))
     if field == "supplier" and layout.kind != "suppliers" and _CODED.search(title):
@@ -53,6 +65,17 @@ def belies(layout: Layout, field: str, column: int) -> bool:
         cells = _filled(layout, column)
         return bool(cells) and all(c.isalpha() and not month_number(fold(c)) for c in cells)
     return False
+
+
+def is_empty(layout: Layout, column: int) -> bool:
+    """Whether a column's first cells hold nothing, or only codes that a spreadsheet spoilt."""
+    return all(says_unknown(cell) or lost_digits(cell) for cell in layout.cells(column))
+
+
+def holds_numbers(cells: Sequence[str]) -> bool:
+    """Whether at least half of those that are filled are numbers."""
+    filled = [cell for cell in cells if cell]
+    return sum(number(cell).value(",") is not None for cell in filled) >= len(filled) / 2
 
 
 def holds_counts(cells: Sequence[str]) -> bool:

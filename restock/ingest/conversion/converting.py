@@ -6,21 +6,23 @@ from functools import partial
 import polars as pl
 
 from restock.ingest import limits
-from restock.ingest.columns import headers
-from restock.ingest.columns.layout import Layout
+from restock.ingest.columns.layout import Layout, listing
 from restock.ingest.conversion import rules
 from restock.ingest.conversion.conventions import Conventions
 from restock.ingest.conversion.dating import Dating
 from restock.ingest.fields import (
+    ACTIVE_FLAGS,
     COUNTS,
     DATES,
     FLAGS,
     FRACTIONS,
+    HELD,
     KINDS,
     NUMBERS,
     SETTINGS,
     SPANS,
     TYPED_AIDS,
+    TYPES,
 )
 from restock.ingest.rows import purchases, statuses
 from restock.ingest.tally import Tally
@@ -30,11 +32,20 @@ from restock.ingest.values.flags import flag
 from restock.ingest.values.fractions import read_fractions
 from restock.ingest.values.numbers import number, units_in_pack
 from restock.ingest.values.stamps import split_stamps
+from restock.ingest.vocabulary import means
 from restock.settings.values import parse_duration
 
 # Anything but a bare number, or one whose point may mark thousands.
 _NOT_PLAIN = r"[^0-9.\-]|^-?[1-9][0-9]{0,2}\.[0-9]{3}$"
-_MAY_BE_NEGATIVE = ("on_hand", "salvage")
+_MAY_BE_NEGATIVE = ("on_hand", "available", "salvage")
+# What is taken off a count is written with either sign.
+_DEDUCTIONS = ("reserved", "cancelled_quantity", *HELD)
+# The aids that are read, as they were written, once the rows are typed.
+_PASSED_ON = {
+    "orders": purchases.MARKS,
+    "customer_orders": purchases.MARKS,
+    "items": (*TYPES, "tracked"),
+}
 _TINY = 1e-9
 # A shelf life of 999 months or 9999 days means that there is none.
 _FOR_EVER = 999
@@ -52,7 +63,7 @@ class Converter:
     def convert(self, frame: pl.DataFrame) -> pl.DataFrame:
         """`line` and the typed fields of the records that can be read."""
         typed, reasons = {"line": frame["line"]}, None
-        wanted = [*KINDS[self._layout.kind].fields, *TYPED_AIDS]
+        wanted = dict.fromkeys([*KINDS[self._layout.kind].fields, *TYPED_AIDS])
         for field in (name for name in wanted if name in frame.columns):
             cells = frame[field]
             if field in DATES:
@@ -69,7 +80,7 @@ class Converter:
         result = pl.DataFrame(typed)
         if (found := rules.faults(self._layout.kind, result)) is not None:
             reasons = found if reasons is None else reasons.fill_null(found)
-        if (returns := statuses.are_returns(frame)) is not None:
+        if self._layout.kind == "sales" and (returns := statuses.are_returns(frame)) is not None:
             unsigned = returns & (result["quantity"] > 0).fill_null(False)
             self._tally.count("are marked as returns, and were made negative", int(unsigned.sum()))
             result = result.with_columns(result["quantity"] * (1 - 2 * unsigned.cast(pl.Int8)))
@@ -78,33 +89,19 @@ class Converter:
             result = result.with_columns(price=pl.when(each.is_finite()).then(each)).drop(
                 "line_total"
             )
-        if self._layout.kind == "orders":
-            result = result.hstack([frame[name] for name in purchases.MARKS if name in frame])
-        if "unit" in frame.columns:
-            self._check_units(frame)
+        passed_on = _PASSED_ON.get(self._layout.kind, ())
+        result = result.hstack([frame[name] for name in passed_on if name in frame])
         if reasons is None:
             return result
         self._tally.reject(self._as_shown(frame), reasons)
         return result.filter(reasons.is_null())
-
-    def _check_units(self, frame: pl.DataFrame) -> None:
-        if len(distinct(frame["unit"])) < 2:
-            return
-        unit = pl.col("unit").cast(pl.String).str.to_lowercase()
-        pairs = frame.select("item", unit).drop_nulls().unique().sort("item", "unit")
-        if mixed := pairs.filter(pl.col("item").is_duplicated()).head(2).rows():
-            self._tally.warn(
-                f'Item "{mixed[0][0]}" is sold in "{mixed[0][1]}" and in "{mixed[1][1]}". '
-                "Quantities are added as they stand: export them in one unit."
-            )
 
     def _read(self, cells: pl.Series) -> pl.Series:
         field, title = cells.name, self._layout.title(cells.name)
         if field in NUMBERS:
             return self._numbers(cells)
         if field in FLAGS:
-            negated = bool(headers.NEGATED.fullmatch(headers.fold(title)))
-            read = partial(flag, field=field, negated=negated)
+            read = partial(flag, field=field, negated=means(title, "negated"))
             return spread(cells, lambda value: read(str(value)), pl.Boolean)
         if field in FRACTIONS:
             return self._fractions(cells, title)
@@ -137,7 +134,11 @@ class Converter:
             values = cells.cast(pl.Float64, strict=False)
             if values.null_count() > cells.null_count() or distinct(cells, _NOT_PLAIN):
                 values = spread(self._undashed(cells), partial(self._number, field), pl.Float64)
-        signed = self._layout.kind == "sales" or field in _MAY_BE_NEGATIVE
+        if field in _DEDUCTIONS:
+            values = values.abs()
+        signed = (
+            self._layout.kind == "sales" and field != "pack_size"
+        ) or field in _MAY_BE_NEGATIVE
         least = -limits.LARGEST_NUMBER if signed else _TINY if field == "pack_size" else 0
         if least <= (values.min() or 0) and (values.max() or 0) <= limits.LARGEST_NUMBER:  # type: ignore[operator]
             return values
@@ -182,6 +183,13 @@ class Converter:
         unknown = failed.filter(reasons.is_null()).drop_nulls()
         unknown = unknown.filter(unknown.str.strip_chars() != "")
         self._tally.unknown(title, unknown)
+        if field in ACTIVE_FLAGS and (
+            words := [w for w in distinct(unknown) if not says_unknown(w)]
+        ):
+            self._tally.warn(
+                f'restock does not know {listing(sorted(words), 5)} under "{title}". Such items '
+                'count as active: write "no" or "discontinued" for those not to be bought.'
+            )
         if field == "received_on" and len(unknown):
             self._tally.warn(f'Orders with no date in "{title}" count as still open.')
         return reasons
@@ -197,6 +205,7 @@ class Converter:
         is_word = says_unknown(text) or not re.search(r"\d", text)
         # A sale is worth more than its price, its customer or its order number.
         dispensable = self._layout.kind == "sales" and field not in ("location", "quantity")
+        dispensable |= field == "pack_size" and self._layout.kind != "items"
         if not required and (says_unknown(text) or dispensable or field == "on_order"):
             return None
         if field in FRACTIONS:

@@ -12,7 +12,6 @@ import polars as pl
 from restock.errors import InputError
 from restock.ingest import limits
 from restock.ingest.columns import periods
-from restock.ingest.columns.headers import fold
 from restock.ingest.columns.layout import Layout
 from restock.ingest.conversion import strays
 from restock.ingest.conversion.conventions import Conventions
@@ -21,6 +20,7 @@ from restock.ingest.rows.date_parts import MONTHS
 from restock.ingest.values.dates import Day, day
 from restock.ingest.values.distinct import distinct, spread
 from restock.ingest.values.stamps import split_stamps, without_time
+from restock.ingest.vocabulary import fold
 
 _FIRST, _LAST = date(limits.FIRST_YEAR, 1, 1), date(limits.LAST_YEAR, 12, 31)
 # What databases and spreadsheets store for "no date".

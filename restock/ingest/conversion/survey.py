@@ -57,11 +57,23 @@ class Evidence:
         left = [found for text in texts if (found := day(text).value(order))]
         others = (day(str(value)).dmy for value in self.dates if value not in texts)
         converted = [found for found in others if found]
+        if len(converted) > 1 and _are_rotated(converted, left, order):
+            return min(texts)
         if len(converted) < 2 or any(found.day > 12 for found in converted):
             return None
         swapped = [date(found.year, found.day, found.month) for found in converted]
         is_tighter = _span(left + swapped) < _span(left + converted)
         return min(texts) if is_tighter or len(converted) > 60 else None
+
+
+def _are_rotated(converted: Sequence[date], left: Sequence[date], order: str) -> bool:
+    """Whether a spreadsheet that puts the year first turned 1/4/13 into 2001-04-13."""
+    parts = [(found.year % 100, found.month, 2000 + found.day) for found in converted]
+    try:
+        meant = [date(y, *((a, b) if order == "mdy" else (b, a))) for a, b, y in parts]
+    except ValueError:
+        return False
+    return 2 * _span([*left, *meant]) < _span([*left, *converted])
 
 
 def _span(days: Sequence[date]) -> timedelta:

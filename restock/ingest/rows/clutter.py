@@ -41,7 +41,7 @@ def drop_clutter(frame: pl.DataFrame, layout: Layout, tally: Tally) -> pl.DataFr
         .then(pl.lit(""))
         .when(_repeats(key, layout.title(key)))
         .then(pl.lit("repeat the header, and were skipped"))
-        .when(totals.by_words(key, first, fields, layout))
+        .when(totals.by_words(key, first, fields, layout) | totals.heads_group(fields, layout))
         .then(pl.lit(_TOTALS))
         .when(_is_remark(key, first, cells, layout))
         .then(pl.lit("hold remarks, and were skipped"))

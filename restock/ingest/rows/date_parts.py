@@ -4,8 +4,8 @@ import re
 
 import polars as pl
 
-from restock.ingest.columns.headers import fold
 from restock.ingest.columns.layout import Layout
+from restock.ingest.vocabulary import fold
 
 _DAYS = re.compile(r"day|jour|tag|dia")
 _WEEKS = re.compile(r"(year)?week|semaine|woche|kw|semana")

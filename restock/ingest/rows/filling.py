@@ -8,7 +8,7 @@ from restock.ingest.tally import Tally
 
 _OF_THE_ORDER = (
     *("date", "time", "order", "customer", "location", "supplier", "ordered_on"),
-    *(*STATUSES, "cancelled", "type", "is_return"),
+    *(*STATUSES, "cancelled", "type", "is_return", "is_internal"),
 )
 _ANCHORS = ("date", "ordered_on", "supplier")
 # One line of an order may have arrived and the next not, so a blank here can be meant.

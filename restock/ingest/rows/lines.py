@@ -5,9 +5,14 @@ from collections import defaultdict
 import polars as pl
 
 from restock.ingest.columns.exports import PACKED_LINE, Export
-from restock.ingest.columns.headers import fold
 from restock.ingest.columns.layout import Layout
+from restock.ingest.fields import VARIANTS
 from restock.ingest.tally import Tally
+from restock.ingest.values.distinct import distinct
+from restock.ingest.vocabulary import fold, means
+
+# What tills and shops call the only variant of an item.
+_NO_VARIANT = ["Regular", "Default Title"]
 
 
 def unpack(frame: pl.DataFrame, layout: Layout) -> pl.DataFrame:
@@ -41,22 +46,77 @@ def _packed(layout: Layout) -> pl.Expr:
     )
 
 
-def name_items(frame: pl.DataFrame, export: Export, tally: Tally) -> pl.DataFrame:
-    """An item without a code goes by its name."""
-    item = pl.col("item").cast(pl.String)
-    if export.name == "QuickBooks Desktop":
-        return frame.with_columns(item.str.replace(r" \(.*\)$", ""))
-    field = "description" if export.names_stand_in else "name"
-    if field not in frame.columns:
-        return frame
+class Groups:
+    """Copies what an export writes only on a product's first row down to its variants."""
+
+    def __init__(self, layout: Layout) -> None:
+        self._fields = layout.export.group if layout.export and "group" in layout.columns else ()
+        self._last: pl.DataFrame | None = None
+
+    def apply(self, frame: pl.DataFrame) -> pl.DataFrame:
+        """The chunk with those fields filled in."""
+        fields = [name for name in self._fields if name in frame.columns]
+        if not fields or frame.is_empty():
+            return frame
+        rows = frame.select(pl.col("group", *fields).cast(pl.String))
+        rows = rows if self._last is None else pl.concat([self._last, rows])
+        rows = rows.with_columns(pl.col(fields).forward_fill().over("group"))
+        self._last = rows.tail(1)
+        return frame.with_columns(rows.tail(frame.height))
+
+
+def name_items(frame: pl.DataFrame, layout: Layout, tally: Tally) -> pl.DataFrame:
+    """Each variant is an item of its own, and in some exports one without a code goes by name."""
+    export = layout.export
+    if export:
+        frame = _tidied(frame, export, tally)
+    names = ("name", "description") if export and export.names_stand_in else ("name",)
+    field = next((name for name in names if name in frame.columns), None)
+    if not export or not field:
+        return (
+            frame.with_columns(item=_with_variant(frame, "item")) if "variant" in frame else frame
+        )
     name = pl.col(field).cast(pl.String)
-    if "variant" in frame.columns:
-        # Square lists a sum keyed in at the till as if it were an item.
-        frame = tally.set_aside_where(frame, name == "Custom Amount", "an amount without an item")
-        frame = tally.set_aside_where(frame, name.str.ends_with("(Voided)"), "cancelled")
-        variant = pl.col("variant").cast(pl.String).replace(["Regular", "Default Title"], None)
-        name = pl.concat_str(name, variant, separator=" - ", ignore_nulls=True).replace("", None)
-    named = frame.with_columns(item=pl.coalesce(item, name))
-    uncoded = frame["item"].null_count() - named["item"].null_count()
-    tally.count("have no item code, and go by the item's name", uncoded)
+    if export.voided:
+        frame = tally.set_aside_where(frame, name.str.contains(export.voided), "cancelled")
+    item = pl.col("item").cast(pl.String)
+    if layout.columns.get("item") == layout.columns.get(field, -1):
+        item = pl.lit(None, pl.String)
+    elif "variant" in frame and not export.names_stand_in:
+        item = _with_variant(frame, "item")
+    if layout.kind == "sales":
+        uncoded = frame.select(pl.when(item.is_null()).then(name)).to_series()
+        charges = [text for text in distinct(uncoded) if means(text, "charge")]
+        is_charge = item.is_null() & name.is_in(charges)
+        frame = tally.set_aside_where(frame, is_charge, "a charge, and not goods")
+    named = frame.with_columns(item=pl.coalesce(item, _with_variant(frame, field)))
+    if layout.kind == "items" and field == "name":
+        named = named.with_columns(description=_with_variant(frame, field))
+    by_name = frame["item"].null_count() - named["item"].null_count()
+    tally.count("have no item code, and go by the item's name", by_name)
     return named
+
+
+def _tidied(frame: pl.DataFrame, export: Export, tally: Tally) -> pl.DataFrame:
+    if export.listed_by in frame.columns:
+        unlisted = pl.col(str(export.listed_by)).is_null()
+        frame = tally.set_aside_where(frame, unlisted, "not a stocked variant")
+    return frame.with_columns(
+        pl.col(field).cast(pl.String).str.replace(pattern, "").replace("", None)
+        for field, pattern in export.trim.items()
+        if field in frame.columns
+    )
+
+
+def _with_variant(frame: pl.DataFrame, field: str) -> pl.Expr:
+    """The name as Shopify writes it on an order: Mug - Blue / Large."""
+    name = pl.col(field).cast(pl.String)
+    parts = [
+        pl.col(part).cast(pl.String).replace(_NO_VARIANT, None)
+        for part in VARIANTS
+        if part in frame
+    ]
+    if not parts:
+        return name
+    variant = pl.concat_str(parts, separator=" / ", ignore_nulls=True).replace("", None)
+    return pl.coalesce(pl.concat_str(name, variant, separator=" - "), name)

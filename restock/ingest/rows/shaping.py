@@ -7,6 +7,7 @@ import polars as pl
 
 from restock.ingest import limits
 from restock.ingest.columns.layout import Layout
+from restock.ingest.columns.qualifiers import COUNT_AND_UNIT
 from restock.ingest.fields import KINDS
 from restock.ingest.rows import lines, statuses
 from restock.ingest.rows.clutter import drop_clutter
@@ -26,12 +27,15 @@ def records(table: Grid, layout: Layout, tally: Tally) -> Iterator[pl.DataFrame]
     used = sorted({*layout.columns.values(), *layout.across, *labels})
     headings = _headings(table, layout)
     outline, filler = Outline(layout, tally), Filler(tally)
+    standing, groups = statuses.RowFilter(layout, tally), lines.Groups(layout)
     has_lines = layout.kind in ("sales", "orders") and not (layout.periods or layout.keyed)
+    is_listing = layout.export is not None and layout.kind != "sales"
     for chunk in table.chunks(layout.row, used):
         frame = _named(chunk, layout, labels)
         if "date" in frame.columns:
             frame.replace_column(frame.get_column_index("date"), typed_if_iso(frame["date"]))
         frame = headings.apply(frame) if headings else frame
+        frame = lines.name_items(groups.apply(frame), layout, tally) if is_listing else frame
         frame = drop_clutter(frame, layout, tally)
         frame = frame.drop("label") if labels else frame
         frame = lines.unpack(frame, layout) if layout.packed else frame
@@ -39,13 +43,23 @@ def records(table: Grid, layout: Layout, tally: Tally) -> Iterator[pl.DataFrame]
         frame = filler.apply(frame) if has_lines else frame
         frame = _without_faults(frame, layout, tally)
         if layout.periods:
-            yield from _stacked(frame, layout, tally)
+            yield from _stacked(lines.name_items(frame, layout, tally), layout, tally)
             continue
         frame = _by_key(frame, layout) if layout.keyed else frame
-        frame = statuses.leave_out(frame, layout, tally)
-        frame = lines.name_items(frame, layout.export, tally) if layout.export else frame
+        frame = standing.apply(frame)
+        frame = frame if is_listing else lines.name_items(frame, layout, tally)
+        frame = _with_units_apart(frame, layout.main_count) if layout.units_in_cells else frame
         frame = statuses.leave_out_non_lines(frame, layout, tally) if has_lines else frame
         yield with_whole_dates(frame, layout)
+
+
+def _with_units_apart(frame: pl.DataFrame, field: str) -> pl.DataFrame:
+    """Split counts such as "2 kg" into the number and a `unit`."""
+    cells = pl.col(field).cast(pl.String)
+    count, unit = (cells.str.extract(COUNT_AND_UNIT, group) for group in (1, 2))
+    if "unit" in frame.columns:
+        unit = unit.fill_null(pl.col("unit").cast(pl.String))
+    return frame.with_columns(count.fill_null(cells), unit=unit)
 
 
 def _headings(table: Grid, layout: Layout) -> Sections | NestedHeadings | None:

@@ -11,12 +11,9 @@ from restock.ingest.columns.layout import Layout
 from restock.ingest.tally import Tally
 from restock.ingest.values.distinct import distinct, spread
 from restock.ingest.values.numbers import number
+from restock.ingest.vocabulary import pattern
 
-_TOTAL = (
-    r"(?:(?:grand|sub|sous)[- ]?)?(?:totals?|totaux|totales|sum|somme|suma)"
-    r"(?: g[eé]n[eé]ral)?|(?:gesamt|zwischen|end)?(?:summe|ergebnis)|gesamt(?:bestand|menge)?"
-    r"|insgesamt"
-)
+_TOTAL = pattern("total")
 _ONLY_TOTAL = rf"(?i)^\W*(?:{_TOTAL})\W*$|^total for |^\*+$"
 _SAYS_TOTAL = rf"(?i)^\W*(?:{_TOTAL})\b|\b(?:{_TOTAL})\W*$"
 _AVERAGE = r"(?i)^(?:average|avg\.?|moyenne|durchschnitt|mittelwert|promedio)$"
@@ -43,9 +40,25 @@ def by_words(key: str, first: pl.Expr, cells: list[str], layout: Layout) -> pl.E
     if "location" in cells and key != "location":
         total |= pl.col("location").cast(pl.String).str.contains(_ONLY_TOTAL)
     if key == "supplier":
-        # Total is also an oil company.
-        total &= pl.col("line") == pl.max("line")
+        # Total is also an oil company, and Suma a wholesaler: a total holds nothing but sums.
+        total &= (pl.col("line") == pl.max("line")) & pl.all_horizontal(
+            True, *(_is_empty_or_sum(name) for name in cells if name != key)
+        )
     return total
+
+
+def heads_group(cells: list[str], layout: Layout) -> pl.Expr:
+    """Rows that carry, in the item's column, the location of the rows below them and their sums."""
+    if not {"item", "location"} <= {*cells} or layout.kind not in ("sales", "stock"):
+        return pl.lit(False)
+    item, location = (pl.col(name).cast(pl.String) for name in ("item", "location"))
+    return location.is_null() & (item == location.shift(-1))
+
+
+def _is_empty_or_sum(column: str) -> pl.Expr:
+    value = pl.col(column).cast(pl.String).str.replace_all(r"\D", "").cast(pl.Float64, strict=False)
+    is_sum = (value.count() > 2) & (2 * value == value.sum())
+    return pl.col(column).is_null() | is_sum.fill_null(False)
 
 
 def by_sums(frame: pl.DataFrame, layout: Layout, clutter: pl.Series) -> list[int]:

@@ -5,6 +5,7 @@ import io
 import re
 import zipfile
 import zlib
+from collections import deque
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -24,6 +25,9 @@ from restock.ingest.sources.workbooks import sheets
 from restock.settings import ReadOptions
 
 _DEEPEST_ARCHIVE = 2
+# A gzip that may expand to no more than this is measured before it is read: that is many times
+# quicker than parsing rows until the limit is reached.
+_MEASURED_FIRST = limits.EXPANSION * 16 * limits.MIB
 _WORKBOOK_PARTS = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}
 _ARCHIVE_FAULTS = (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, ValueError, OSError)
 _JSON = re.compile(rb'((```|#|//).*\s+){0,5}(\[\s*)?\{\s*"')
@@ -117,6 +121,8 @@ def _open(payload: Payload, options: ReadOptions) -> list[list[Grid]]:
         inner = Payload(
             name, partial(_gunzip, payload), payload.most_bytes, None, payload.depth + 1
         )
+        if payload.most_bytes <= _MEASURED_FIRST:
+            deque(inner.blocks(), maxlen=0)
         return _open(inner, options)
     if start.startswith((b"PK\x03\x04", b"PK\x05\x06")):
         return _open_zip(payload, options)

@@ -19,6 +19,7 @@ TOO_MANY_CELLS = "more cells than the header has: a separator inside a value nee
 TOO_FEW_CELLS = "fewer cells than the other rows have"
 CUT_OFF = "the file ends in the middle of this row"
 _MOST_LINES = 1_000_000
+_WRAPPED = re.compile(rb'^"((?:[^"\n]++|"")*+)"[,;]*$', re.MULTILINE)
 
 
 class Delimited(Grid):
@@ -29,6 +30,10 @@ class Delimited(Grid):
         self._decoder = decoder
         self.notes = decoder.notes
         lines = _first_lines(decoder)
+        self._is_wrapped = _is_wrapped(lines)
+        if self._is_wrapped:
+            lines = _unwrapped("\n".join(lines).encode()).decode().split("\n")
+            self.notes.append("Whole rows stand in quotes, which were taken off.")
         if not any(line.strip() for line in lines):
             raise InputError(f"{name}: the file is empty.", "Export it again, or remove it.")
         self.separator = _separator(lines)
@@ -40,7 +45,8 @@ class Delimited(Grid):
     def chunks(self, header_row: int, columns: Sequence[int]) -> Iterator[pl.DataFrame]:
         header = self.head[header_row]
         line = skip = self._starts[header_row + 1]
-        blocks = chain.from_iterable(map(_bounded, self._decoder.blocks()))
+        blocks: Iterator[bytes] = chain.from_iterable(map(_bounded, self._decoder.blocks()))
+        blocks = map(_unwrapped, blocks) if self._is_wrapped else blocks
         text, following = b"", next(blocks, None)
         while following is not None:
             text, following = text + following, next(blocks, None)
@@ -54,6 +60,17 @@ class Delimited(Grid):
             frame = _with_faults(found.frame, header, unended)
             yield frame.replace_column(frame.get_column_index("line"), frame["line"] + (line + 1))
             text, line = text[found.bytes_used :], line + found.lines_used
+
+
+def _is_wrapped(lines: list[str]) -> bool:
+    """A spreadsheet that opened a file into one column saves its header as one quoted cell."""
+    found = _WRAPPED.fullmatch(next(filter(str.strip, lines), "").encode())
+    cells = re.split("[,;\t|]", found[1].decode()) if found else []
+    return sum(headers.recognised(cell.strip('"')) for cell in cells[:100]) > 1
+
+
+def _unwrapped(text: bytes) -> bytes:
+    return _WRAPPED.sub(lambda line: line[1].replace(b'""', b'"'), text)
 
 
 def _bounded(block: bytes) -> Iterator[bytes]:

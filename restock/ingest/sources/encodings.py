@@ -7,6 +7,7 @@ from itertools import islice
 
 from restock.errors import InputError
 from restock.ingest import limits
+from restock.ingest.columns import headers
 
 BLOCK_BYTES = 16 * limits.MIB
 _MARKS = {
@@ -104,7 +105,9 @@ class Decoder:
             for page, letters in _CODE_PAGES.items()
         }
         best = max(scores, key=scores.__getitem__)
-        if scores[best] < 0.8 * len(words):
+        if by_header := _by_header(sample, best):
+            best = by_header
+        elif scores[best] < 0.8 * len(words):
             best = _cyrillic(words) or self._refuse(sample)
         example = next(iter(words), b"").decode(best, "replace")
         self.notes.append(
@@ -203,6 +206,20 @@ def _plausible(word: str, letters: str) -> bool:
         or (a.isupper() and b.isupper() and c.islower() and not b.isascii())
         for a, b, c in pairs
     )
+
+
+def _by_header(sample: bytes, likeliest: str) -> str | None:
+    """The code page under which the first lines hold the most usual headers, if one stands out."""
+    lines = b"\n".join(sample.split(b"\n", 5)[:5])[:4000]
+
+    def known(page: str) -> int:
+        cells = re.split(r'[,;\t|"\n]', lines.decode(page, "replace"))
+        foreign = (cell for cell in cells if not cell.isascii() and "\ufffd" not in cell)
+        # Folding drops signs, so a wrong reading could pass for a shorter header.
+        return sum(headers.recognised(c) for c in foreign if re.fullmatch(r"[\w .()/-]+", c))
+
+    best = max(_OTHER_PAGES, key=known)
+    return best if known(best) > known(likeliest) else None
 
 
 def _cyrillic(words: list[bytes]) -> str | None:

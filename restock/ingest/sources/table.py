@@ -64,6 +64,3 @@ def as_text(frame: pl.DataFrame) -> list[list[str]]:
 
 def numbered(frame: pl.DataFrame, first: int) -> pl.DataFrame:
     return frame.with_columns(line=pl.int_range(first, first + frame.height, dtype=pl.Int64))
-
-
-Table = Grid

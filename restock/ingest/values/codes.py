@@ -50,6 +50,8 @@ def code(text: str, field: str, required: bool) -> str | None:
     text = text.strip()[: 2 * limits.CODE_CHARACTERS]
     if field not in _PROSE and _GROUPED.fullmatch(text):
         text = re.sub(r"[,\s]", "", text)
+    if field == "address":
+        text = re.sub(r",?\s*[\r\n]\s*", ", ", text)
     if not (text.isascii() and text.isprintable()):
         text = _BREAKS.sub(" ", _INVISIBLE.sub("", unicodedata.normalize("NFC", text)))
         text = text.translate(_FULL_WIDTH).strip()

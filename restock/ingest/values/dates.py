@@ -6,27 +6,17 @@ from datetime import date, datetime, timedelta
 from functools import lru_cache
 from typing import NamedTuple
 
-_MONTH_NAMES = (
-    "january janvier januar janner enero",
-    "february fevrier februar febrero",
-    "march mars marz maerz mrz marzo",
-    "april avril abril",
-    "may mai mayo",
-    "june juin juni junio",
-    "july juillet juli julio",
-    "august aout agosto",
-    "september septembre septiembre setiembre",
-    "october octobre oktober octubre",
-    "november novembre noviembre",
-    "december decembre dezember diciembre",
-)
+from restock.ingest.vocabulary import fold, month_names
+
 _WEEKDAY = (
     r"mon(day|tag)?|tue(s|sday)?|wed(nesday)?|thu(rs?|rsday)?|fri(day)?|sat(urday)?|sun(day)?"
     r"|lun(di|es)?|mar(di|tes)|mer(credi)?|jeu(di)?|ven(dredi)?|sam(edi|stag)?|dim(anche)?"
     r"|mo|di(enstag)?|mi(ttwoch)?|do(nnerstag)?|fr(eitag)?|sa|so(nntag)?"
     r"|mie(rcoles)?|jue(ves)?|vie(rnes)?|sab(ado)?|dom(ingo)?"
 )
-_FILLER = re.compile(rf"\b({_WEEKDAY}|del?|of|the|le|at|um|a)\b|(?<=\d)(st|nd|rd|th|er)\b")
+_FILLER = re.compile(
+    rf"\b({_WEEKDAY}|del?|of|the|le|at|um|a|r|г|года?)\b|(?<=\d)[rг]\b|(?<=\d)(st|nd|rd|th|er)\b"
+)
 _WEEK = r"(?:w|wk|week|kw|cw|s|sem|semaine|semana|woche)"
 _WEEK_ENDING = re.compile(r"(?:w/e|we(?= )|week end(?:ing)?)\W*(\d.*|[a-z]{3}.*)")
 _RANGE = re.compile(r"(.{8,}?)(?: ?– ?| (?:-|to|bis|au|al) |(?<=-\d\d)/)(.{8,})")
@@ -84,22 +74,21 @@ def day(text: str) -> Day:
         return _sure(int(found[1]), int(found[2]), 1, "month")
     # "mar." is Tuesday in French and Spanish, when another month follows.
     text = re.sub(r"^mar\b(?=.*[a-z]{3})", "", _FILLER.sub(" ", text))
-    if not re.fullmatch(r"[a-z0-9 ,./'_\-年月日]*", text):
+    if not re.fullmatch(r"[a-zа-яıł0-9 ,./'_\-年月日]*", text):
         return Day()
-    words, numbers = re.findall("[a-z]+", text), re.findall("[0-9]+", text)
+    words, numbers = re.findall("[a-zа-яıł]+", text), re.findall("[0-9]+", text)
     if not words:
         return _from_digits(numbers)
-    month = month_number(words[0]) if len(words) == 1 else None
+    month = month_number(fold(words[0])) if len(words) == 1 else None
     return _from_month_name(month, numbers) if month else Day()
 
 
+@lru_cache(maxsize=2**12)
 def month_number(word: str) -> int | None:
-    months = [
-        number
-        for number, names in enumerate(_MONTH_NAMES, 1)
-        if len(word) > 2 and any(name.startswith(word) for name in names.split())
-    ]
-    return months[0] if len(months) == 1 else None
+    """The month that a folded word names or, with three letters or more, begins."""
+    names = month_names()
+    months = {names[name] for name in names if len(word) > 2 and name.startswith(word)}
+    return names.get(word) or (months.pop() if len(months) == 1 else None)
 
 
 def _from_number(digits: str) -> Day:

@@ -1,21 +1,15 @@
 """Yes and no."""
 
-from restock.ingest.columns.headers import fold
-from restock.ingest.values.numbers import number
+import re
 
-_YES = "true t yes y x on oui o vrai ja j wahr si s verdadero"
-_NO = "false f no n off non faux nein falsch falso"
+from restock.ingest.values.numbers import number
+from restock.ingest.vocabulary import meaning
+
+# For some fields, the meanings of the words that say yes and no under any header.
 _WORDS = {
-    "": (_YES, _NO),
-    "in_stock": (
-        "instock in available enstock disponible verfugbar auflager lieferbar",
-        "outofstock out oos stockout soldout unavailable rupture enrupture ausverkauft agotado",
-    ),
-    "active": (
-        "active enabled actif aktiv activo",
-        "inactive disabled discontinued archived obsolete delisted inactif inaktiv inactivo",
-    ),
-    "perishable": ("perishable fresh", "nonperishable"),
+    "in_stock": ("in_stock", "out_of_stock"),
+    "active": ("active", "inactive"),
+    "perishable": ("perishable", "durable"),
 }
 
 
@@ -30,8 +24,7 @@ def flag(text: str, field: str = "", negated: bool = False) -> bool | None:
         if field == "in_stock":
             return (count > 0) != negated
         return (count != 0) != negated if count in (0, 1, -1) else None
-    word = "yes" if text in ("✓", "✔", "☑") else fold(text)
-    for (yes, no), turned in ((_WORDS[""], negated), (_WORDS.get(field, ("", "")), False)):
-        if word in yes.split() or word in no.split():
-            return (word in yes.split()) != turned
-    return None
+    if said := meaning("yes" if text in ("✓", "✔", "☑") else text, "yes", "no"):
+        return (said == "yes") != negated
+    words = _WORDS.get(re.sub("^(second|third)_", "", field), ())
+    return said == words[0] if (said := meaning(text, *words)) else None

@@ -5,8 +5,8 @@ import unicodedata
 
 from restock.errors import InputError
 from restock.ingest import limits
-from restock.ingest.columns.headers import fold
 from restock.ingest.values.numbers import number
+from restock.ingest.vocabulary import fold
 from restock.settings.values import ROW_SETTINGS, parse_duration, parse_order_days
 
 _UNITS = {

@@ -6,9 +6,17 @@ from datetime import date
 import polars as pl
 
 from restock.planning.inputs.timeline import Timeline
+from restock.planning.notices import Notices
 from restock.planning.records import Records
 from restock.planning.tables import KEY
-from restock.settings import ROW_SETTINGS
+from restock.settings import KINDS, ROW_SETTINGS
+from restock.settings.kinds import MAIN_LOCATION
+
+# The columns of a line that come from one offer.
+TERMS = [
+    f"item_{name}" if name in ROW_SETTINGS else KINDS["items"].columns[name]
+    for name in KINDS["items"].terms
+]
 
 
 def read_lines(
@@ -32,7 +40,7 @@ def read_lines(
         .join(records.prices(until).rename({"price": "sold_at"}), on="item_id", how="left")
     )
     return (
-        _with_item_rows(lines, records.items(as_of))
+        with_item_rows(lines, records.items(as_of))
         .with_columns(
             description=pl.coalesce("description", "sold_as"),
             price=pl.coalesce("price", "sold_at"),
@@ -51,14 +59,53 @@ def with_suppliers(records: Records, as_of: date | None, lines: pl.DataFrame) ->
     return lines
 
 
-def _with_item_rows(lines: pl.DataFrame, items: pl.DataFrame) -> pl.DataFrame:
-    """A row for the item at one location fills in before the row for the item everywhere."""
+def with_item_rows(lines: pl.DataFrame, items: pl.DataFrame) -> pl.DataFrame:
+    """A row for the item at one location fills in before the row for the item everywhere.
+
+    A location's priced offer from another supplier is whole, and takes no terms from that row.
+    A line gets a row for each of the offers that are open to it.
+    """
     items = items.rename({name: f"item_{name}" for name in ROW_SETTINGS})
     fields = [name for name in items.columns if name not in KEY]
     anywhere = items.filter(pl.col("location_id").is_null()).drop("location_id")
+    is_other = (pl.col("supplier_id") != pl.col("supplier_id_anywhere")).fill_null(False)
+    is_whole = is_other & pl.col("unit_cost").is_not_null()
+
+    def merged(name: str) -> pl.Expr:
+        general = pl.col(f"{name}_anywhere")
+        return pl.coalesce(name, pl.when(~is_whole).then(general) if name in TERMS else general)
+
     return (
-        lines.join(items.drop_nulls("location_id"), on=KEY, how="left")
-        .join(anywhere, on="item_id", how="left", suffix="_anywhere")
-        .with_columns(pl.coalesce(name, f"{name}_anywhere") for name in fields)
+        lines.join(items.drop_nulls("location_id"), on=KEY, how="left", maintain_order="left_right")
+        .join(anywhere, on="item_id", how="left", suffix="_anywhere", maintain_order="left_right")
+        .filter(~is_other | is_whole | is_other.all().over(*KEY, "supplier_id"))
+        .with_columns(map(merged, fields))
         .drop(f"{name}_anywhere" for name in fields)
     )
+
+
+def without_charges(
+    records: Records, lines: pl.DataFrame, as_of: date | None, notices: Notices
+) -> pl.DataFrame:
+    """Postage, tips and the like are inactive, unless they are in stock or listed as goods."""
+    listed = records.items(as_of).filter(pl.col("active") | pl.col("supplier_id").is_not_null())
+    charges = records.charges().join(listed, on="item_id", how="anti")["item_id"].implode()
+    is_held = (pl.col("on_hand").fill_null(0) > 0).any().over("item_id")
+    is_charge = pl.col("item_id").is_in(charges) & pl.col("active") & ~is_held
+    if len(items := lines.filter(is_charge)["item"]):
+        notices.add("charges", items=items)
+    return lines.with_columns(active=pl.col("active") & ~is_charge)
+
+
+def note_sites(records: Records, as_of: date | None, notices: Notices) -> None:
+    """Say which locations are planned as part of another."""
+    if not (sites := records.sites(as_of)):
+        return
+    codes = dict(records.codes("location").select("id", "code").iter_rows())
+    parts = {codes[part]: codes[site] for part, site in sorted(sites.items())}
+    if site := parts.pop(MAIN_LOCATION, None):
+        notices.add("one_site", site=site)
+    if parts:
+        notices.add(
+            "sites", locations=pl.Series(list(parts)), sites=pl.Series(list(parts.values()))
+        )

@@ -52,7 +52,9 @@ def from_the_count(timeline: Timeline, stock: pl.DataFrame | None, notices: Noti
     counted_on, period = dates[-1], timeline.calendar.days
     oldest = stock.group_by("location_id").agg(pl.col("date").max())["date"].drop_nulls().sort()[0]
     sold_until = min(timeline.until, timeline.start - timedelta(1))
-    if oldest < sold_until:
+    # Monthly totals do not show how far into their last month they go.
+    in_last_month = timeline.calendar.period == "month" and oldest >= timeline.as_of
+    if oldest < sold_until and not in_last_month:
         week_ending = timeline.calendar.period == "week" and oldest >= timeline.as_of
         notices.add(
             "stale_stock" if oldest == counted_on else "stale_stock_somewhere",

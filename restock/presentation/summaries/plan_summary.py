@@ -3,10 +3,10 @@
 import re
 from typing import Any
 
-from duckdb import DuckDBPyConnection
-
 from restock.presentation.summary import Summary, Table, counted
 from restock.settings import Config
+from restock.warehouse.plan_digest import digest
+from restock.warehouse.queries import Connection
 
 LINES = 6
 
@@ -24,36 +24,23 @@ _HEADINGS = {
     "service_level": "Service",
 }
 _FORMATS = {"Demand": ",.1f", "Risk": ".0%", "Service": ".1%"}
-_TO_BUY = "supply = 'buy' AND order_quantity > 0"
-_COUNTS = f"""
-    SELECT count(DISTINCT item) AS items, count(DISTINCT location) AS locations,
-        count(on_hand) AS stocked, count(*) FILTER ({_TO_BUY} AND unit_cost IS NULL) AS uncosted,
-        (SELECT count(*) FROM transfers) AS moves
-    FROM recommendation_history WHERE run_id = ?
-"""
 
 
-def add_plan(summary: Summary, con: DuckDBPyConnection, run_id: int, config: Config) -> None:
+def add_plan(summary: Summary, con: Connection, run_id: int, config: Config) -> None:
     """Add what a run noted and decided."""
+    run, notes, lines = digest(con, run_id, LINES)
     # The load has already told of its rejected rows, and with an example.
     told = {warning.topic for warning in summary.warnings} & {"rejects"}
-    for note in _rows(con, "FROM notes WHERE run_id = ?", run_id):
-        if note["topic"] in told:
-            continue
+    for note in (note for note in notes if note["topic"] not in told):
         if note["kind"] == "warning":
             summary.warn(note["topic"], note["message"])
         else:
             shelf = summary.assumed if note["kind"] == "assumption" else summary.notes
             shelf.append(note["message"])
-    (run,) = _rows(con, "FROM runs WHERE run_id = ?", run_id)
-    (counts,) = _rows(con, _COUNTS, run_id)
-    if run["is_history"]:
-        counts["moves"] = 0  # The transfers are always those of the current run.
-    summary.results += _headlines(run | counts)
-    lines = _urgent_lines(con, run_id) if counts["stocked"] else _largest_lines(con, run_id)
+    summary.results += _headlines(run)
     if lines:
-        summary.tables.append(_table(lines, counts))
-    summary.next_steps += _next_steps(run | counts, lines, config)
+        summary.tables.append(_table(lines, run))
+    summary.next_steps += _next_steps(run, lines, config)
 
 
 def _headlines(run: dict[str, Any]) -> list[str]:
@@ -63,44 +50,51 @@ def _headlines(run: dict[str, Any]) -> list[str]:
         worth = f", worth {run['order_value']:,.2f}" if run["order_value"] is not None else ""
         partly = f" ({run['uncosted']:,} without a cost)" if worth and run["uncosted"] else ""
         verdict = f"Order {counted(run['order_lines'], 'line')}{worth}{partly}"
+    elif not run["stocked"]:
+        unmatched = "No order could be worked out: no stock row matches what was sold"
+        verdict = unmatched if run["counted"] else "Stock levels are ready"
     else:
-        verdict = "Nothing to order" if run["stocked"] else "Stock levels are ready"
+        verdict = "No order where the stock is known" if run["unstocked"] else "Nothing to order"
     moves = f", and transfer {counted(run['moves'], 'line')}" if run["moves"] else ""
     headlines = [f"{verdict}{moves}. Run {run['run_id']} planned {scope}."]
+    if run["stocked"] and run["order_lines"] and not run["found"]:
+        headlines.append(
+            "No stock row matches what sells, so this assumes empty shelves: check it."
+        )
+    if run["stocked"] and run["unstocked"]:
+        headlines.append(
+            f"For want of a stock figure, {counted(run['unstocked'], 'line')} got no quantity."
+        )
     if run["is_history"]:
         headlines.append("This run left out later sales: it is history, not the current advice.")
     return headlines
 
 
-def _urgent_lines(con: DuckDBPyConnection, run_id: int) -> list[dict[str, Any]]:
-    query = f"""
-        FROM recommendation_history WHERE run_id = ? AND {_TO_BUY}
-        ORDER BY round(stockout_risk, 1) DESC, order_value DESC, order_quantity DESC, item, location
-        LIMIT {LINES}
-    """
-    return _rows(con, query, run_id)
-
-
-def _largest_lines(con: DuckDBPyConnection, run_id: int) -> list[dict[str, Any]]:
-    query = f"""
-        FROM recommendation_history WHERE run_id = ?
-        ORDER BY ({_TO_BUY}) IS TRUE DESC, demand_mean DESC, item, location LIMIT {LINES}
-    """
-    return _rows(con, query, run_id)
-
-
-def _table(lines: list[dict[str, Any]], counts: dict[str, Any]) -> Table:
-    names = ["item", *["location"] * (counts["locations"] > 1), "description", "order_quantity"]
-    if counts["stocked"]:
-        title = "Most urgent (Risk: of running out before the order lands)"
-        names += ["on_hand", "on_order", "stockout_risk", "service_level"]
-    else:
+def _table(lines: list[dict[str, Any]], run: dict[str, Any]) -> Table:
+    names = ["item", *["location"] * (run["locations"] > 1), "description", "order_quantity"]
+    if not run["stocked"]:
         title = "Best sellers (Demand: over lead time plus review)"
         names += ["demand_mean", "reorder_point", "order_up_to", "service_level"]
+    elif lines[0]["is_at_risk"]:
+        title = "Most urgent (Risk: of running out before the order lands)"
+        names += ["on_hand", "on_order", "stockout_risk", "service_level"]
+        lines = [line for line in lines if line["is_at_risk"]]
+    else:
+        title = "Largest orders (no line is likely to run out before its order lands)"
+        names += ["on_hand", "on_order", "service_level"]
     names = [name for name in names if any(line[name] is not None for line in lines)]
-    rows = [[line[name] for name in names] for line in lines]
+    rows = [[_cell(line, name) for name in names] for line in lines]
     footnote = f"{lines[0]['item']}: {lines[0]['reason']}"
     return Table(title, [_HEADINGS[name] for name in names], rows, _FORMATS, footnote)
+
+
+def _cell(line: dict[str, Any], name: str) -> Any:
+    value = line[name]
+    if name == "order_quantity" and value and line["supply"] == "transfer":
+        return f"move {value:,.10g}"
+    if name == "reorder_point" and value is not None and value < 0:
+        return "on demand"  # Below zero, it is ordered only once customers are waiting.
+    return value
 
 
 def _next_steps(run: dict[str, Any], lines: list[dict[str, Any]], config: Config) -> list[str]:
@@ -108,7 +102,7 @@ def _next_steps(run: dict[str, Any], lines: list[dict[str, Any]], config: Config
         query = f"FROM recommendation_history WHERE run_id = {run['run_id']}"
         return ["See its lines: " + config.command(f'sql "{query}"')]
     steps = []
-    if not run["stocked"]:
+    if not run["counted"]:
         steps.append(
             "For quantities to order, add your stock: " + config.command("run --stock FILE")
         )
@@ -122,9 +116,3 @@ def _next_steps(run: dict[str, Any], lines: list[dict[str, Any]], config: Config
     steps.append("Charts and proof: " + config.command("report"))
     steps.append("See every line: " + config.command('sql "FROM recommendations"'))
     return steps
-
-
-def _rows(con: DuckDBPyConnection, query: str, run_id: int) -> list[dict[str, Any]]:
-    rows = con.execute(query, [run_id]).fetchall()
-    names = [column[0] for column in con.description]
-    return [dict(zip(names, row, strict=True)) for row in rows]

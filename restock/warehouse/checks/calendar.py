@@ -13,6 +13,7 @@ from restock.warehouse.queries import Connection
 # An absence is remarked on only if this many sales lines were to be expected in it.
 _EXPECTED_LINES = 20
 _RECENT_PERIODS = 8
+_SHORTEST_MONTH = 25  # days between two dates of monthly totals
 _DAY = np.timedelta64(1, "D")
 _HOLIDAYS = [1224, 1225, 1226, 1231, 101]  # month and day
 
@@ -37,8 +38,14 @@ def about_calendar(con: Connection, since: date | None) -> list[Finding]:
 def _calendar(listed: NDArray[np.datetime64]) -> tuple[str, NDArray[np.datetime64]]:
     """The start of every period from the first date to the last, less days that are always shut."""
     steps = np.diff(listed).astype(int)
-    if steps.min() >= 28 and np.median(steps) <= 31:
-        months = listed.astype("M8[M]")
+    months = listed.astype("M8[M]")
+    # Monthly totals may be dated on any day, such as the last working one, and skip months.
+    is_four_weekly = (steps % 28 == 0).all()
+    if (
+        steps.min() >= _SHORTEST_MONTH
+        and np.diff(months).astype(int).min() == 1
+        and not is_four_weekly
+    ):
         return "month", np.arange(months[0], months[-1] + np.timedelta64(1, "M")).astype("M8[D]")
     if not (steps % 7).any():
         return "week", np.arange(listed[0], listed[-1] + _DAY, 7 * _DAY)

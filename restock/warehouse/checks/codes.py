@@ -62,7 +62,7 @@ def _unmatched(con: Connection, kind: str, field: str, used: pl.DataFrame) -> li
     message = (
         f"{strays.height:,} of the {ids.height:,} {field}s in the {kind} file match nothing in "
         f"the sales: {listing(strays['code'].to_list())}. {_EFFECTS[kind]} "
-        + _cause(field, strays, codes.filter("is_sold"), ids.height)
+        + _cause(kind, field, strays, codes.filter("is_sold"), ids.height)
     )
     return [Finding(f"unmatched_{field}s", message)]
 
@@ -72,13 +72,15 @@ def _accounted_for(con: Connection, field: str) -> pl.Series:
     tonight = vintages.Vintage()
     if field == "location":
         network = vintages.table(con, "locations", tonight)
-        return pl.concat([network["location_id"], network["supplied_by_id"]]).drop_nulls()
+        sites = vintages.site_ids(con, tonight)
+        joined = pl.Series([*sites, *sites.values()], dtype=pl.Int32)
+        return pl.concat([network["location_id"], network["supplied_by_id"], joined]).drop_nulls()
     items, parts = (vintages.table(con, kind, tonight) for kind in ("items", "components"))
     new = items.filter(pl.col("like_id").is_not_null() | pl.col("launch_on").is_not_null())
     return pl.concat([new["item_id"], items["replaced_by_id"], parts["component_id"]]).drop_nulls()
 
 
-def _cause(field: str, strays: pl.DataFrame, sold: pl.DataFrame, total: int) -> str:
+def _cause(kind: str, field: str, strays: pl.DataFrame, sold: pl.DataFrame, total: int) -> str:
     lacking = sold.filter(~pl.col("is_used"))
     for cause, form in _CAUSES.items():
         pairs = strays.with_columns(form=form).join(lacking.with_columns(form=form), on="form")
@@ -92,7 +94,10 @@ def _cause(field: str, strays: pl.DataFrame, sold: pl.DataFrame, total: int) -> 
     if field == "location" and "main" in strays["key"]:
         return f"Rows without a location are at main, but the sales are at {examples}: add one."
     if field == "location" and sold["key"].to_list() == ["main"]:
-        return "The sales name no location: pass --column location=HEADER if they have one."
+        return (
+            "The sales name no location: pass --column location=HEADER if they have one, or "
+            f"--column {kind}.location=none if these are the bins of one site."
+        )
     if strays.height == total:
         return f"The sales have {examples}: check which column was taken for the {field}."
     if field == "location":

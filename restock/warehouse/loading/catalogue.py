@@ -20,7 +20,7 @@ def store(con: Connection, command: Command, entry: PendingLoad, rows: pl.DataFr
     keys, variants, terms = (
         [kind.columns[name] for name in names] for names in (kind.keys, kind.variants, kind.terms)
     )
-    before = vintages.table(con, report.kind, vintages.Vintage())
+    before = vintages.listed(con, report.kind, vintages.Vintage())
     rows = rows.drop("line")
     rows = rows.with_columns(pl.lit(None, pl.Int32).alias(key) for key in keys if key not in rows)
     kept = before.clear() if entry.is_whole else before

@@ -6,11 +6,10 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
-from restock.settings.kinds import CODES, KINDS
+from restock.settings.kinds import CODES, KINDS, MAIN_LOCATION
 from restock.warehouse import queries, results
 from restock.warehouse.queries import Connection
 
-MAIN_LOCATION = "main"
 _VOTE = ["kind", "id", "field", "spelling"]
 
 

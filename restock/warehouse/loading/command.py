@@ -1,7 +1,7 @@
 """One call to load: decide what to read, read it, store it, and say what happened."""
 
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from datetime import date
 from pathlib import Path
 from typing import Any
@@ -11,10 +11,11 @@ import polars as pl
 from restock import ingest
 from restock.errors import InputError
 from restock.settings import KINDS, LoadOptions, ReadOptions
-from restock.settings.kinds import Storage
+from restock.settings.kinds import ENTERED, Storage
 from restock.warehouse import checks, queries
 from restock.warehouse.loading import ledger, marks, sales, tables
 from restock.warehouse.loading.codes import Codebook
+from restock.warehouse.loading.context import ComingItems, StoredContext
 from restock.warehouse.loading.ledger import Command, PendingLoad, Provenance
 from restock.warehouse.loading.origins import PastLoads, describe_options
 from restock.warehouse.loading.report import LoadReport
@@ -34,18 +35,25 @@ def load(
     *,
     recent: float = 14.0,
     as_of: date | None = None,
+    coming_items: Sequence[ComingItems] = (),
+    more_to_come: bool = False,
 ) -> list[LoadReport]:
     """Load files, frames or queries of one kind: all of them or, on any error, none.
 
     A query that was loaded before fetches only the `recent` days before its last date. With
-    `as_of`, snapshots also serve a plan for that past night.
+    `as_of`, snapshots also serve a plan for that past night. `coming_items` are read only if
+    these files have units to convert. With `more_to_come`, unmatched codes are left for the plan to
+    warn of, as a later file may account for them.
     """
     if kind not in KINDS:
         raise InputError(f'"{kind}" is not a kind of input.', f"Choose from {', '.join(KINDS)}.")
     read, options = read or ReadOptions(), options or LoadOptions()
     progress = progress or (lambda step, done, total: None)
     has_source = kind == "sales" or KINDS[kind].storage is Storage.BY_SOURCE
-    channel = (options.source or DEFAULT_SOURCE).strip().lower() if has_source else None
+    are_entries = kind == "items" and options.source == ENTERED
+    channel = (
+        (options.source or DEFAULT_SOURCE).strip().lower() if has_source or are_entries else None
+    )
     with queries.transaction(con):
         read_options = describe_options(read, kind)
         history = PastLoads(con, kind, channel, read_options)
@@ -55,13 +63,24 @@ def load(
         if wanted:
             skipped = [report.load_id for report in reports if report.load_id]
             command = Command(ledger.next_id(con), read_options, as_of, skipped)
-            files = _files(kind, wanted, read, history, channel, options.replace, progress)
+            context = StoredContext(con, coming_items if kind != "items" else ())
+            paths = [origin.source for origin in wanted]
+            progress(f"Reading {kind}", 0, len(wanted))
+            readings = ingest.read_all(
+                kind, paths, read, history.conventions(), context, may_be_empty=are_entries
+            )
+            files = _files(kind, wanted, readings, channel, options.replace, progress)
             codebook = Codebook(con, command.command_id, kind)
             if kind == "sales":
                 entries = sales.store(con, command, files, codebook, history, progress)
             else:
                 entries = tables.store(con, command, files, codebook)
-            _add_standing_findings(con, kind, entries)
+            if any(not entry.report.skipped for entry in entries):
+                context.save(command.command_id)
+            if kind == "items":
+                context.warn_of_changed_units(entries[-1])
+            if kind == "sales" or not more_to_come:
+                _add_standing_findings(con, kind, entries)
             if entries:
                 marks.after_loads(con, entries[-1].report)
             reports += [entry.report for entry in entries]
@@ -89,8 +108,7 @@ def _sift(
 def _files(
     kind: str,
     origins: list[Provenance],
-    read: ReadOptions,
-    history: PastLoads,
+    readings: Iterable[ingest.Reading],
     channel: str | None,
     whole: bool,
     progress: Progress,
@@ -98,9 +116,7 @@ def _files(
     """Each file with its batches. Its entry is complete once they are used up."""
     by_source = {_key(origin.source): origin for origin in origins}
     parts: Counter[object] = Counter()
-    sources = [origin.source for origin in origins]
-    progress(f"Reading {kind}", 0, len(origins))
-    for file in ingest.read_all(kind, sources, read, known=history.conventions()):
+    for file in readings:
         key = _key(file.source)
         entry = PendingLoad(
             LoadReport(kind, file.name, source=channel), by_source[key], parts[key], whole

@@ -13,6 +13,8 @@ DETAILS = {
     "second": pl.Int32,
     "price": pl.Float64,
 }
+# Marks the lines of orders that have a line with a price. It is not stored.
+IN_PAID_ORDER = "in_paid_order"
 
 
 @dataclass
@@ -66,7 +68,7 @@ def measure(rows: pl.DataFrame) -> list[dict[str, Any]]:
         moment += pl.col("second").fill_null(0)
     if rows["quantity"].has_nulls():
         moment = moment.filter(pl.col("quantity").is_not_null())
-    numbers = [name for name in rows.columns if name not in ("file", "order_code")]
+    numbers = [name for name in rows.columns if name not in ("file", "order_code", IN_PAID_ORDER)]
     figures = [
         pl.len().alias("cells"),
         moment.min().alias("first"),

@@ -53,9 +53,6 @@ class PendingLoad:
         self.report.warnings.append(message)
 
 
-Entry = PendingLoad
-
-
 @dataclass(frozen=True)
 class Command:
     """What the loads of one call have in common. Its id is the first of theirs."""

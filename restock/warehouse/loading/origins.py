@@ -53,7 +53,7 @@ class PastLoads:
     def __init__(self, con: Connection, kind: str, channel: str | None, options: str) -> None:
         self._con, self._kind, self._channel, self._options = con, kind, channel, options
         self._loads = queries.frame(con, queries.sql("past_loads"), [kind]).to_dicts()
-        if kind in _BY_SOURCE:
+        if kind != "sales":
             self._loads = [past for past in self._loads if past["source"] == channel]
         self._stamped = {past["stamp"]: past["fingerprint"] for past in self._loads}
         self._by_fingerprint: dict[str, list[Past]] = defaultdict(list)

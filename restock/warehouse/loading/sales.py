@@ -11,7 +11,7 @@ from restock.warehouse import queries, results
 from restock.warehouse.loading import ledger, outliers, overlap, rereading, spans
 from restock.warehouse.loading.buckets import Piece
 from restock.warehouse.loading.codes import Codebook
-from restock.warehouse.loading.extents import Extent
+from restock.warehouse.loading.extents import IN_PAID_ORDER, Extent
 from restock.warehouse.loading.ledger import Command, PendingLoad
 from restock.warehouse.loading.origins import PastLoads
 from restock.warehouse.loading.staging import BATCH_ROWS, SalesBuffer
@@ -164,7 +164,11 @@ class _Writer:
         for piece in self._stage.pieces(list(load_ids)):
             is_adjustment = self._is_adjustment(piece.rows.columns, files)
             rows = piece.rows.with_columns(load_id=load_id, is_adjustment=is_adjustment)
-            yield Piece(piece.low, piece.high, _within_dates(rows, files).drop("file"))
+            yield Piece(
+                piece.low,
+                piece.high,
+                _within_dates(rows, files).drop("file", IN_PAID_ORDER, strict=False),
+            )
             self._done += rows.height
             self._progress("Storing sales", self._done, self._total)
 
@@ -177,5 +181,9 @@ class _Writer:
             if file.extent.has_prices or (self._prices_seen and file.extent.cells < _FEW_ROWS)
         ]
         free = (pl.col("price") <= 0) & (pl.col("quantity") != 0) & pl.col("file").is_in(priced)
+        if IN_PAID_ORDER in columns:
+            # The parts of a kit, and gifts, go out at no price beside what was paid for.
+            is_part = pl.col(IN_PAID_ORDER) & (pl.col("price") == 0) & (pl.col("quantity") > 0)
+            free &= ~is_part.fill_null(False)
         anonymous = pl.col("customer_id").is_null() if "customer_id" in columns else pl.lit(True)
         return (free & anonymous).fill_null(False)

@@ -3,6 +3,7 @@
 import polars as pl
 
 from restock.settings import KINDS
+from restock.settings.kinds import ENTERED
 from restock.warehouse import results, vintages
 from restock.warehouse.loading.ledger import Command, PendingLoad
 from restock.warehouse.queries import Connection
@@ -17,11 +18,13 @@ def store(con: Connection, command: Command, entry: PendingLoad, rows: pl.DataFr
         # The same figure twice is one figure, whereas two equal order lines are two lines.
         rows = rows.unique(KINDS["overrides"].columns.values(), keep="first", maintain_order=True)
     if entry.load_id == command.command_id:
-        before = vintages.table(con, report.kind, vintages.Vintage()).filter(source=report.source)
+        before = vintages.entered(con, report.kind, str(report.source))
         report.replaced = before.height
-        if "end" in before.columns:
+        if "end" in before.columns and report.source != ENTERED:
             _warn_of_forgotten_past(con, entry, before, rows)
-    results.append(con, report.kind, rows.with_columns(load_id=entry.load_id))
+    results.append(
+        con, vintages.snapshot_table(report.kind), rows.with_columns(load_id=entry.load_id)
+    )
     report.added = rows.height
 
 

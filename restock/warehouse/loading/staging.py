@@ -8,7 +8,7 @@ import polars as pl
 
 from restock.warehouse.loading.buckets import Buckets, Piece
 from restock.warehouse.loading.codes import Codebook, with_location
-from restock.warehouse.loading.extents import DETAILS, Extent, measure
+from restock.warehouse.loading.extents import DETAILS, IN_PAID_ORDER, Extent, measure
 
 BATCH_ROWS = 1_000_000
 
@@ -64,6 +64,9 @@ class SalesBuffer:
             rows = rows.with_columns(second=pl.col("time").cast(pl.Int64) // 1_000_000_000)
         rows = rows.rename({"order": "order_code"}, strict=False)
         optional = [pl.col(name).cast(DETAILS[name]) for name in DETAILS if name in rows]
+        if {"price", "order_code"} <= {*rows.columns} and (rows["price"] == 0).any():
+            is_paid = (pl.col("price").max() > 0).over("file", "order_code")
+            optional.append((is_paid & pl.col("order_code").is_not_null()).alias(IN_PAID_ORDER))
         return rows.select("file", "item_id", "location_id", "date", "quantity", *optional)
 
 

@@ -5,6 +5,8 @@ import polars as pl
 from restock.warehouse import results, vintages
 from restock.warehouse.loading.ledger import Command, PendingLoad
 from restock.warehouse.queries import Connection
+from restock.warehouse.shelves.recording import add_counts
+from restock.warehouse.sites import at_sites
 
 _SERIES = ["item_id", "location_id"]
 
@@ -15,27 +17,49 @@ def store(con: Connection, command: Command, entry: PendingLoad, rows: pl.DataFr
     count = [*_SERIES, "date"]
     # What is on order belongs to the count as a whole, and is kept on its first lot.
     is_first = pl.struct(count).is_first_distinct()
-    rows = rows.with_columns(on_order=pl.when(is_first).then(_on_order().over(count)))
+    # That of a row in transit is the row's own count.
+    listed = pl.when(pl.col("status").is_null()).then("on_order")
+    whole = pl.when(is_first).then(_on_order(listed).over(count))
+    own = pl.when(pl.col("status").is_not_null()).then("on_order")
+    rows = rows.with_columns(on_order=pl.coalesce(whole + own, whole, own))
     amounts = pl.col("on_hand", "backorders", "on_order", "reserved")
     counts = rows.group_by(*count, "expires_on", "status", maintain_order=True).agg(
         pl.when(amounts.count() > 0).then(amounts.sum())
     )
+    counts = _with_overcommitted_owed(counts)
     if repeated := rows.height - counts.height:
         report.notes.append(f"Rows that repeat an item and location were added up: {repeated:,}.")
     before = vintages.counts(con, vintages.Vintage())
+    by_site = at_sites(counts, vintages.site_ids(con, vintages.Vintage(), entry.location_ids))
     if before is not None:
         if not entry.is_whole:
-            before = before.filter(pl.col("location_id").is_in(entry.location_ids))
+            before = before.filter(pl.col("location_id").is_in(by_site["location_id"].implode()))
         report.replaced = before.height
-        _compare(entry, before, counts)
+        _compare(entry, before, by_site)
+    add_counts(con, command, entry, by_site)
     results.append(con, "stock", counts.with_columns(load_id=entry.load_id))
     report.added = rows.height
 
 
-def _on_order() -> pl.Expr:
+def _with_overcommitted_owed(counts: pl.DataFrame) -> pl.DataFrame:
+    """More may be reserved than is there. The rest is owed to customers, and is no miscount."""
+    short = pl.min_horizontal(-pl.col("on_hand"), pl.col("reserved").fill_null(0)).clip(0)
+    return counts.with_columns(
+        on_hand=pl.col("on_hand") + short,
+        reserved=pl.col("reserved") - short,
+        backorders=pl.when(short > 0)
+        .then(pl.max_horizontal(short, "backorders"))
+        .otherwise("backorders"),
+    )
+
+
+def _on_order(on_order: pl.Expr) -> pl.Expr:
     """A list by bin may repeat the item's whole order on each row."""
-    on_order = pl.col("on_order")
-    return pl.when(on_order.n_unique() == 1).then(on_order.first()).otherwise(on_order.sum())
+    return (
+        pl.when(on_order.drop_nulls().n_unique() <= 1)
+        .then(on_order.max())
+        .otherwise(on_order.sum())
+    )
 
 
 def _compare(entry: PendingLoad, before: pl.DataFrame, counts: pl.DataFrame) -> None:

@@ -50,7 +50,7 @@ def store(
     # Order lines have no date of their own: a newer list may well end on an older order.
     if kind != "orders" and all(entry.report.last_date for entry, _ in files):
         files.sort(key=lambda file: file[0].report.last_date or date.min)
-    storer = _STORERS.get(kind) or _STORERS[KINDS[kind].storage]
+    storer = _STORERS.get(kind) or _STORERS[_storage(files[0][0])]
     for load_id, (entry, rows) in enumerate(files, command.command_id):
         entry.load_id, entry.is_alone = load_id, len(files) == 1
         if kind in _LIKE_SALES:
@@ -60,6 +60,11 @@ def store(
         marks.close(con, entry)
     consistency.check(con, kind, {entry.report.name: rows for entry, rows in files})
     return [entry for entry, _ in files]
+
+
+def _storage(entry: PendingLoad) -> Storage:
+    """Items have a source only where they were entered in the app."""
+    return Storage.BY_SOURCE if entry.report.source else KINDS[entry.report.kind].storage
 
 
 def _refuse_sales(con: Connection, entry: PendingLoad) -> None:
@@ -83,8 +88,9 @@ def _read(
     con: Connection, entry: PendingLoad, batches: Iterator[pl.DataFrame], codebook: Codebook
 ) -> pl.DataFrame:
     """The file's rows, with the names and types of their table."""
-    report, storage = entry.report, KINDS[entry.report.kind].storage
-    schema = queries.frame(con, f"FROM _store.{report.kind} LIMIT 0").drop("load_id").schema
+    report, storage = entry.report, _storage(entry)
+    table = vintages.snapshot_table(report.kind) if storage is Storage.BY_SOURCE else report.kind
+    schema = queries.frame(con, f"FROM _store.{table} LIMIT 0").drop("load_id").schema
     if storage is Storage.BY_KEY:
         schema["line"] = pl.Int64
     declared = [name for name in KINDS[report.kind].columns.values() if name not in schema]

@@ -1,14 +1,10 @@
 """Taking a load back, and restoring whatever it replaced."""
 
 from restock.errors import InputError
-from restock.settings.kinds import Storage, stored
 from restock.warehouse import queries
 from restock.warehouse.loading import codes, consistency, ledger, marks, summaries
 from restock.warehouse.loading.report import LoadReport
 from restock.warehouse.queries import Connection
-
-# Each load of these stores all of its rows, so no later load builds on it.
-_INDEPENDENT = ["stock", "availability", *stored(Storage.BY_SOURCE)]
 
 
 def undo(con: Connection, load_id: int | None = None) -> LoadReport:
@@ -45,8 +41,7 @@ def obstacle(con: Connection, load_id: int) -> tuple[str, str] | None:
             f"Load {load_id} is too old to undo: what it replaced has been pruned.",
             "Load the right data with --replace.",
         )
-    known = {"load_id": load_id, "independent": _INDEPENDENT}
-    if later := queries.value(con, queries.sql("dependent_loads"), known):
+    if later := queries.value(con, queries.sql("dependent_loads"), [load_id]):
         listed = ", ".join(map(str, later[:10])) + ", ..." * (len(later) > 10)
         return (
             f"Load {load_id} cannot be undone alone, as later loads build on it: {listed}.",

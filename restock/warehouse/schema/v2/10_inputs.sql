@@ -77,3 +77,4 @@ CREATE TABLE _store.promotions (
 
 COMMENT ON COLUMN loads.kind IS 'The kind of input, as restock load names it.';
 COMMENT ON COLUMN loads.source IS 'The sales channel, or the list that the load replaces; NULL for kinds that have no source.';
+COMMENT ON COLUMN sales.is_adjustment IS 'No customer and a price of zero or less, and not part of an order that was paid for: not demand.';
