@@ -13,15 +13,15 @@ import polars as pl
 from restock.settings.kinds import MAIN_LOCATION
 
 _SEPARATOR = re.compile(r"\s*[/\\>:]")
-# The engine's inputs that have one row for each of their other columns' values, and their sums.
-_SUMS = {
-    "series": (),
-    "traffic": ("rows", "listed"),
-    "sales_by_series": ("quantity",),
-    "sales_by_hour": ("rows",),
+# The engine's inputs that have one row for each of their other columns' values.
+_MERGED: dict[str, list[pl.Expr]] = {
+    "series": [],
+    "traffic": [pl.col("rows").sum(), pl.col("listed").sum()],
+    "sales_by_series": [pl.col("quantity").sum(), pl.col("first_date").min()],
+    "sales_by_hour": [pl.col("rows").sum()],
 }
 # The record of availability is written by site, and an item's own terms stay where they were given.
-_AS_GIVEN = ("shelf_spans", "items", "offers")
+_AS_GIVEN = ("shelf_spans", "items")
 
 
 def find_sites(
@@ -59,7 +59,7 @@ def at_sites(rows: pl.DataFrame, sites: Mapping[int, int]) -> pl.DataFrame:
 
 
 def placed(name: str, answer: object, sites: Mapping[int, int]) -> object:
-    """What the function of this name in `inputs` answered, by site."""
+    """What `inputs` answered for a function or a kind of this name, by site."""
     if not sites or not isinstance(answer, pl.DataFrame) or "location_id" not in answer.columns:
         return answer
     if name == "locations":
@@ -68,8 +68,7 @@ def placed(name: str, answer: object, sites: Mapping[int, int]) -> object:
             pl.col("supplied_by_id", "like_id").replace(dict(sites))
         )
     rows = answer if name in _AS_GIVEN else at_sites(answer, sites)
-    if name not in _SUMS:
+    if name not in _MERGED:
         return rows
-    sums = _SUMS[name]
-    keys = [column for column in rows.columns if column not in sums]
-    return rows.group_by(keys).agg(pl.col(sums).sum()).sort(keys).select(rows.columns)
+    keys = rows.drop(figure.meta.output_name() for figure in _MERGED[name]).columns
+    return rows.group_by(keys).agg(_MERGED[name]).sort(keys).select(rows.columns)

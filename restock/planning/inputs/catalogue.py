@@ -85,21 +85,27 @@ def with_item_rows(lines: pl.DataFrame, items: pl.DataFrame) -> pl.DataFrame:
 
 
 def without_charges(
-    records: Records, lines: pl.DataFrame, as_of: date | None, notices: Notices
+    records: Records,
+    lines: pl.DataFrame,
+    stock: pl.DataFrame | None,
+    as_of: date | None,
+    notices: Notices,
 ) -> pl.DataFrame:
     """Postage, tips and the like are inactive, unless they are in stock or listed as goods."""
+    if (charges := records.charges()).is_empty():
+        return lines
     listed = records.items(as_of).filter(pl.col("active") | pl.col("supplier_id").is_not_null())
-    charges = records.charges().join(listed, on="item_id", how="anti")["item_id"].implode()
-    is_held = (pl.col("on_hand").fill_null(0) > 0).any().over("item_id")
-    is_charge = pl.col("item_id").is_in(charges) & pl.col("active") & ~is_held
+    for goods in (listed, *([] if stock is None else [stock.filter(pl.col("on_hand") > 0)])):
+        charges = charges.join(goods, on="item_id", how="anti")
+    is_charge = pl.col("item_id").is_in(charges["item_id"].implode()) & pl.col("active")
     if len(items := lines.filter(is_charge)["item"]):
         notices.add("charges", items=items)
     return lines.with_columns(active=pl.col("active") & ~is_charge)
 
 
-def note_sites(records: Records, as_of: date | None, notices: Notices) -> None:
+def note_sites(records: Records, notices: Notices) -> None:
     """Say which locations are planned as part of another."""
-    if not (sites := records.sites(as_of)):
+    if not (sites := records.sites()):
         return
     codes = dict(records.codes("location").select("id", "code").iter_rows())
     parts = {codes[part]: codes[site] for part, site in sorted(sites.items())}
