@@ -40,7 +40,7 @@ def quarter(lines: pl.DataFrame, start: date, end: date) -> pl.DataFrame:
     later = lines.filter(pl.col("ordered").is_between(start, end, closed="left"))
     days = (later["received"] - later["ordered"]).dt.total_days().to_numpy()
     supplier, item = later["supplier"].to_numpy(), later["item"].to_numpy()
-    law = record.rows(record.locate(supplier, item)[0])
+    distribution = record.rows(record.locate(supplier, item)[0])
     summary = record.summary()
     view = dict(zip(summary.supplier_id, summary.p90_days, strict=True))
     past = lines.filter(pl.col("received") < start).with_columns(
@@ -53,7 +53,7 @@ def quarter(lines: pl.DataFrame, start: date, end: date) -> pl.DataFrame:
         return pl.Series(np.where(np.isnan(limit), np.nan, days <= limit)).fill_nan(None)
 
     return later.select("ordered").with_columns(
-        **{f"learnt p{level * 100:.0f}": days <= law.quantile(level) for level in LEVELS},
+        **{f"learnt p{level * 100:.0f}": days <= distribution.quantile(level) for level in LEVELS},
         **{"p90_days of the view": covered(view), "p90 of received lines alone": covered(plain)},
     )
 

@@ -28,4 +28,4 @@ class BusyError(RestockError):
 
 
 class DataWarning(UserWarning):
-    """A doubt about the data. The result stands, but may not be what was meant."""
+    """A warning about the data. The result stands, but may not be what was meant."""

@@ -32,7 +32,11 @@ HISTORY = (
     _option("--scheduler", "ADDRESS", "Spread the work over this Dask cluster."),
 )
 DECISION = (
-    _option("--lead-time", "TIME", "14d, 2w, or a law: 7d:0.8,21d:0.2.  [default: learnt, or 7d]"),
+    _option(
+        "--lead-time",
+        "TIME",
+        "14d, 2w, or a distribution: 7d:0.8,21d:0.2.  [default: learnt, or 7d]",
+    ),
     _option("--lead-time-sd", "TIME", "The standard deviation of the lead time."),
     _option(
         "--review", "TIME", "Until the next chance to order; 0d is at any time.  [default: 7d]"

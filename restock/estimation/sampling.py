@@ -14,7 +14,7 @@ LARGEST_SMALL_SAMPLE = 30
 
 
 class SampleTotal(Student):
-    """Student's law or the normal, with the doubt about the mean in its scale."""
+    """Student's distribution or the normal, with the uncertainty of the mean in its scale."""
 
     @property
     def rule(self) -> Any:
@@ -23,7 +23,7 @@ class SampleTotal(Student):
 
 
 def degrees_of_freedom(sample_size: ArrayLike) -> Floats:
-    """One fewer than the size of a small sample; infinite, which is the normal law, beyond."""
+    """One fewer than the size of a small sample; infinite, as for the normal, beyond."""
     size = np.asarray(sample_size, dtype=float)
     return np.where(size <= LARGEST_SMALL_SAMPLE, size - 1, np.inf)
 

@@ -13,12 +13,12 @@ from restock.estimation.distributions.base import Distribution
 from restock.estimation.distributions.convolution import Term, exact_sum, normal_sum
 from restock.estimation.distributions.frozen import Frozen
 from restock.estimation.distributions.student import Student
-from restock.estimation.distributions.table import Table
+from restock.estimation.distributions.table import Tabulated
 
 Rule = Literal["exact", "normal"]
 
 
-@labels.labelled(purchase=labels.law_or_list, customers=labels.law)
+@labels.labelled(purchase=labels.distribution_or_list, customers=labels.distribution)
 def customer_total(
     purchase: DistributionLike | Sequence[DistributionLike],
     *,
@@ -27,7 +27,7 @@ def customer_total(
 ) -> Distribution:
     """The total of independent purchases by a number of `customers`, which may be random.
 
-    A list gives each customer their own law, and needs no `customers`.
+    A list gives each customer their own distribution, and needs no `customers`.
 
     >>> print(customer_total({1: 0.5, 2: 0.5}, customers=2).cdf(3))
     0.75
@@ -37,16 +37,20 @@ def customer_total(
             raise InputError("customers was not given.", "Pass a number or a distribution.")
         term = Term(as_demand(purchase, "purchase"), _count(customers, "customers", rule))
         return _total([term], rule, "purchase")
-    laws = _laws(purchase, "purchase")
-    if customers is not None and np.any(customers != len(laws)):
+    distributions = _distributions(purchase, "purchase")
+    if customers is not None and np.any(customers != len(distributions)):
         raise InputError(
-            f"purchase lists {len(laws)} customers, but customers is {customers}.",
+            f"purchase lists {len(distributions)} customers, but customers is {customers}.",
             "With a list, leave customers out.",
         )
-    return _total([Term(law, Table([1], [1])) for law in laws], rule, "purchase")
+    return _total(
+        [Term(distribution, Tabulated([1], [1])) for distribution in distributions],
+        rule,
+        "purchase",
+    )
 
 
-@labels.labelled(demand=labels.law, lead_time=labels.law)
+@labels.labelled(demand=labels.distribution, lead_time=labels.distribution)
 def lead_time_demand(
     demand: DistributionLike, *, lead_time: DistributionLike, rule: Rule = "exact"
 ) -> Distribution:
@@ -59,7 +63,7 @@ def lead_time_demand(
     return _total([term], rule, "demand")
 
 
-@labels.labelled(lots=labels.law_or_list)
+@labels.labelled(lots=labels.distribution_or_list)
 def cyclic_demand(
     lots: Sequence[DistributionLike] | ArrayLike,
     *,
@@ -74,19 +78,19 @@ def cyclic_demand(
     >>> cyclic_demand([10, 10], cycles=28, horizon=14)
     Distribution(mean=10., sd=7.0711)
     """
-    laws = _laws(lots if _is_list(lots) else [lots], "lots")
+    distributions = _distributions(lots if _is_list(lots) else [lots], "lots")
     turns = checks.amount(horizon, "horizon") / checks.each(
-        checks.positive(cycles, "cycles"), len(laws), "cycles"
+        checks.positive(cycles, "cycles"), len(distributions), "cycles"
     )
     sure, chances = np.divmod(np.round(turns, 12), 1)  # 0.3 / 0.1 is three whole cycles
     terms = [
-        Term(law, Table([n, n + 1], [1 - chance, chance]))
-        for law, n, chance in zip(laws, sure, chances, strict=True)
+        Term(distribution, Tabulated([n, n + 1], [1 - chance, chance]))
+        for distribution, n, chance in zip(distributions, sure, chances, strict=True)
     ]
     return _total(terms, rule, "lots")
 
 
-@labels.labelled(customers=labels.law_or_list)
+@labels.labelled(customers=labels.distribution_or_list)
 def buyers(
     customers: ArrayLike | DistributionLike,
     *,
@@ -95,7 +99,7 @@ def buyers(
 ) -> Distribution:
     """How many of `customers` come, each independently with `probability`.
 
-    The exact law is binomial. The Poisson rule is fair up to a probability of 0.1, and the normal
+    It is exactly binomial. The Poisson rule is fair up to a probability of 0.1, and the normal
     from 50 customers when the probability is not extreme.
 
     >>> print(buyers(10, probability=0.3).ppf(0.95))
@@ -107,7 +111,11 @@ def buyers(
     chance = checks.share(probability, "probability")
     if isinstance(customers, Mapping) or hasattr(customers, "cdf"):
         each = checks.single(chance, "probability")
-        one = Frozen(stats.poisson(each)) if rule == "poisson" else Table([0, 1], [1 - each, each])
+        one = (
+            Frozen(stats.poisson(each))
+            if rule == "poisson"
+            else Tabulated([0, 1], [1 - each, each])
+        )
         terms = [Term(one, as_counts(customers, "customers"))]
         return normal_sum(terms) if rule == "normal" else exact_sum(terms, "customers")
     count = checks.whole(customers, "customers")
@@ -121,10 +129,10 @@ def _is_list(given: Any) -> bool:
     return hasattr(given, "__len__") and not isinstance(given, Mapping | str)
 
 
-def _laws(given: Any, name: str) -> list[Distribution]:
+def _distributions(given: Any, name: str) -> list[Distribution]:
     if not len(given):
         raise InputError(f"{name} is empty.", "List at least one customer.")
-    return [as_demand(law, name) for law in given]
+    return [as_demand(distribution, name) for distribution in given]
 
 
 def _count(given: DistributionLike, name: str, rule: Rule) -> Distribution:

@@ -31,7 +31,7 @@ def plan(con: Connection, settings: Settings, progress: Progress | None = None) 
     timeline = inputs.timeline
     if not timeline.is_history:
         _follow_up_earlier_runs(con, inputs)
-    clock.lap("survey")
+    clock.lap("inputs")
 
     model_version, model = model_for(con, inputs, progress)
     clock.lap("model")

@@ -17,7 +17,7 @@ from restock.presentation.python.keywords import in_keywords
 from restock.presentation.summaries.load_summary import add_loads
 from restock.presentation.summary import Summary, condensed
 from restock.settings import KINDS, ReadOptions, Settings
-from restock.warehouse import database, loading, queries
+from restock.warehouse import database, loading, lone_run
 
 _log = logging.getLogger("restock")
 
@@ -102,12 +102,14 @@ def _advise(
             first[kind] = reports[0]
             found += _tell_of_loads(reports)
         plan(con, parsed)
-        found += _tell_of_plan(con)
-        period = queries.value(con, "SELECT period FROM runs")
+        found += _tell_of_plan(lone_run.notes(con))
+        period = lone_run.period(con)
         found += frame_checks.bare_durations(settings, period)
-        found += frame_checks.sunday_weeks(con, first["sales"], period)
-        found += frame_checks.merged_codes(con)
-        advice = queries.frame(con, "SELECT * EXCLUDE (run_id) FROM recommendation_history")
+        if period == "week" and lone_run.is_dated_on_sundays(con):
+            found += frame_checks.sunday_weeks(first["sales"])
+        for kind in ("item", "location"):
+            found += frame_checks.merged_codes(kind, lone_run.merged_spellings(con, kind))
+        advice = lone_run.recommendations(con)
     if "stock" in frames and "items" not in first:
         found += frame_checks.item_columns(frames["stock"], first["stock"])
     if "sales" in frames:
@@ -124,9 +126,8 @@ def _tell_of_loads(reports: list[loading.LoadReport]) -> list[str]:
     return [text for one in reports for text in (*one.warnings, *frame_checks.rejected_rows(one))]
 
 
-def _tell_of_plan(con: queries.Connection) -> list[str]:
+def _tell_of_plan(notes: pl.DataFrame) -> list[str]:
     """Log what was assumed, and return the warnings. Rejected rows were told of in more detail."""
-    notes = queries.frame(con, "SELECT kind, message FROM notes WHERE topic <> 'rejects'")
     for kind, message in notes.filter(pl.col("kind") != "warning").rows():
         _log.info("%s%s", "Assumed: " * (kind == "assumption"), in_keywords(message))
     return notes.filter(kind="warning")["message"].to_list()

@@ -68,18 +68,18 @@ def parse_lead_time(text: object, name: str) -> tuple[tuple[float, float], ...]:
     else:
         return ((parse_duration(text, name), 1.0),)
     remedy = "Write it like 14d, or 7d:0.8,21d:0.2 with probabilities that add up to 1."
-    law: dict[float, float] = {}
+    distribution: dict[float, float] = {}
     for duration, weight in pairs:
         probability = _fraction(_clean(weight))
         if probability is None:
             raise _refuse(name, text, "a list of times and probabilities", remedy)
         days = parse_duration(duration, name)
-        law[days] = law.get(days, 0.0) + probability
-    total = sum(law.values())
+        distribution[days] = distribution.get(days, 0.0) + probability
+    total = sum(distribution.values())
     # Three thirds are written 0.33 each.
     if abs(total - 1) > 0.0101:
         raise InputError(f'{name}: the probabilities in "{text}" add up to {total:g}.', remedy)
-    return tuple((days, weight / total) for days, weight in sorted(law.items()) if weight)
+    return tuple((days, weight / total) for days, weight in sorted(distribution.items()) if weight)
 
 
 def parse_share(text: object, name: str) -> float:

@@ -19,16 +19,16 @@ def tables(values):
     return weights.map(lambda w: {value: share / sum(w.values()) for value, share in w.items()})
 
 
-def enumerated(laws):
+def enumerated(distributions):
     totals = Counter()
-    for draws in product(*(law.items() for law in laws)):
+    for draws in product(*(distribution.items() for distribution in distributions)):
         totals[sum(value for value, _ in draws)] += prod(chance for _, chance in draws)
     return totals
 
 
-def assert_same_law(law, totals):
-    assert law.values.tolist() == sorted(totals)
-    assert law.probabilities == pytest.approx([totals[value] for value in sorted(totals)])
+def assert_same_distribution(distribution, totals):
+    assert distribution.values.tolist() == sorted(totals)
+    assert distribution.probabilities == pytest.approx([totals[value] for value in sorted(totals)])
 
 
 @settings(derandomize=True, deadline=None, max_examples=40)
@@ -37,13 +37,13 @@ def test_a_random_number_of_purchases_matches_enumeration(purchase, customers):
     totals = Counter()
     for count, chance in customers.items():
         totals.update({x: chance * p for x, p in enumerated([purchase] * count).items()})
-    assert_same_law(customer_total(purchase, customers=customers), totals)
+    assert_same_distribution(customer_total(purchase, customers=customers), totals)
 
 
 @settings(derandomize=True, deadline=None, max_examples=25)
 @given(st.lists(tables(st.integers(0, 20)), min_size=1, max_size=4))
-def test_each_customer_may_have_their_own_law(laws):
-    assert_same_law(customer_total(laws), enumerated(laws))
+def test_each_customer_may_have_their_own_distribution(distributions):
+    assert_same_distribution(customer_total(distributions), enumerated(distributions))
 
 
 @pytest.mark.parametrize(("mean", "periods"), [(0, 3), (0.5, 1), (0.5, 9), (1e6, 30), (2, 10**6)])
@@ -89,15 +89,15 @@ def test_cyclic_demand_matches_customers_at_random_phases():
     cycles, lots = np.array([7, 20, 45]), np.array([5, 12, 30])
     orders = np.ceil((25 - random.random((100_000, 3)) * cycles) / cycles)
     drawn = random.poisson(orders * lots).sum(1)
-    law = cyclic_demand([stats.poisson(lot) for lot in lots], cycles=cycles, horizon=25)
-    assert law.cdf([30, 50, 75]) == pytest.approx(
+    distribution = cyclic_demand([stats.poisson(lot) for lot in lots], cycles=cycles, horizon=25)
+    assert distribution.cdf([30, 50, 75]) == pytest.approx(
         [(drawn <= x).mean() for x in (30, 50, 75)], abs=0.005
     )
 
 
 def test_whole_cycles_leave_no_doubt():
-    law = cyclic_demand([2.5, 4], cycles=0.1, horizon=0.3)
-    assert (law.mean(), law.std()) == (19.5, 0)
+    distribution = cyclic_demand([2.5, 4], cycles=0.1, horizon=0.3)
+    assert (distribution.mean(), distribution.std()) == (19.5, 0)
 
 
 def test_a_sample_total_covers_as_often_as_it_says():
@@ -112,8 +112,8 @@ def test_the_sample_rule_changes_after_thirty():
 
 
 def test_buyers_among_a_poisson_crowd_are_poisson():
-    law = buyers(stats.poisson(50), probability=0.2)
-    assert law.cdf([5, 10, 15]) == pytest.approx(stats.poisson.cdf([5, 10, 15], 10))
+    distribution = buyers(stats.poisson(50), probability=0.2)
+    assert distribution.cdf([5, 10, 15]) == pytest.approx(stats.poisson.cdf([5, 10, 15], 10))
 
 
 @pytest.mark.parametrize("rule", ["exact", "normal"])

@@ -26,8 +26,8 @@ def record_of(days, *, supplier=0, item=0, ordered=None, order=-1, today=1000):
     )
 
 
-def law_of(record, supplier=0, item=0):
-    return Nodes(*record.law([supplier], [item])[:2])
+def distribution_of(record, supplier=0, item=0):
+    return Nodes(*record.distribution([supplier], [item])[:2])
 
 
 def wait_of(record, age, due_in):
@@ -40,8 +40,8 @@ def test_a_constant_record_gives_that_constant_beside_an_erratic_supplier(days):
     record = record_of(np.r_[[days] * 20, erratic], supplier=np.repeat([0, 1], [20, 60]))
     summary = record.summary()
     assert (summary.median_days[0], summary.p90_days[0]) == (days, days)
-    assert law_of(record).mean()[0] == pytest.approx(days, rel=0.01, abs=0.05)
-    assert law_of(record).quantile(0.98)[0] == pytest.approx(days, rel=0.01, abs=0.05)
+    assert distribution_of(record).mean()[0] == pytest.approx(days, rel=0.01, abs=0.05)
+    assert distribution_of(record).quantile(0.98)[0] == pytest.approx(days, rel=0.01, abs=0.05)
 
 
 def test_open_orders_remove_the_bias_toward_quick_deliveries():
@@ -71,31 +71,37 @@ def test_the_lines_of_one_order_share_one_vote():
     assert record_of(days, order=order, ordered=order).summary().median_days[0] == 10
 
 
-def test_items_that_differ_get_their_own_law_and_others_the_suppliers():
+def test_items_that_differ_get_their_own_distribution_and_others_the_suppliers():
     record = record_of(np.tile([5, 30], 12), item=np.tile([0, 1], 12))
-    law = record.law([0, 0, 0, 9, -1], [0, 1, 2, 2, 1])
-    assert law.basis.tolist() == [Basis.ITEM, Basis.ITEM, Basis.SUPPLIER, Basis.POOL, Basis.ITEM]
-    assert Nodes(*law[:2]).mean() == pytest.approx([5, 30, 17.5, 17.5, 30], abs=0.7)
+    distribution = record.distribution([0, 0, 0, 9, -1], [0, 1, 2, 2, 1])
+    assert distribution.basis.tolist() == [
+        Basis.ITEM,
+        Basis.ITEM,
+        Basis.SUPPLIER,
+        Basis.POOL,
+        Basis.ITEM,
+    ]
+    assert Nodes(*distribution[:2]).mean() == pytest.approx([5, 30, 17.5, 17.5, 30], abs=0.7)
 
 
 def test_items_that_differ_by_chance_stay_with_their_supplier():
     rng = np.random.default_rng(2)
     days, item = rng.gamma(4, 5, 400).round(), np.tile(np.arange(80), 5)
-    law = record_of(days, item=item).law(np.zeros(80, int), np.arange(80))
+    distribution = record_of(days, item=item).distribution(np.zeros(80, int), np.arange(80))
     raw = np.bincount(item, days) / 5
-    assert Nodes(*law[:2]).mean().std() < raw.std() / 3
+    assert Nodes(*distribution[:2]).mean().std() < raw.std() / 3
 
 
 def test_mistyped_and_forgotten_orders_are_counted_and_left_out():
     record = record_of([7] * 20 + [-3, 3660, NAN], today=9000)
     assert (record.unusable, record.abandoned) == (2, 1)
-    assert law_of(record).mean()[0] == pytest.approx(7, abs=0.05)
+    assert distribution_of(record).mean()[0] == pytest.approx(7, abs=0.05)
 
 
 @pytest.mark.parametrize("days", [[], [NAN, NAN]])
 def test_nothing_is_learnt_without_a_delivery(days):
     record = record_of(days)
-    assert not record.law([0], [0]).learnt.any()
+    assert not record.distribution([0], [0]).learnt.any()
     assert len(record.summary().supplier_id) == 0
 
 
@@ -124,13 +130,15 @@ def test_an_undated_order_takes_the_rest_of_the_default():
 
 @pytest.mark.parametrize(("mean", "sd"), [(14, 3), (7, 5), (10, 0), (0, 2)])
 def test_nodes_keep_a_given_mean_and_deviation(mean, sd):
-    law = from_mean_sd(mean, sd)
-    assert law.mean()[0] == pytest.approx(mean)
-    assert ((law.days - mean) ** 2 * law.probability).sum() == pytest.approx(sd**2 * (mean > 0))
+    distribution = from_mean_sd(mean, sd)
+    assert distribution.mean()[0] == pytest.approx(mean)
+    assert ((distribution.days - mean) ** 2 * distribution.probability).sum() == pytest.approx(
+        sd**2 * (mean > 0)
+    )
 
 
 @pytest.mark.parametrize("level", [0.9, 0.95, 0.99])
-def test_a_few_nodes_give_the_service_of_the_whole_law(level):
+def test_a_few_nodes_give_the_service_of_the_whole_distribution(level):
     days = np.arange(1.0, 200)
     mass = stats.gamma.pdf(days, 5, scale=4)
     few = compress(Nodes(days[None], mass[None]))
@@ -149,13 +157,13 @@ LINE = st.tuples(
 
 @settings(derandomize=True, max_examples=60, deadline=None)
 @given(st.lists(LINE, min_size=1, max_size=25))
-def test_any_record_gives_proper_laws(lines):
+def test_any_record_gives_proper_distributions(lines):
     supplier, item, ordered, days = map(np.array, zip(*lines, strict=True))
     record = record_of(days, supplier=supplier, item=item, ordered=ordered, today=300)
     wait = remaining(
         record, supplier=supplier, item=item, age=300 - ordered, due_in=days - 100, default=7
     )
-    for law in (record.law(supplier, item), wait):
-        assert law.probability.sum(axis=1) == pytest.approx(1)
-        assert (law.probability >= 0).all() and (law.days >= 0).all()
-        assert (np.diff(law.days) >= 0).all()
+    for distribution in (record.distribution(supplier, item), wait):
+        assert distribution.probability.sum(axis=1) == pytest.approx(1)
+        assert (distribution.probability >= 0).all() and (distribution.days >= 0).all()
+        assert (np.diff(distribution.days) >= 0).all()

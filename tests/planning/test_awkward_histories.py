@@ -95,14 +95,14 @@ def test_the_window_starts_today_if_only_closed_days_have_passed(shop, sold, ran
 
 def test_a_marked_order_is_not_topped_up_the_same_night(shop, sold, random):
     store = shop(sold(random.poisson(10, (1, 300))), stock={"item": ["I00000"], "on_hand": [100]})
-    law = "14d:0.8,28d:0.2"
-    assert store.plan(lead_time=law)["order_quantity"][0] > 100
+    distribution = "14d:0.8,28d:0.2"
+    assert store.plan(lead_time=distribution)["order_quantity"][0] > 100
     lines = store.sql("""
         SELECT *, order_quantity AS quantity, as_of + 1 AS ordered_on, NULL AS supplier_id
         FROM _store.recommendations
     """)
     loading.mark_ordered(store.con, lines)
-    assert store.plan(lead_time=law)["order_quantity"][0] == 0
+    assert store.plan(lead_time=distribution)["order_quantity"][0] == 0
 
 
 @pytest.mark.parametrize(("pack", "bought"), [(500, 500), (1000, 0)])

@@ -67,7 +67,7 @@ def test_value_counts_are_a_distribution():
 
 
 @pytest.mark.parametrize("series", [SHARES.rename(None), pd.Series([1, 1, 2]).value_counts()])
-def test_a_series_that_may_be_a_law_or_a_list_is_refused(series):
+def test_a_series_that_may_be_a_distribution_or_a_list_is_refused(series):
     with pytest.raises(InputError, match="to_list"):
         simulate(BaseStock(6), series)
 
@@ -98,8 +98,10 @@ def test_values_by_stage_may_be_series_in_any_order():
         (stats.Binomial(n=[10, 400], p=0.3), stats.binom([10, 400], 0.3)),
     ],
 )
-def test_scipys_random_variables_agree_with_its_frozen_laws(variable, frozen):
-    new, old = (newsvendor(law, overage=1, underage=4) for law in (variable, frozen))
+def test_scipys_random_variables_agree_with_its_frozen_distributions(variable, frozen):
+    new, old = (
+        newsvendor(distribution, overage=1, underage=4) for distribution in (variable, frozen)
+    )
     assert np.array([new.quantity, new.cost]) == pytest.approx(np.array([old.quantity, old.cost]))
 
 

@@ -24,7 +24,7 @@ def test_a_target_displaces_another_kind_of_target_but_not_the_holding_cost():
     assert merged({"holding_cost": "1/w"}, {"service_level": 0.9}).service_level == 0.9
 
 
-def test_a_lead_time_law_displaces_the_files_standard_deviation():
+def test_a_lead_time_distribution_displaces_the_files_standard_deviation():
     assert merged({"lead_time": "7d:0.5,9d:0.5"}, {"lead_time_sd": "2d"}).lead_time_sd is None
 
 

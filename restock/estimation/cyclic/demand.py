@@ -6,7 +6,7 @@ import numpy as np
 
 from restock.estimation.cyclic.bookings import Bookings, booked_orders, without_booked
 from restock.estimation.cyclic.rhythms import Rhythms
-from restock.estimation.cyclic.schedule import Schedule
+from restock.estimation.cyclic.schedule import OrderSchedule
 from restock.estimation.cyclic.totals import Spliced, Trade, TradeTotal
 from restock.estimation.distributions.base import Distribution, Floats, Ints
 from restock.estimation.distributions.counts import Counts
@@ -28,7 +28,7 @@ class Cyclic(DemandForecast):
         self._rhythms, self._usual, self._rest = rhythms, usual, rest
         self._window = window[rhythms.rows].astype(float)
         self._others = rhythms.rest.demand.sum(axis=1) > 0
-        self._schedule = Schedule(rhythms, usual.cumulative.shape[1] - 1)
+        self._schedule = OrderSchedule(rhythms, usual.cumulative.shape[1] - 1)
         self._walk_in = np.where(self._others[:, None], rest.cumulative, 0)
         first = np.searchsorted(rhythms.owner, np.arange(len(rhythms.rows)))
         orders = self._expected = self._schedule.expected()
@@ -75,7 +75,7 @@ class Cyclic(DemandForecast):
 
     def _trade(self, start: Floats, end: Floats) -> Trade:
         if (reach := int(np.ceil(max(start.max(), end.max())))) > self._schedule.horizon:
-            self._schedule = Schedule(self._rhythms, reach)
+            self._schedule = OrderSchedule(self._rhythms, reach)
         owner, (lot, variance, sample) = self._rhythms.owner, self._rhythms.lots
         at_least = self._schedule.at_least(start[owner], end[owner])
         if self._booked is not None:

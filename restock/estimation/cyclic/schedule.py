@@ -11,7 +11,7 @@ _GONE = 0.9
 _LATE = 2.5  # standard deviations
 
 
-class Schedule:
+class OrderSchedule:
     """By account, for `horizon` periods. What is due on a closed day comes on the next open one."""
 
     def __init__(self, rhythms: Rhythms, horizon: int) -> None:

@@ -11,7 +11,7 @@ from restock.estimation.distributions import checks, labels
 from restock.estimation.distributions.base import Distribution
 from restock.estimation.distributions.frozen import Frozen, parameters
 from restock.estimation.distributions.student import Student
-from restock.estimation.distributions.table import Table, tabulate
+from restock.estimation.distributions.table import Tabulated, tabulate
 from restock.estimation.distributions.variable import Variable
 
 
@@ -39,7 +39,7 @@ def as_distribution(given: Any, name: str) -> Distribution:
     if isinstance(given, Mapping) or labels.holds_probabilities(given):
         return _from_mapping(given, name)
     if isinstance(given, Real):
-        return Table([checks.finite(given, name)], [1])
+        return Tabulated([checks.finite(given, name)], [1])
     if getattr(given, "numargs", None) == 0:  # rv_discrete(values=...) and rv_histogram
         given = given.freeze()
     if hasattr(given, "dist") and hasattr(given, "kwds"):
@@ -55,43 +55,45 @@ def as_distribution(given: Any, name: str) -> Distribution:
 
 
 def as_demand(given: Any, name: str) -> Distribution:
-    """The law of a quantity that is not negative. A normal's lower tail is tolerated."""
-    law = as_distribution(given, name)
-    checks.non_negative(law.values if isinstance(law, Table) else law.mean(), name)
-    return law
+    """The distribution of a quantity that is not negative. A normal's lower tail is tolerated."""
+    distribution = as_distribution(given, name)
+    checks.non_negative(
+        distribution.values if isinstance(distribution, Tabulated) else distribution.mean(), name
+    )
+    return distribution
 
 
 def as_one_demand(given: Any, name: str) -> Distribution:
     """The same, for a model that does not broadcast."""
-    law = as_demand(given, name)
-    checks.single(np.asarray(law.mean() + law.var()), name)
-    return law
+    distribution = as_demand(given, name)
+    checks.single(np.asarray(distribution.mean() + distribution.var()), name)
+    return distribution
 
 
-def as_counts(given: Any, name: str, remedy: str = "Count it in whole units.") -> Table:
-    """One law on 0, 1, 2 and so on."""
-    law = as_one_demand(given, name)
-    if not law.discrete:
+def as_counts(given: Any, name: str, remedy: str = "Count it in whole units.") -> Tabulated:
+    """One distribution on 0, 1, 2 and so on."""
+    distribution = as_one_demand(given, name)
+    if not distribution.discrete:
         raise InputError(f"{name} takes values that are not whole numbers.", remedy)
-    table = tabulate(law, name)
+    table = tabulate(distribution, name)
     checks.non_negative(table.values, name)
     return table
 
 
-def _from_mapping(given: Mapping[Any, float], name: str) -> Table:
+def _from_mapping(given: Mapping[Any, float], name: str) -> Tabulated:
     values = checks.finite([value for value, _ in given.items()], name)
     probabilities = checks.non_negative([p for _, p in given.items()], f"A probability in {name}")
     if abs(probabilities.sum() - 1) > 1e-8:
         raise InputError(
             f"The probabilities of {name} sum to {probabilities.sum():.10g}.", "They must sum to 1."
         )
-    return Table(values, probabilities)
+    return Tabulated(values, probabilities)
 
 
 def _from_scipy(frozen: Any, name: str) -> Distribution:
     _, loc, scale = parameters(frozen)
     if hasattr(frozen.dist, "xk"):
-        return Table(frozen.dist.xk + loc, frozen.dist.pk)
+        return Tabulated(frozen.dist.xk + loc, frozen.dist.pk)
     if frozen.dist.name == "norm":
         deviation = checks.non_negative(scale, f"The deviation of {name}")
         return Student(checks.finite(loc, name), deviation, np.inf)
@@ -99,12 +101,12 @@ def _from_scipy(frozen: Any, name: str) -> Distribution:
 
 
 def _from_variable(variable: Any, name: str) -> Distribution:
-    law = _with_finite_mean(Variable(variable), name)
+    distribution = _with_finite_mean(Variable(variable), name)
     is_normal = type(variable).__name__ in ("Normal", "StandardNormal")
-    return Student(law.mean(), law.std()) if is_normal else law
+    return Student(distribution.mean(), distribution.std()) if is_normal else distribution
 
 
-def _with_finite_mean(law: Distribution, name: str) -> Distribution:
-    if not np.all(np.isfinite(law.mean())):
+def _with_finite_mean(distribution: Distribution, name: str) -> Distribution:
+    if not np.all(np.isfinite(distribution.mean())):
         raise InputError(f"{name} has no finite mean.", "Check the distribution's parameters.")
-    return law
+    return distribution

@@ -18,7 +18,7 @@ TIE = 1e-10
 
 
 class Distribution(ABC):
-    """The law of a quantity, or of an array of quantities."""
+    """The distribution of a quantity, or of an array of quantities."""
 
     discrete: bool = False
     """Whether all values are whole numbers."""

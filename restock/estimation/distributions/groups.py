@@ -10,6 +10,7 @@ from restock.estimation.distributions.counts import Counts
 from restock.estimation.distributions.demand_forecast import DemandForecast
 
 _FINEST = 1e6
+_LEAST_VARIANCE = 0.01  # of the members' own: an estimated correlation never cancels them fully
 
 
 @dataclass(frozen=True)
@@ -68,7 +69,13 @@ class Groups:
     def variance(self, sd: Floats, correlation: Floats) -> Floats:
         """Of the sum of members with these standard deviations."""
         apart = self.sum(sd**2)
-        return np.maximum(apart + correlation * (self.sum(sd) ** 2 - apart), apart / 100)
+        together = variance_of_sum(apart, self.sum(sd), correlation)
+        return np.maximum(together, apart * _LEAST_VARIANCE)
+
+
+def variance_of_sum(variances: Floats, sds: Floats, correlation: Floats) -> Floats:
+    """Of equally correlated parts, from the sums of their variances and standard deviations."""
+    return variances + correlation * (sds**2 - variances)
 
 
 class Pooled(DemandForecast):
@@ -100,9 +107,9 @@ class Pooled(DemandForecast):
         times = (self._groups.spread(time) * self._stretch for time in (start, end))
         return Counts(*self.moments(self._members.between(*times)))
 
-    def moments(self, law: Distribution) -> tuple[Floats, Floats]:
-        """The mean and variance of each group's sum, given its members' law."""
-        sd = law.std() * self._scale
-        mean = self._groups.sum(law.mean() * self._scale)
+    def moments(self, distribution: Distribution) -> tuple[Floats, Floats]:
+        """The mean and variance of each group's sum, given its members' distribution."""
+        sd = distribution.std() * self._scale
+        mean = self._groups.sum(distribution.mean() * self._scale)
         widest = self._groups.sum(sd * self._body) ** 2
         return mean, np.minimum(self._groups.variance(sd, self.correlation), widest)

@@ -76,12 +76,12 @@ def numbers(given: Any, name: str) -> Read:
     return given, []
 
 
-def law(given: Any, name: str) -> Read:
+def distribution(given: Any, name: str) -> Read:
     """A distribution. The labels of a Series of probabilities are its values."""
     return (given, []) if _is_pandas(given) else numbers(given, name)
 
 
-def law_or_list(given: Any, name: str) -> Read:
+def distribution_or_list(given: Any, name: str) -> Read:
     """A distribution or a list of quantities, either of which a Series may be."""
     if isinstance(given, list | tuple):
         return given, []

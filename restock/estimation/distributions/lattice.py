@@ -8,13 +8,13 @@ from scipy import fft
 
 from restock.errors import InputError
 from restock.estimation.distributions.base import Floats
-from restock.estimation.distributions.table import MOST_VALUES, Table
+from restock.estimation.distributions.table import MOST_VALUES, Tabulated
 
 _LOG_TAIL = 37.0  # e⁻³⁷ is below the precision of a float
 _NEGLIGIBLE = 1e-18
 
 
-def lattice_sum(terms: Sequence[tuple[Table, Table]]) -> tuple[Floats, Floats]:
+def lattice_sum(terms: Sequence[tuple[Tabulated, Tabulated]]) -> tuple[Floats, Floats]:
     """Consecutive values and their probabilities, for the total of (draw, how many) pairs."""
     low, high = -_reach(terms, -1), _reach(terms, 1)
     if high - low >= MOST_VALUES:
@@ -33,7 +33,7 @@ def lattice_sum(terms: Sequence[tuple[Table, Table]]) -> tuple[Floats, Floats]:
     return np.arange(float(low), high + 1), masses / masses.sum()
 
 
-def _reach(terms: Sequence[tuple[Table, Table]], side: int) -> int:
+def _reach(terms: Sequence[tuple[Tabulated, Tabulated]], side: int) -> int:
     """A value that side × total practically never exceeds, by Chernoff's bound."""
     variance = sum(n.mean() * x.var() + x.mean() ** 2 * n.var() for x, n in terms)
     widest = max(np.ptp(draw.values) for draw, _ in terms)
@@ -45,14 +45,14 @@ def _reach(terms: Sequence[tuple[Table, Table]], side: int) -> int:
     return int(np.ceil(min(certain, np.min((growth + _LOG_TAIL) / slopes))))
 
 
-def _log_moments(law: Table, slopes: Floats) -> Floats:
+def _log_moments(distribution: Tabulated, slopes: Floats) -> Floats:
     """log E exp(slope · X) for each slope."""
-    exponents = np.outer(slopes, law.values) + np.log(law.probabilities)
+    exponents = np.outer(slopes, distribution.values) + np.log(distribution.probabilities)
     top = exponents.max(1)
     return top + np.log(np.exp(exponents - top[:, None]).sum(1))
 
 
-def _generating(count: Table, points: Any) -> Any:
+def _generating(count: Tabulated, points: Any) -> Any:
     """E pointⁿ over the count n, dropping each point once its powers have died away."""
     total = np.zeros(points.size, dtype=complex)
     alive, power = np.arange(points.size), np.ones(points.size, dtype=complex)

@@ -1,4 +1,4 @@
-"""Student's law, and the normal as its limit."""
+"""Student's distribution, and the normal as its limit."""
 
 from typing import Any
 

@@ -13,10 +13,10 @@ MOST_VALUES = 2**23
 _TAIL = 1e-13
 
 
-class Table(Distribution):
+class Tabulated(Distribution):
     """Finitely many `values`, rising, each with its entry of `probabilities`.
 
-    >>> Table([0, 5], [0.75, 0.25]).ppf([0.75, 0.8])
+    >>> Tabulated([0, 5], [0.75, 0.25]).ppf([0.75, 0.8])
     array([0., 5.])
     """
 
@@ -62,22 +62,22 @@ def _sums_to_end(terms: Floats) -> Floats:
     return np.append(np.cumsum(terms[::-1])[::-1], 0)
 
 
-def tabulate(law: Distribution, name: str) -> Table:
-    """One whole-valued law as a table, less tails too thin to show in a float."""
-    if isinstance(law, Table):
-        return law
-    low = _tail_end(law, -1, name)
-    values = np.arange(low, _tail_end(law, 1, name) + 1)
-    below = np.maximum.accumulate(law.cdf(values))
+def tabulate(distribution: Distribution, name: str) -> Tabulated:
+    """One whole-valued distribution as a table, less tails too thin to show in a float."""
+    if isinstance(distribution, Tabulated):
+        return distribution
+    low = _tail_end(distribution, -1, name)
+    values = np.arange(low, _tail_end(distribution, 1, name) + 1)
+    below = np.maximum.accumulate(distribution.cdf(values))
     kept = slice(np.searchsorted(below, _TAIL), np.searchsorted(below, 1 - _TAIL) + 1)
-    return Table(values[kept], np.diff(below[kept], prepend=0))
+    return Tabulated(values[kept], np.diff(below[kept], prepend=0))
 
 
-def _tail_end(law: Distribution, side: int, name: str) -> float:
-    reach = 4 * np.ceil(law.std()) + 1
+def _tail_end(distribution: Distribution, side: int, name: str) -> float:
+    reach = 4 * np.ceil(distribution.std()) + 1
     while reach <= MOST_VALUES / 2:
-        end = np.round(law.mean()) + side * reach
-        if (1 - law.cdf(end) if side > 0 else law.cdf(end)) < _TAIL:
+        end = np.round(distribution.mean()) + side * reach
+        if (1 - distribution.cdf(end) if side > 0 else distribution.cdf(end)) < _TAIL:
             return float(end)
         reach *= 2
     raise InputError(

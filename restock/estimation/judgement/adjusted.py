@@ -11,7 +11,7 @@ from restock.estimation.distributions.extrapolated import Extrapolated, counts, 
 from restock.estimation.distributions.mixture import Mixture
 
 # The standard deviation of a buyer's figure, as a share of its distance from the forecast. It is a
-# prior: a figure that confirms the forecast adds no doubt, and a bold one adds the most.
+# prior: a figure that confirms the forecast adds no spread, and a bold one adds the most.
 OVERRIDE_ERROR = 0.25
 _SAME = 1e-9
 

@@ -21,20 +21,20 @@ def day_bins(longest: float) -> Floats:
 def curves(
     sample: Sample, group: Ints, groups: int, edges: Floats, prior: Callable[[slice], Floats]
 ) -> Nodes:
-    """The law of each group's next lead time, a value a bin.
+    """The distribution of each group's next lead time, a value a bin.
 
     `prior(groups)` gives imagined orders still waiting at each edge, the start coming first.
     Adding them to the real ones gives the posterior mean under a Dirichlet process (Susarla
     and Van Ryzin). Rows whose group is negative are left out.
     """
-    law = Nodes(*(np.empty((groups, len(edges)), np.float32) for _ in range(2)))
+    distribution = Nodes(*(np.empty((groups, len(edges)), np.float32) for _ in range(2)))
     for start in range(0, groups, GROUPS_AT_ONCE):
         part = slice(start, min(start + GROUPS_AT_ONCE, groups))
         rows = (group >= part.start) & (group < part.stop)
-        law.days[part], law.probability[part] = _posterior(
+        distribution.days[part], distribution.probability[part] = _posterior(
             sample.take(rows), group[rows] - start, edges, prior(part)
         )
-    return law
+    return distribution
 
 
 def _posterior(sample: Sample, group: Ints, edges: Floats, imagined: Floats) -> Nodes:

@@ -11,8 +11,8 @@ from restock.estimation.lead_times.record import LeadTimes, find, pair_key
 
 HALF_LIFE = 730.0  # days after which an order counts half
 LONGEST_CREDIBLE = 3 * 365.0  # beyond this a date was mistyped
-ORDERS_TO_REFINE = 3  # received orders that earn an item a law of its own
-SMOOTH_ORDERS = 16.0  # the most that the smooth law counts for beside a real record
+ORDERS_TO_REFINE = 3  # received orders that earn an item a distribution of its own
+SMOOTH_ORDERS = 16.0  # the most that the smooth distribution counts for beside a real record
 SUPPLIERS_DIFFER = 0.7**2  # variance of suppliers' mean log days, until the record shows it
 
 
@@ -47,17 +47,19 @@ def learn(
     abandoned = waiting & (days > 2 * longest[group] + 30)
     used = delivered | (waiting & ~abandoned)
 
-    law, pairs = Nodes(np.zeros((1, 1)), np.ones((1, 1))), np.empty(0, np.int64)
+    distribution, pairs = Nodes(np.zeros((1, 1)), np.ones((1, 1))), np.empty(0, np.int64)
     if delivered.any():
         vote = _votes(group[used], placed[used], order[used])
         recency = _recency(group[used], placed[used])
         sample = Sample(days[used], done[used], recency)
-        law, pairs = _fit(sample, vote, group[used], pair_key(supplier, item)[used])
+        distribution, pairs = _fit(sample, vote, group[used], pair_key(supplier, item)[used])
     deliveries, open_lines = (
         np.bincount(group[rows], minlength=len(suppliers)) for rows in (delivered, waiting)
     )
     left_out = int(unusable.sum()), int(abandoned.sum())
-    return LeadTimes(law, suppliers, pairs, items, latest, deliveries, open_lines, *left_out)
+    return LeadTimes(
+        distribution, suppliers, pairs, items, latest, deliveries, open_lines, *left_out
+    )
 
 
 def _latest_suppliers(
@@ -135,7 +137,7 @@ def _fit_items(
     suppliers: Nodes,
     edges: Floats,
 ) -> tuple[Nodes, Ints]:
-    """An item leans on its supplier's law for as many orders as that supplier's items agree."""
+    """Shrink each item toward its supplier, the more so as that supplier's items agree."""
     keys, first, member = np.unique(pair, return_index=True, return_inverse=True)
     parent, ballot = group[first], _ranks(member, vote)
     sample = _one_vote_each(lines, ballot)

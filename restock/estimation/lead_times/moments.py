@@ -52,18 +52,18 @@ def moments(sample: Sample, group: Ints, groups: int) -> Moments:
     waiting = ~sample.received
     total = np.maximum(np.bincount(group, sample.weight, groups), 1e-12)
     orders = np.bincount(group, sample.weight * sample.received, groups)
-    value, doubt = seen.copy(), np.zeros(len(seen))
+    value, uncertainty = seen.copy(), np.zeros(len(seen))
     weight = np.where(sample.received, 1, 1e-6) * sample.weight
     for _ in range(12 if waiting.any() else 1):
         counted = np.maximum(np.bincount(group, weight, groups), 1e-300)
         mean = np.bincount(group, weight * value, groups) / counted
-        squares = np.bincount(group, weight * ((value - mean[group]) ** 2 + doubt), groups)
+        squares = np.bincount(group, weight * ((value - mean[group]) ** 2 + uncertainty), groups)
         centre = mean[group[waiting]]
         sd = np.sqrt((squares + USUAL_VARIANCE) / (total + 1))[group[waiting]]
         z = (seen[waiting] - centre) / sd
         mills = np.sqrt(2 / np.pi) / special.erfcx(np.maximum(z, -20) / np.sqrt(2))
         value[waiting] = centre + sd * mills
-        doubt[waiting] = sd**2 * np.maximum(1 + z * mills - mills**2, 0)
+        uncertainty[waiting] = sd**2 * np.maximum(1 + z * mills - mills**2, 0)
         weight = sample.weight
     return Moments(orders, mean, squares * orders / total)
 
@@ -81,6 +81,6 @@ class Smooth(NamedTuple):
 
 
 def shrink(own: Moments, parent: Floats | float, within: Floats, between: Floats | float) -> Smooth:
-    """Pull each mean toward its parent's, and add the doubt that is left to the spread."""
+    """Pull each mean toward its parent's, and add the uncertainty that is left to the spread."""
     trust = own.orders * between / (own.orders * between + within)
     return Smooth(parent + trust * (own.mean - parent), np.sqrt(within + (1 - trust) * between))

@@ -1,4 +1,4 @@
-"""Laws of a duration on a few nodes, so that mixing demand over them stays cheap."""
+"""Distributions of a duration on a few nodes, so that mixing demand over them stays cheap."""
 
 from typing import Any, NamedTuple
 
@@ -14,7 +14,7 @@ NODES = len(CUTS) + 1
 
 
 class Nodes(NamedTuple):
-    """One law a row: `days[n, K]`, ascending, with `probability[n, K]`, some of it zero."""
+    """One distribution a row: `days[n, K]`, ascending, with `probability[n, K]`, perhaps 0."""
 
     days: Floats
     probability: Floats
@@ -27,19 +27,19 @@ class Nodes(NamedTuple):
         return self.days[np.arange(len(self.days)), reached.argmax(axis=1)]
 
 
-def compress(law: Nodes) -> Nodes:
+def compress(distribution: Nodes) -> Nodes:
     """Merge neighbouring values into `NODES` nodes with the same mean.
 
-    No value is split between two nodes, so a law with a few distinct values keeps them.
+    No value is split between two nodes, so a distribution with a few distinct values keeps them.
     """
-    rows = len(law.days)
-    probability = law.probability.astype(float)
+    rows = len(distribution.days)
+    probability = distribution.probability.astype(float)
     probability /= probability.sum(axis=1, keepdims=True)
     node = np.searchsorted(CUTS, probability.cumsum(axis=1) - probability / 2)
     cell = (np.arange(rows)[:, None] * NODES + node).ravel()
     mass, moment = (
         np.bincount(cell, weights.ravel(), rows * NODES).reshape(rows, NODES)
-        for weights in (probability, probability * law.days)
+        for weights in (probability, probability * distribution.days)
     )
     days = np.divide(moment, mass, out=np.zeros(mass.shape), where=mass > 0)
     first = days[np.arange(rows), (mass > 0).argmax(axis=1)]
@@ -47,10 +47,10 @@ def compress(law: Nodes) -> Nodes:
 
 
 def from_mean_sd(mean: ArrayLike, sd: ArrayLike) -> Nodes:
-    """A gamma law with this mean and deviation. With either at zero it is the mean itself.
+    """A gamma distribution with this mean and deviation. With either at zero it is the mean itself.
 
-    >>> law = from_mean_sd(14, 3)
-    >>> law.mean().round(6).tolist()
+    >>> distribution = from_mean_sd(14, 3)
+    >>> distribution.mean().round(6).tolist()
     [14.0]
     """
     pairs = np.ravel(np.asarray(mean, float) + 1j * np.asarray(sd, float))

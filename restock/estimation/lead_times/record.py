@@ -13,7 +13,7 @@ from restock.estimation.lead_times.nodes import Floats, Nodes, compress
 
 
 class Basis(IntEnum):
-    """Whose record a law rests on."""
+    """Whose record a distribution rests on."""
 
     NONE = 0
     POOL = 1
@@ -21,7 +21,7 @@ class Basis(IntEnum):
     ITEM = 3
 
 
-class Summary(NamedTuple):
+class LeadTimeSummary(NamedTuple):
     """The columns of the `lead_times` view. Supplier -1 holds orders that name none."""
 
     supplier_id: Ints
@@ -32,8 +32,8 @@ class Summary(NamedTuple):
     p90_days: Floats
 
 
-class Learnt(NamedTuple):
-    """A law for each line asked about. Where `basis` is NONE the law means nothing."""
+class LeadTimeEstimates(NamedTuple):
+    """A distribution for each line asked about. Where `basis` is NONE it means nothing."""
 
     days: Floats
     probability: Floats
@@ -58,7 +58,7 @@ def find(keys: Ints, wanted: Ints) -> Ints:
 
 @dataclass(frozen=True)
 class LeadTimes:
-    """Laws by row of `curves`: the pool, then each supplier, then each refined pair."""
+    """Distributions by row of `curves`: the pool, then each supplier, then each refined pair."""
 
     curves: Nodes
     suppliers: Ints
@@ -88,17 +88,17 @@ class LeadTimes:
     def rows(self, row: Ints) -> Nodes:
         return Nodes(self.curves.days[row].astype(float), self.curves.probability[row])
 
-    def law(self, supplier: ArrayLike, item: ArrayLike) -> Learnt:
+    def distribution(self, supplier: ArrayLike, item: ArrayLike) -> LeadTimeEstimates:
         """The lead time of a new order for each supplier (-1: the item's usual one) and item."""
         row, basis = self.locate(supplier, item)
         distinct, back = np.unique(row, return_inverse=True)
         blocks = np.array_split(distinct, len(distinct) // GROUPS_AT_ONCE + 1)
         nodes = [compress(self.rows(block)) for block in blocks]
         days, probability = (np.concatenate(parts)[back] for parts in zip(*nodes, strict=True))
-        return Learnt(days, probability, basis)
+        return LeadTimeEstimates(days, probability, basis)
 
-    def summary(self) -> Summary:
-        law = self.rows(1 + np.arange(len(self.suppliers)))
-        figures = law.mean(), law.quantile(0.5), law.quantile(0.9)
+    def summary(self) -> LeadTimeSummary:
+        distribution = self.rows(1 + np.arange(len(self.suppliers)))
+        figures = distribution.mean(), distribution.quantile(0.5), distribution.quantile(0.9)
         mean, median, p90 = (figure.round(1) for figure in figures)
-        return Summary(self.suppliers, self.deliveries, self.open_lines, mean, median, p90)
+        return LeadTimeSummary(self.suppliers, self.deliveries, self.open_lines, mean, median, p90)

@@ -49,27 +49,29 @@ def remaining(
     unsure = np.flatnonzero(~(due_in > 0))
     for start in range(0, len(unsure), LINES_AT_ONCE):
         at = unsure[start : start + LINES_AT_ONCE]
-        law = _lead_time(record, row[at], basis[at], default[at])
-        for column, values in zip(result, _wait(law, age[at], due_in[at]), strict=True):
+        distribution = _lead_time(record, row[at], basis[at], default[at])
+        for column, values in zip(result, _wait(distribution, age[at], due_in[at]), strict=True):
             column[at] = values
     return result
 
 
 def _lead_time(record: LeadTimes, row: Ints, basis: Ints, default: Floats) -> Nodes:
-    law = record.rows(row)
-    return law._replace(days=np.where((basis == Basis.NONE)[:, None], default[:, None], law.days))
+    distribution = record.rows(row)
+    return distribution._replace(
+        days=np.where((basis == Basis.NONE)[:, None], default[:, None], distribution.days)
+    )
 
 
-def _wait(law: Nodes, age: Floats, due_in: Floats) -> Remaining:
-    usual, slow = law.quantile(0.5), law.quantile(0.9)
+def _wait(distribution: Nodes, age: Floats, due_in: Floats) -> Remaining:
+    usual, slow = distribution.quantile(0.5), distribution.quantile(0.9)
     dated = ~np.isnan(due_in)
     # With no date at all, an order is halfway there on average.
     age = np.where(np.isnan(age), np.where(dated, usual - due_in, usual / 2), age)
     late = np.where(dated, -due_in, np.maximum(age - slow, 0))
     overdue = dated | (age >= slow) & (age > 0)
 
-    left = law.days - age[:, None]
-    ahead = np.where(left > 0, law.probability, 0)
+    left = distribution.days - age[:, None]
+    ahead = np.where(left > 0, distribution.probability, 0)
     unseen = from_mean_sd(1, 1)
     delay = 1 + unseen.days * (usual / 4 + late / 2)[:, None]
     weight = np.where(overdue | (ahead.sum(axis=1) == 0), UNSEEN_DELAY, 0)[:, None]

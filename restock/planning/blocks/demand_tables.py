@@ -4,7 +4,7 @@ import numpy as np
 import polars as pl
 
 from restock.estimation.bands import bands
-from restock.estimation.cyclic.schedule import Schedule
+from restock.estimation.cyclic.schedule import OrderSchedule
 from restock.estimation.history.calendar import YEAR
 from restock.estimation.outlook import parts
 from restock.estimation.sampling import degrees_of_freedom
@@ -49,7 +49,7 @@ def trade_customer_rows(targets: StockTargets) -> pl.DataFrame:
         return pl.DataFrame()
     last, distribution, calendar = rhythms.last, rhythms.gaps, panel.calendar
     window, step = targets.block.window[last.series], panel.step[last.series]
-    schedule = Schedule(rhythms, int(window.max()))
+    schedule = OrderSchedule(rhythms, int(window.max()))
     beat, missed = schedule.beats()
     start, (lot, lot_variance, _) = panel.periods + panel.gap, rhythms.lots
     soon = np.rint(beat) < start + window

@@ -41,7 +41,7 @@ def with_lead_times(
 ) -> pl.DataFrame:
     """Adds lead_days and lead_chances, with one value for each possible lead time."""
     table, is_given = _given_lead_times(lines, settings)
-    learnt = record.law(as_ids(lines["supplier_id"]), as_ids(lines["item_id"]))
+    learnt = record.distribution(as_ids(lines["supplier_id"]), as_ids(lines["item_id"]))
     from_record = ~is_given & learnt.learnt
     table[:, from_record, : nodes.NODES] = learnt.days[from_record], learnt.probability[from_record]
     sd = lines["lead_time_sd"].fill_null(0).to_numpy()

@@ -11,7 +11,7 @@ from restock.estimation.history.calendar import YEAR, Calendar
 from restock.planning.blocks.targets import StockTargets
 from restock.planning.inputs.line_settings import HOLDING, cycle_days
 from restock.planning.notices import Notice, notice
-from restock.policies.network.pools import Comparison, Holding, compare
+from restock.policies.network.pools import Holding, PoolComparison, compare
 
 # An item is worth centralising when a pool removes these shares of its stock and safety stock.
 _OF_STOCK, _OF_SAFETY_STOCK = 0.1, 0.25
@@ -30,7 +30,9 @@ def sold_together(targets: StockTargets, region: np.ndarray | None = None) -> Gr
     return Groups.by(label, chosen & panel.demand.any(axis=1), fewest=2)
 
 
-def pools(targets: StockTargets, seasons: Seasons, groups: Groups, delay: float = 0) -> Comparison:
+def pools(
+    targets: StockTargets, seasons: Seasons, groups: Groups, delay: float = 0
+) -> PoolComparison:
     """`delay` is in days."""
     cycle, panel = targets.cycle, targets.history.panel
     delay /= panel.calendar.days

@@ -47,7 +47,7 @@ def echelon_stock(
     if not isinstance(net_stock, Mapping):
         net_stock = dict(enumerate(np.atleast_1d(checks.finite(net_stock, "net_stock"))))
     stages = Stages(net_stock, pairwise(net_stock) if arcs is None else arcs, "net_stock")
-    stages.rooted()
+    stages.parents()
     net = checks.finite(list(net_stock.values()), "net_stock")
     moving = _moving(stages, in_transit, net.shape)
     on_hand = stages.with_downstream(np.maximum(net, 0) + moving) - moving

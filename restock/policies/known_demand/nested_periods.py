@@ -9,6 +9,7 @@ import numpy as np
 from restock.errors import InputError
 from restock.estimation.distributions import checks, labels
 from restock.estimation.distributions.base import Floats
+from restock.policies.known_demand.ideal_periods import ideal_periods, rounded_periods
 from restock.policies.known_demand.stages import Arcs, Stages
 from restock.policies.results import Result
 
@@ -55,9 +56,10 @@ def power_of_two(
     )
     flow = stages.with_downstream(own)
     slope = flow * _echelon_holding(stages, stages.amounts(holding_costs, "holding_costs")) / 2
-    ideal = _ideal_periods(stages, fixed, slope)
-    with np.errstate(divide="ignore"):
-        rounded = base * 2 ** np.floor(np.log2(ideal / base) + 0.5)
+    parent = stages.parents()
+    is_supplied = [above in own for above, own in zip(parent, stages.suppliers, strict=True)]
+    ideal = ideal_periods(parent, np.array(is_supplied), fixed, slope)
+    rounded = rounded_periods(ideal, np.asarray(base))
 
     def cost(periods: Floats) -> float:
         paid = (periods > 0) & np.isfinite(periods)
@@ -84,37 +86,3 @@ def _echelon_holding(stages: Stages, holding: Floats) -> Floats:
             "A unit must cost at least as much to hold as what it is made from.",
         )
     return np.where(added > 1e-12 * holding, added, 0)
-
-
-def _ideal_periods(stages: Stages, fixed: Floats, slope: Floats) -> Floats:
-    """Give a group one period; split off the stages that gain from a longer one; repeat."""
-    parents = stages.rooted()
-    periods, groups = np.zeros(fixed.size), [list(parents)]
-    for group in groups:
-        ordering, holding = fixed[group].sum(), slope[group].sum()
-        if not (ordering and holding):
-            periods[group] = np.inf if ordering else 0
-            continue
-        gains = fixed / ordering - slope / holding
-        slower = _best_upstream_set(stages, {stage: parents[stage] for stage in group}, gains)
-        if gains[list(slower)].sum() > 1e-12:
-            groups += [[s for s in group if s in slower], [s for s in group if s not in slower]]
-        else:
-            periods[group] = np.sqrt(ordering / holding)
-    return periods
-
-
-def _best_upstream_set(stages: Stages, parents: dict[int, int | None], gains: Floats) -> set[int]:
-    """The set with the greatest gain, among those that hold each member's suppliers."""
-    inside, outside = {stage: gains[stage] for stage in parents}, dict.fromkeys(parents, 0.0)
-    for stage, parent in reversed(parents.items()):
-        if parent is not None and parent in parents:
-            free, below = max(inside[stage], outside[stage]), parent in stages.suppliers[stage]
-            inside[parent] += free if below else inside[stage]
-            outside[parent] += outside[stage] if below else free
-    chosen: set[int] = set()
-    for stage, parent in parents.items():
-        forced = parent in parents and (parent in chosen) != (parent in stages.suppliers[stage])
-        if parent in chosen if forced else inside[stage] > outside[stage]:
-            chosen.add(stage)
-    return chosen

@@ -8,7 +8,7 @@ import numpy as np
 
 from restock.errors import InputError
 from restock.estimation.distributions import checks
-from restock.estimation.distributions.base import Floats
+from restock.estimation.distributions.base import Floats, Ints
 
 Arcs: TypeAlias = Iterable[Sequence[Any]]
 
@@ -34,24 +34,24 @@ class Stages:
             loop = " → ".join(repr(self.names[stage]) for stage in reversed(error.args[1]))
             raise InputError(f"arcs form a loop: {loop}.", "Remove one of them.") from None
 
-    def rooted(self) -> dict[int, int | None]:
-        """Each stage's parent when arcs are taken without direction, parents first. Trees only."""
-        parents: dict[int, int | None] = {}
+    def parents(self) -> Ints:
+        """Each stage's parent, or -1, when arcs are taken without direction. Trees only."""
+        parents: dict[int, int] = {}
         for root in range(len(self.names)):
             if root in parents:
                 continue
-            parents[root], waiting = None, [root]
+            parents[root], waiting = -1, [root]
             for stage in waiting:
                 found = [
                     s for s in self.suppliers[stage] + self.customers[stage] if s not in parents
                 ]
                 parents |= dict.fromkeys(found, stage)
                 waiting += found
-        if len(self.arcs) > sum(parent is not None for parent in parents.values()):
+        if len(self.arcs) > sum(parent >= 0 for parent in parents.values()):
             raise InputError(
                 "arcs join two stages by more than one path.", "They must form a tree."
             )
-        return parents
+        return np.array([parents[stage] for stage in range(len(self.names))])
 
     def with_downstream(self, own: Floats) -> Floats:
         """Each stage's value plus those of all stages after it, once for each path."""

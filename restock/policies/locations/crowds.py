@@ -10,7 +10,7 @@ from restock.estimation.distributions import checks
 from restock.estimation.distributions.base import Distribution, Floats
 from restock.estimation.distributions.frozen import Frozen
 from restock.estimation.distributions.lattice import lattice_sum
-from restock.estimation.distributions.table import Table
+from restock.estimation.distributions.table import Tabulated
 
 MODELS = ("registered", "registered-fixed", "competing-fixed", "competing")
 
@@ -39,7 +39,7 @@ class Crowd(NamedTuple):
             )
 
     def demand(self) -> Distribution:
-        """The law of one shop's demand, for each kind."""
+        """The distribution of one shop's demand, for each kind."""
         buyers, own = (
             round(self.customers * self.probability),
             np.round(self.customers * self.shares),
@@ -86,8 +86,8 @@ class Crowd(NamedTuple):
             if not masses.any():
                 return 0.0
             fit *= family.cdf(stock, *part) ** count
-            terms.append((Table(values, masses), Table([count], [1])))
-        right = Table(*lattice_sum(terms)).pmf(total)
+            terms.append((Tabulated(values, masses), Tabulated([count], [1])))
+        right = Tabulated(*lattice_sum(terms)).pmf(total)
         return min(float(fit * right / family.pmf(total, *whole)), 1.0)
 
 

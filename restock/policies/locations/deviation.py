@@ -12,7 +12,7 @@ from restock.errors import InputError
 from restock.estimation.distributions.base import Distribution, Floats
 from restock.estimation.distributions.convolution import Term, common_unit, exact_sum
 from restock.estimation.distributions.frozen import Frozen
-from restock.estimation.distributions.table import Table
+from restock.estimation.distributions.table import Tabulated
 
 MOST_WORK, MOST_UNEQUAL, MOST_ENUMERATED = 2 * 10**9, 1000, 18
 
@@ -21,7 +21,7 @@ def unrelated_cycles(lots: Floats) -> Distribution:
     """The sum of independent deviations, each triangular on ± its lot."""
     sizes, counts = np.unique(lots, return_counts=True)
     terms = [
-        Term(Frozen(stats.triang(0.5, -size, 2 * size)), Table([count], [1]))
+        Term(Frozen(stats.triang(0.5, -size, 2 * size)), Tabulated([count], [1]))
         for size, count in zip(sizes, counts, strict=True)
     ]
     return exact_sum(terms, "lots")
@@ -31,7 +31,7 @@ class CommonCycle(Distribution):
     """Orders so far less production so far, at a random moment of a shared cycle.
 
     The number k of the n customers who have ordered is uniform, they are a random subset, and the
-    moment is then Beta(k + 1, n − k + 1). So the law is a finite mixture of beta laws.
+    moment is then Beta(k + 1, n − k + 1). So this is a finite mixture of beta distributions.
     """
 
     def __init__(self, lots: Floats) -> None:

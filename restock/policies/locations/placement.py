@@ -86,7 +86,7 @@ def mixed_placement(
     drawing, overflow = checks.amount(draw_cost, "draw_cost"), Overflow(count, size, goal)
 
     def at(level: int) -> MixedPlacement:
-        needed, shortfall = overflow.laws(level)
+        needed, shortfall = overflow.distributions(level)
         reserve = int(needed.ppf(goal))
         total = count * level + reserve
         draws = float(shortfall.shortage(0) - shortfall.shortage(reserve))

@@ -5,7 +5,7 @@ from scipy import fft, stats
 
 from restock.errors import InputError
 from restock.estimation.distributions.base import Floats
-from restock.estimation.distributions.table import Table
+from restock.estimation.distributions.table import Tabulated
 
 MOST_WORK = 2 * 10**9
 _LONGEST_LULL = 25.0  # in mean gaps between sales; a longer one has probability e⁻²⁵
@@ -14,7 +14,7 @@ _LONGEST_LULL = 25.0  # in mean gaps between sales; a longer one has probability
 class Overflow:
     """Poisson sales of mean `lot` a cycle at each retailer, served first come, first served.
 
-    A retailer loses no sale if the reserve lasts until its own last one, so the laws here
+    A retailer loses no sale if the reserve lasts until its own last one, so the distributions here
     integrate over the lull between that sale and the end of the cycle.
     """
 
@@ -39,7 +39,7 @@ class Overflow:
         self._earlier = stats.poisson.pmf(self._sales, (lot - lulls)[:, None])
         self._whole = stats.poisson.pmf(self._sales, lot)
 
-    def laws(self, level: int) -> tuple[Table, Table]:
+    def distributions(self, level: int) -> tuple[Tabulated, Tabulated]:
         """The reserve that sees one retailer through, and all retailers' shortfall in a cycle."""
         short = np.maximum(self._sales - level, 0)
         low = max(int(self._retailers * (self._earlier[-1] @ short) - self._margin), 0)
@@ -59,8 +59,8 @@ class Overflow:
         values, alone = np.arange(low, low + size), self._whole[short == 0].sum()
         total = _power(spectrum(short, self._whole), self._retailers)
         return (
-            Table(np.append(0, values), np.append(alone, masses_of(needed))),
-            Table(values, masses_of(total)),
+            Tabulated(np.append(0, values), np.append(alone, masses_of(needed))),
+            Tabulated(values, masses_of(total)),
         )
 
 

@@ -9,6 +9,7 @@ from scipy.special import ndtri
 from restock.errors import InputError
 from restock.estimation.distributions import checks, labels
 from restock.estimation.distributions.base import Floats
+from restock.estimation.distributions.groups import variance_of_sum
 from restock.policies.results import Numbers, Result, plain
 
 _ROUNDING = 1e-9
@@ -77,7 +78,7 @@ def _pooled_sd(sds: Floats, correlation: Floats) -> Floats:
         checks.require(
             correlation, valid, "correlation", f"from {least:.4g} to 1 for {sites} sites"
         )
-        variance = (1 - correlation) * (sds**2).sum(-1) + correlation * sds.sum(-1) ** 2
+        variance = variance_of_sum((sds**2).sum(-1), sds.sum(-1), correlation)
     else:
         if fault := _matrix_fault(correlation, sites):
             raise InputError(f"correlation {fault}.", "Pass a correlation matrix, or one number.")

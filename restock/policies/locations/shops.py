@@ -72,28 +72,28 @@ def shop_network(
     people = checks.count(customers, "customers", 1)
     crowd = Crowd(model, people, chance, kinds[:, 0], counts * (number // size))
     crowd.check()
-    law = _approximated(crowd.demand(), rule)
+    distribution = _approximated(crowd.demand(), rule)
 
     def network(stocks: Floats) -> float:
         if rule == "exact":
             return crowd.all_served(stocks)
-        return independently(law.cdf(stocks), crowd.counts)
+        return independently(distribution.cdf(stocks), crowd.counts)
 
     stocks = kinds[:, 1]
     if stock is None:
         goal = checks.single(checks.target(given[name], name), name)
         if network_service_level is None:
-            stocks = service_stock(law, **goals).quantity
+            stocks = service_stock(distribution, **goals).quantity
         else:
-            stocks = _for_network(law, network, goal, number)
-    each = stocking(law, stocks)
+            stocks = _for_network(distribution, network, goal, number)
+    each = stocking(distribution, stocks)
     shown: Any = kind if unequal else 0
     return ShopNetwork(
-        stock=plain(each.quantity[shown], whole=law.discrete),
+        stock=plain(each.quantity[shown], whole=distribution.discrete),
         service_level=plain(each.service_level[shown]),
         fill_rate=plain(each.fill_rate[shown]),
         network_service_level=network(each.quantity),
-        total_stock=plain(each.quantity @ crowd.counts, whole=law.discrete),
+        total_stock=plain(each.quantity @ crowd.counts, whole=distribution.discrete),
         total_safety_stock=float(each.safety_stock @ crowd.counts),
         unserved=float(each.shortage @ crowd.counts),
     )
@@ -110,22 +110,25 @@ def _shares(shares: ArrayLike | None, model: str, shops: int, size: int) -> Floa
     return parts / parts.sum()
 
 
-def _approximated(law: Distribution, rule: str) -> Distribution:
+def _approximated(distribution: Distribution, rule: str) -> Distribution:
     if rule == "normal":
-        return Student(law.mean(), law.std())
-    return Frozen(stats.poisson(law.mean())) if rule == "poisson" else law
+        return Student(distribution.mean(), distribution.std())
+    return Frozen(stats.poisson(distribution.mean())) if rule == "poisson" else distribution
 
 
 def _for_network(
-    law: Distribution, network: Callable[[Floats], float], goal: float, shops: int
+    distribution: Distribution, network: Callable[[Floats], float], goal: float, shops: int
 ) -> Floats:
     """The stocks at the least common service level that reaches the goal."""
-    if not law.discrete:
-        return law.ppf(goal ** (1 / max(np.count_nonzero(law.std()) / law.std().size * shops, 1)))
+    if not distribution.discrete:
+        return distribution.ppf(
+            goal
+            ** (1 / max(np.count_nonzero(distribution.std()) / distribution.std().size * shops, 1))
+        )
     # No shop may do worse than the network, and Boole's inequality gives a level that suffices.
-    low, high = law.ppf(goal), law.ppf(1 - (1 - goal) / shops) + 1
+    low, high = distribution.ppf(goal), distribution.ppf(1 - (1 - goal) / shops) + 1
     candidates = low + np.arange(np.max(high - low) + 1)[:, None]
-    levels = law.cdf(candidates)
+    levels = distribution.cdf(candidates)
     levels[-1] = 1
     common = np.unique(levels)
 

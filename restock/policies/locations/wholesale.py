@@ -56,15 +56,15 @@ def cyclic_stock(
         under = checks.single(checks.positive(backorder_cost, "backorder_cost"), "backorder_cost")
     if under is None or stock is not None or service_level is not None:
         checks.exactly_one(stock=stock, service_level=service_level)
-    law = _deviation(sizes, cycles, rule)
+    distribution = _deviation(sizes, cycles, rule)
 
     def level(share: float | None, name: str) -> float:
-        return float(law.ppf(checks.single(checks.target(share, name), name)))
+        return float(distribution.ppf(checks.single(checks.target(share, name), name)))
 
     if stock is not None:
         held = checks.single(checks.finite(stock, "stock"), "stock")
     elif service_level is None and over and under:
-        held = float(law.ppf(under / (over + under)))
+        held = float(distribution.ppf(under / (over + under)))
     else:
         held = level(service_level, "service_level")
     # The deviation is symmetric: orders lag production as they lead it.
@@ -74,13 +74,13 @@ def cyclic_stock(
         else -level(overflow_probability, "overflow_probability")
     )
     backlog, quick = (
-        float(law.shortage(held)),
+        float(distribution.shortage(held)),
         Student(0, np.sqrt(sizes @ sizes / np.array([6, 4]))),
     )
     on_hand = max(held + backlog, 0.0)
     return CyclicStock(
         stock=held,
-        stockout_probability=1 - float(law.cdf(held)),
+        stockout_probability=1 - float(distribution.cdf(held)),
         backlog=backlog,
         on_hand=on_hand,
         room=max(held + pile, 0.0),

@@ -63,7 +63,7 @@ class Chain:
         self.lot = np.where(tree.is_depot, step, np.maximum(levels.lot * step, pack))[tree.row]
         """By node: the least that it orders at a time."""
         body = body_share(cycle.window, levels.base)
-        self.depots, self.stage = self._survey(pack, correlation, body)
+        self.depots, self.stage = self._link_depots(pack, correlation, body)
         outlets = Outlets(self.plain, self.goal, step, self.live)
         curves = outlets.curves(body)
         drains = [depots.drain for depots in self.depots]
@@ -90,7 +90,7 @@ class Chain:
             fill_rate=np.where(raised & by_fill, goal, terms.fill_rate),
         )
 
-    def _survey(
+    def _link_depots(
         self, pack: Floats, correlation: Correlation, body: Floats
     ) -> tuple[list[Depots], Stage]:
         """From the shops up, each depot's demand. An outlet's window grows with every tier."""

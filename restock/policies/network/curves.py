@@ -48,13 +48,13 @@ class Curves(NamedTuple):
         return _read_rows(-self.figures[figure], self.stock, -value)
 
 
-def body_share(law: Distribution, level: Floats) -> Floats:
+def body_share(distribution: Distribution, level: Floats) -> Floats:
     """How far above the mean a high `level` lies, as a share of what the variance alone suggests.
 
     It is well under 1 where a rare surprise makes up most of the variance.
     """
-    mean, chance = law.mean(), law.cdf(level)
-    suggested = Counts(mean, law.var()).whole_quantile(np.clip(chance, 0.5, 0.9999))
+    mean, chance = distribution.mean(), distribution.cdf(level)
+    suggested = Counts(mean, distribution.var()).whole_quantile(np.clip(chance, 0.5, 0.9999))
     share = np.abs(level + 1 - mean) / np.maximum(suggested + 1 - mean, 1e-9)
     return np.where((chance > 0.75) & (suggested > level), np.clip(share, 0.05, 1), 1.0)
 

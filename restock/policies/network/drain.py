@@ -78,20 +78,24 @@ def drain(
     season and with what sold meanwhile. `lumps` is the variance that their lots add, in units.
     """
     near_mean, near_variance = pooled.moments(members.over(cover))
-    weights, laws = [], []
+    weights, distributions = [], []
     for last, chance in zip(when.last.T, when.chances.T, strict=True):
         if chance.any():
             mean, variance = pooled.moments(members.over(cover + outlets.spread(last)))
             added = np.maximum(mean - near_mean, 0)
             variance = np.maximum(variance - near_variance, variance * added / (mean + 1e-12))
             weights.append(chance)
-            laws.append(Counts(added, variance + lumps / pooled.step**2))
-    law, step = Mixture(weights, laws), pooled.step
-    edges = cell_edges(law.mean(), law.std())
-    below = np.column_stack([*(law.cdf(edge) for edge in edges.T[:-1]), np.ones(len(step))])
+            distributions.append(Counts(added, variance + lumps / pooled.step**2))
+    distribution, step = Mixture(weights, distributions), pooled.step
+    edges = cell_edges(distribution.mean(), distribution.std())
+    below = np.column_stack(
+        [*(distribution.cdf(edge) for edge in edges.T[:-1]), np.ones(len(step))]
+    )
     middles = edges - (np.diff(edges, axis=1, prepend=edges[:, :1] - 1) - 1) / 2
     chances = np.diff(below, axis=1, prepend=0)
-    return Drain(middles * step[:, None], chances, law.mean() * step, law.std() * step)
+    return Drain(
+        middles * step[:, None], chances, distribution.mean() * step, distribution.std() * step
+    )
 
 
 def drawn_in_lots(demand: Counts, headroom: Floats, lot: Floats) -> Floats:

@@ -45,13 +45,15 @@ def counted_stock(chain: Chain, depots: Depots, position: Floats, wanted: Floats
     """
     tree, level, step = chain.tree, chain.echelons.level, chain.stage.step
     wait = depots.tier.children.spread(depots.when.mean_last)
-    law = chain.plain.forecast.over(wait[: tree.lines])
-    mean, variance = ((figure * chain.live)[tree.row] for figure in (law.mean(), law.var()))
+    distribution = chain.plain.forecast.over(wait[: tree.lines])
+    mean, variance = (
+        (figure * chain.live)[tree.row] for figure in (distribution.mean(), distribution.var())
+    )
     for lower in chain.depots:
         nodes = lower.tier.nodes
         if wait[nodes].any():
-            law = lower.forecast.over(wait[nodes])
-            mean[nodes], variance[nodes] = law.mean(), law.var()
+            distribution = lower.forecast.over(wait[nodes])
+            mean[nodes], variance[nodes] = distribution.mean(), distribution.var()
     headroom = np.floor(np.maximum(position + wanted - level, 0) / step + TOLERANCE)
     drawn = drawn_in_lots(Counts(mean, variance), headroom, np.maximum(chain.lot / step, 1))
     return depots.tier.children.sum(level - wanted + (mean - drawn) * step)

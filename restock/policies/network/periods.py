@@ -3,9 +3,10 @@
 import numpy as np
 
 from restock.estimation.distributions.base import Floats
+from restock.policies.known_demand.ideal_periods import ideal_periods, rounded_periods
 from restock.policies.network.tree import Tree
 
-_DOUBLINGS = 10
+_LONGEST = 512  # base periods; where holding is free, the best period is infinite
 
 
 def nested_periods(
@@ -18,14 +19,7 @@ def nested_periods(
     """
     source = np.where(tree.source >= 0, holding[tree.source], 0)
     slope = tree.upward(rate)[tree.node] * np.maximum(holding - source, 0) / 2
-    periods = base[:, None] * 2.0 ** np.arange(_DOUBLINGS)
-    cost = np.zeros((len(tree), _DOUBLINGS))
-    cost[tree.node] = order_cost[:, None] / periods + slope[:, None] * periods
-    for tier in tree.tiers:
-        cost[tier.nodes] += tier.children.sum(np.minimum.accumulate(cost, axis=1))
-    best = cost.argmin(axis=1)
-    for tier in reversed(tree.tiers):
-        nodes = tier.children.rows
-        barred = np.arange(_DOUBLINGS) > best[tree.parent[nodes], None]
-        best[nodes] = np.where(barred, np.inf, cost[nodes]).argmin(axis=1)
-    return base * 2.0 ** best[tree.node]
+    fixed, slopes = np.zeros((2, len(tree)))
+    fixed[tree.node], slopes[tree.node] = order_cost, slope
+    ideal = ideal_periods(tree.parent, np.ones(len(tree), bool), fixed, slopes)[tree.node]
+    return np.clip(rounded_periods(ideal, base), base, base * _LONGEST)

@@ -34,7 +34,7 @@ class Holding(NamedTuple):
         )
 
 
-class Comparison(NamedTuple):
+class PoolComparison(NamedTuple):
     """One value per group."""
 
     separate: Holding
@@ -50,7 +50,7 @@ class Comparison(NamedTuple):
 
 def compare(
     cycle: Cycle, levels: Levels, step: Floats, groups: Groups, correlation: Floats, delay: float
-) -> Comparison:
+) -> PoolComparison:
     """A pool has to cover each member's own window, and `delay` periods more."""
     each = Holding.at(cycle, levels, levels.base, step)
     separate = Holding(*map(groups.sum, each))
@@ -67,7 +67,7 @@ def compare(
 
     together, own, unit = pool(correlation, delay)
     # Locations that move as one gain nothing, nor do those of which one sells nearly all. What the
-    # pool's law would then save comes of its shape alone, and is given back as they near that.
+    # pool would then save comes of its distribution's shape, and is given back near there.
     apart, sd = np.rint(separate.stock / unit), cycle.window.std() * step
     as_one = groups.variance(sd, correlation) / np.maximum(groups.sum(sd) ** 2, 1e-300)
     misfit = np.rint((apart - pool(np.ones(len(groups)), 0)[1].base) * as_one**2)
@@ -80,7 +80,7 @@ def compare(
     pooled = pooled._replace(unserved=unserved, leftover=leftover)
     stretch = window / np.maximum(groups.spread(window[leader], 1), 1e-9)
     everywhere = none_runs_out(each.service_level, groups, correlation)
-    return Comparison(separate, pooled, correlation, everywhere, leader, stretch)
+    return PoolComparison(separate, pooled, correlation, everywhere, leader, stretch)
 
 
 def terms_of(terms: Terms, rows: np.ndarray, steps: Floats) -> Terms:

@@ -73,5 +73,9 @@ class Cycle:
             self.window.shortage(position) - self.before.shortage(position), 0, self.demand
         )
 
-    def _mix(self, laws: list[Distribution]) -> Distribution:
-        return Mixture([d.chance for d in self.deliveries], laws) if len(laws) > 1 else laws[0]
+    def _mix(self, distributions: list[Distribution]) -> Distribution:
+        return (
+            Mixture([d.chance for d in self.deliveries], distributions)
+            if len(distributions) > 1
+            else distributions[0]
+        )

@@ -1,6 +1,6 @@
 """The compiled core of the projection: follow the shelf through many possible futures.
 
-A future takes its total demand from the window's own law, cell by cell with exact weights, and
+A future takes its total demand from the window's distribution, by cell with exact weights, and
 spreads it over time by beta-binomial splits. That is exact for Poisson and negative binomial
 periods. The draws are a fixed low-discrepancy sequence, so equal inputs give equal results.
 """

@@ -15,7 +15,7 @@ from restock.policies.results import plain
 _LARGEST_RATIO = 1 - 1e-15
 
 
-@labels.labelled(demand=labels.law)
+@labels.labelled(demand=labels.distribution)
 def newsvendor(
     demand: DistributionLike,
     *,
@@ -31,19 +31,19 @@ def newsvendor(
     >>> newsvendor({0: 0.2, 1: 0.4, 2: 0.2, 3: 0.2}, overage=1, underage=3).quantity
     2
     """
-    law, over = as_demand(demand, "demand"), checks.positive(overage, "overage")
+    distribution, over = as_demand(demand, "demand"), checks.positive(overage, "overage")
     name = checks.exactly_one(underage=underage, stockout_penalty=stockout_penalty)
     short = checks.non_negative(stockout_penalty if underage is None else underage, name)
-    checks.common_shape(demand=law.mean(), overage=over, **{name: short})
+    checks.common_shape(demand=distribution.mean(), overage=over, **{name: short})
     if underage is None:
-        check_tail(law, name)
-        best = stocking(law, cheapest_stock(law, over, short))
+        check_tail(distribution, name)
+        best = stocking(distribution, cheapest_stock(distribution, over, short))
         return replace(best, cost=plain(over * best.leftover + short * (1 - best.service_level)))
-    best = _at_critical_ratio(law, over, short)
+    best = _at_critical_ratio(distribution, over, short)
     return replace(best, cost=plain(over * best.leftover + short * best.shortage))
 
 
-@labels.labelled(demand=labels.law)
+@labels.labelled(demand=labels.distribution)
 def purchase_newsvendor(
     demand: DistributionLike,
     *,
@@ -59,17 +59,19 @@ def purchase_newsvendor(
     >>> purchase_newsvendor({1: 0.5, 3: 0.5}, unit_cost=4, leftover_cost=-3, shortage_cost=6).cost
     9.0
     """
-    law, cost = as_demand(demand, "demand"), checks.non_negative(unit_cost, "unit_cost")
+    distribution, cost = as_demand(demand, "demand"), checks.non_negative(unit_cost, "unit_cost")
     left = checks.finite(leftover_cost, "leftover_cost")
     short = checks.non_negative(shortage_cost, "shortage_cost")
-    checks.common_shape(demand=law.mean(), unit_cost=cost, leftover_cost=left, shortage_cost=short)
+    checks.common_shape(
+        demand=distribution.mean(), unit_cost=cost, leftover_cost=left, shortage_cost=short
+    )
     checks.require(left, left > -cost, "leftover_cost", "above minus unit_cost")
-    best = _at_critical_ratio(law, cost + left, short - cost)
+    best = _at_critical_ratio(distribution, cost + left, short - cost)
     total = cost * best.quantity + left * best.leftover + short * best.shortage
     return replace(best, cost=plain(total))
 
 
-@labels.labelled(demand=labels.law)
+@labels.labelled(demand=labels.distribution)
 def profit_newsvendor(
     demand: DistributionLike,
     *,
@@ -87,24 +89,29 @@ def profit_newsvendor(
     >>> profit_newsvendor({1: 0.5, 3: 0.5}, price=10, unit_cost=4, salvage=1).profit
     9.0
     """
-    law, earned = as_demand(demand, "demand"), checks.non_negative(price, "price")
+    distribution, earned = as_demand(demand, "demand"), checks.non_negative(price, "price")
     cost, fee = (
         checks.non_negative(unit_cost, "unit_cost"),
         checks.non_negative(handling, "handling"),
     )
     rest, fine = checks.finite(salvage, "salvage"), checks.non_negative(penalty, "penalty")
     checks.common_shape(
-        demand=law.mean(), price=earned, unit_cost=cost, salvage=rest, penalty=fine, handling=fee
+        demand=distribution.mean(),
+        price=earned,
+        unit_cost=cost,
+        salvage=rest,
+        penalty=fine,
+        handling=fee,
     )
     paid = cost + fee
     checks.require(rest, rest < paid, "salvage", "below unit_cost plus handling")
-    best = _at_critical_ratio(law, paid - rest, earned + fine - paid)
+    best = _at_critical_ratio(distribution, paid - rest, earned + fine - paid)
     takings = earned * (best.quantity - best.leftover) + rest * best.leftover
     return replace(best, profit=plain(takings - paid * best.quantity - fine * best.shortage))
 
 
-def _at_critical_ratio(law: Distribution, overage: Floats, underage: Floats) -> Stocking:
+def _at_critical_ratio(distribution: Distribution, overage: Floats, underage: Floats) -> Stocking:
     pays = underage > 0
     gain = np.where(pays, underage, overage)
     ratio = np.minimum(gain / (gain + overage), _LARGEST_RATIO)
-    return stocking(law, np.where(pays, law.ppf(ratio), 0))
+    return stocking(distribution, np.where(pays, distribution.ppf(ratio), 0))

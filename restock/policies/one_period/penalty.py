@@ -7,23 +7,27 @@ from scipy.special import ndtr
 
 from restock.estimation.distributions.base import Distribution, Floats
 from restock.estimation.distributions.search import least_integer
-from restock.estimation.distributions.table import Table
+from restock.estimation.distributions.table import Tabulated
 
 _SCAN = ndtr(np.linspace(-7.5, 7.5, 301))
 _CELLS_AT_ONCE = 2**20
 _ZOOMS = 14
 
 
-def cheapest_stock(law: Distribution, overage: Floats, penalty: Floats) -> Floats:
+def cheapest_stock(distribution: Distribution, overage: Floats, penalty: Floats) -> Floats:
     """The least q ≥ 0 that minimises overage·E(q − D)⁺ + penalty·P(D > q)."""
-    shape = np.broadcast_shapes(np.shape(law.mean() + law.var()), overage.shape, penalty.shape)
+    shape = np.broadcast_shapes(
+        np.shape(distribution.mean() + distribution.var()), overage.shape, penalty.shape
+    )
 
     def cost(stock: Floats) -> Floats:
-        return overage * law.leftover(stock) + penalty * (1 - law.cdf(stock))
+        return overage * distribution.leftover(stock) + penalty * (1 - distribution.cdf(stock))
 
     best = np.zeros(shape)
-    most = best + law.mean() + penalty / overage  # more than this costs more than stocking nothing
-    for stocks in _candidates(law, cost, most):
+    most = (
+        best + distribution.mean() + penalty / overage
+    )  # more than this costs more than stocking nothing
+    for stocks in _candidates(distribution, cost, most):
         stocks = np.concatenate([best[None], np.maximum(stocks, 0) + np.zeros(shape)])
         costs = cost(stocks)
         best = _pick(stocks, np.argmax(costs <= costs.min(0) * (1 + 1e-12), axis=0))
@@ -31,21 +35,21 @@ def cheapest_stock(law: Distribution, overage: Floats, penalty: Floats) -> Float
 
 
 def _candidates(
-    law: Distribution, cost: Callable[[Floats], Floats], most: Floats
+    distribution: Distribution, cost: Callable[[Floats], Floats], most: Floats
 ) -> Iterator[Floats]:
     """Stocks worth trying, rising along the first axis."""
     shape, column = most.shape, (-1, *[1] * most.ndim)
-    if isinstance(law, Table):
-        yield law.values.reshape(column)
-    elif law.discrete:
-        low = law.ppf(1e-12)
-        high = least_integer(lambda x: (x >= most) | (law.cdf(x) > 1 - 1e-14), low, 1)
+    if isinstance(distribution, Tabulated):
+        yield distribution.values.reshape(column)
+    elif distribution.discrete:
+        low = distribution.ppf(1e-12)
+        high = least_integer(lambda x: (x >= most) | (distribution.cdf(x) > 1 - 1e-14), low, 1)
         span = int(np.max(high - low)) + 1
         stride = max(_CELLS_AT_ONCE // int(np.prod(shape)), 1)
         for start in range(0, span, stride):
             yield low + np.arange(start, min(start + stride, span)).reshape(column)
     else:
-        stocks = np.maximum(law.ppf(_SCAN.reshape(column)), 0) + np.zeros(shape)
+        stocks = np.maximum(distribution.ppf(_SCAN.reshape(column)), 0) + np.zeros(shape)
         for _ in range(_ZOOMS):
             place = cost(stocks).argmin(0)
             yield _pick(stocks, place)[None]

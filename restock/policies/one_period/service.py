@@ -36,7 +36,7 @@ class Stocking(Result):
     profit: Numbers = None
 
 
-@labels.labelled(demand=labels.law)
+@labels.labelled(demand=labels.distribution)
 def service_stock(
     demand: DistributionLike,
     *,
@@ -48,11 +48,13 @@ def service_stock(
     >>> service_stock({0: 0.2, 1: 0.4, 2: 0.2, 3: 0.2}, service_level=0.8).quantity
     2
     """
-    law = as_demand(demand, "demand")
+    distribution = as_demand(demand, "demand")
     name = checks.exactly_one(service_level=service_level, fill_rate=fill_rate)
     goal = checks.target(fill_rate if service_level is None else service_level, name)
-    checks.common_shape(demand=law.mean(), **{name: goal})
-    return stocking(law, law.ppf(goal) if fill_rate is None else _filling(law, goal))
+    checks.common_shape(demand=distribution.mean(), **{name: goal})
+    return stocking(
+        distribution, distribution.ppf(goal) if fill_rate is None else _filling(distribution, goal)
+    )
 
 
 @labels.labelled(demands=labels.observations)
@@ -72,14 +74,14 @@ def observed_service(demands: ArrayLike, *, stock: ArrayLike) -> Service:
     return Service(plain((short == 0).mean(-1)), plain(filled))
 
 
-def stocking(law: Distribution, quantity: ArrayLike) -> Stocking:
+def stocking(distribution: Distribution, quantity: ArrayLike) -> Stocking:
     """What follows from holding `quantity`, or nothing where that is negative."""
-    held, mean = np.maximum(quantity, 0), law.mean()
-    short = law.shortage(held)
+    held, mean = np.maximum(quantity, 0), distribution.mean()
+    short = distribution.shortage(held)
     shape = np.shape(short)
     return Stocking(
-        quantity=plain(held, shape, whole=law.discrete),
-        service_level=plain(law.cdf(held), shape),
+        quantity=plain(held, shape, whole=distribution.discrete),
+        service_level=plain(distribution.cdf(held), shape),
         fill_rate=plain(share_served(short, mean)),
         safety_stock=plain(held - mean, shape),
         shortage=plain(short),
@@ -92,20 +94,22 @@ def share_served(unserved: Any, demand: Any) -> Any:
     return np.where(demand > 0, np.clip(1 - unserved / np.where(demand > 0, demand, 1), 0, 1), 1.0)
 
 
-def check_tail(law: Distribution, goal: str) -> None:
-    """Student's law from two observations has quantiles, but no finite expected shortage."""
-    if not np.all(np.isfinite(law.shortage(law.mean()))):
+def check_tail(distribution: Distribution, goal: str) -> None:
+    """Student's t from two observations has quantiles, but no finite expected shortage."""
+    if not np.all(np.isfinite(distribution.shortage(distribution.mean()))):
         raise InputError(
             f"demand has too heavy a tail for a {goal}.",
             "Aim at a service_level, or estimate from at least 3 observations.",
         )
 
 
-def _filling(law: Distribution, goal: Floats) -> Floats:
-    mean = law.mean()
-    check_tail(law, "fill_rate")
-    allowed = np.where(mean > 0, (1 - goal + TIE * law.discrete) * mean, np.inf)
-    search = least_integer if law.discrete else least_real
+def _filling(distribution: Distribution, goal: Floats) -> Floats:
+    mean = distribution.mean()
+    check_tail(distribution, "fill_rate")
+    allowed = np.where(mean > 0, (1 - goal + TIE * distribution.discrete) * mean, np.inf)
+    search = least_integer if distribution.discrete else least_real
     guess = mean + np.zeros(allowed.shape)
-    found = search(lambda x: (x >= 0) & (law.shortage(x) <= allowed), guess, law.std())
+    found = search(
+        lambda x: (x >= 0) & (distribution.shortage(x) <= allowed), guess, distribution.std()
+    )
     return np.where(mean > 0, found, 0)

@@ -8,14 +8,16 @@ from restock.policies.ordering.lines import order_total
 from restock.policies.ordering.packs import Array
 
 
-class Shared(NamedTuple):
+class SharedOrderCost(NamedTuple):
     """Each line's part of the order cost, and the economic days between its supplier's orders."""
 
     order_cost: Array
     cycle: Array
 
 
-def share_order_cost(order: Array, *, order_cost: Array, per_day: Array, holding: Array) -> Shared:
+def share_order_cost(
+    order: Array, *, order_cost: Array, per_day: Array, holding: Array
+) -> SharedOrderCost:
     """Split each order's cost in proportion to demand × holding cost, both per day.
 
     Every line's economic lot then lasts the same time, the best common cycle.
@@ -29,7 +31,7 @@ def share_order_cost(order: Array, *, order_cost: Array, per_day: Array, holding
     weight = np.nan_to_num(per_day * holding)
     total = order_total(order, weight)
     per_weight = np.divide(order_cost, total, out=np.zeros(len(order)), where=total > 0)
-    return Shared(per_weight * weight, np.sqrt(2 * per_weight))
+    return SharedOrderCost(per_weight * weight, np.sqrt(2 * per_weight))
 
 
 def joining(order: Array, *, due: Array, headroom: Array, per_day: Array, cycle: Array) -> Array:

@@ -7,7 +7,7 @@ import numpy as np
 from restock.errors import InputError
 from restock.estimation.distributions import checks, labels
 from restock.estimation.distributions.adapter import DistributionLike, as_counts
-from restock.estimation.distributions.table import Table
+from restock.estimation.distributions.table import Tabulated
 from restock.policies.one_period.service import share_served
 from restock.policies.periodic import backorders, lost_sales
 from restock.policies.periodic.occupancy import Occupancy, less
@@ -30,12 +30,12 @@ class Evaluation(Result):
     """Orders placed per period."""
     service_level: float
     fill_rate: float
-    position: Table
-    """The law of the position after ordering; in the long run, at a review."""
-    net_stock: Table
+    position: Tabulated
+    """The distribution of the position after ordering; in the long run, at a review."""
+    net_stock: Tabulated
 
 
-@labels.labelled(demand=labels.law, lead_time=labels.law)
+@labels.labelled(demand=labels.distribution, lead_time=labels.distribution)
 def evaluate(
     policy: Policy,
     demand: DistributionLike,
@@ -59,32 +59,32 @@ def evaluate(
     5.0
     """
     whole_levels(as_policy(policy))
-    law, delay, lost = whole_demand(demand), fixed_lead_time(lead_time), is_lost(unmet)
+    distribution, delay, lost = whole_demand(demand), fixed_lead_time(lead_time), is_lost(unmet)
     costs = Costs.checked(holding_cost, shortage_cost, order_cost)
     stock = np.asarray(opening_stock(policy, initial_stock, lost))
     start = int(checks.require(stock, stock % 1 == 0, "initial_stock", "a whole number"))
     model = lost_sales if lost else backorders
     if periods is not None:
-        state = model.in_period(policy, law, delay, start, _horizon(periods))
-    elif has_long_run(policy, law.mean(), lost):
-        state = model.long_run(policy, law, delay, start)
+        state = model.in_period(policy, distribution, delay, start, _horizon(periods))
+    elif has_long_run(policy, distribution.mean(), lost):
+        state = model.long_run(policy, distribution, delay, start)
     else:
         raise InputError(
             f"policy {policy} has no long run: its stock or backlog drifts without limit.",
             'It needs unmet="lost" and a quantity below mean demand. Otherwise pass periods.',
         )
-    return _figures(state, law, costs, lost)
+    return _figures(state, distribution, costs, lost)
 
 
-def whole_demand(demand: DistributionLike) -> Table:
+def whole_demand(demand: DistributionLike) -> Tabulated:
     return as_counts(demand, "demand", "Count it in whole units, or use simulate.")
 
 
 def fixed_lead_time(lead_time: DistributionLike) -> int:
-    law = as_counts(lead_time, "lead_time", "Give it in whole periods.")
-    if law.values.size > 1:
+    distribution = as_counts(lead_time, "lead_time", "Give it in whole periods.")
+    if distribution.values.size > 1:
         raise InputError("lead_time is random; exact work needs it fixed.", "Use simulate.")
-    return int(law.values[0])
+    return int(distribution.values[0])
 
 
 def _horizon(periods: int) -> int:
@@ -95,7 +95,7 @@ def _horizon(periods: int) -> int:
     return int(periods)
 
 
-def _figures(state: Occupancy, demand: Table, costs: Costs, lost: bool) -> Evaluation:
+def _figures(state: Occupancy, demand: Tabulated, costs: Costs, lost: bool) -> Evaluation:
     stocks, chances = state.available.values, state.available.probabilities
     on_hand = float(chances @ demand.leftover(np.maximum(stocks, 0)))
     short = float(chances @ demand.shortage(stocks))
@@ -110,5 +110,5 @@ def _figures(state: Occupancy, demand: Table, costs: Costs, lost: bool) -> Evalu
         service_level=min(float(chances @ demand.cdf(stocks)), 1.0),
         fill_rate=float(share_served(unserved, demand.mean())),
         position=state.position,
-        net_stock=Table(np.maximum(net.values, 0), net.probabilities) if lost else net,
+        net_stock=Tabulated(np.maximum(net.values, 0), net.probabilities) if lost else net,
     )

@@ -1,4 +1,4 @@
-"""Exact laws when unmet demand is lost. The state must then hold every open order."""
+"""Exact distributions when unmet demand is lost. The state must then hold every open order."""
 
 import math
 from typing import Any, NamedTuple
@@ -10,9 +10,9 @@ from scipy.special import logsumexp
 
 from restock.errors import InputError
 from restock.estimation.distributions.base import Floats
-from restock.estimation.distributions.table import Table
+from restock.estimation.distributions.table import Tabulated
 from restock.policies.periodic import backorders
-from restock.policies.periodic.markov import long_run_law
+from restock.policies.periodic.markov import long_run_distribution
 from restock.policies.periodic.occupancy import Occupancy, over
 from restock.policies.periodic.rules import CONSTANT, LOTS, UP_TO, Policy, order_size, whole_levels
 
@@ -29,39 +29,43 @@ class _Chain(NamedTuple):
     position: Floats
     available: Floats
 
-    def occupancy(self, law: Floats, positions: Floats) -> Occupancy:
-        orders = float(law @ (self.order > 0))
-        return Occupancy(Table(self.position, positions), Table(self.available, law), orders)
+    def occupancy(self, distribution: Floats, positions: Floats) -> Occupancy:
+        orders = float(distribution @ (self.order > 0))
+        return Occupancy(
+            Tabulated(self.position, positions), Tabulated(self.available, distribution), orders
+        )
 
 
-def long_run(policy: Policy, demand: Table, lead_time: int, start: int) -> Occupancy:
+def long_run(policy: Policy, demand: Tabulated, lead_time: int, start: int) -> Occupancy:
     if policy._kind == UP_TO and not lead_time and whole_levels(policy)[0] >= 0:
         # Each order refills at once, so the rule cannot tell a backlog from an empty shelf.
         position, net, orders = backorders.long_run(policy, demand, 0, start)
-        return Occupancy(position, Table(np.maximum(net.values, 0), net.probabilities), orders)
+        return Occupancy(position, Tabulated(np.maximum(net.values, 0), net.probabilities), orders)
     top = int(policy._ceiling())
     if policy._kind == CONSTANT:
         top = _highest_pile(policy, demand) + whole_levels(policy)[1] * (
             lead_time // policy.review + 2
         )
     chain = _build(policy, demand, lead_time, max(top, start))
-    law = long_run_law(chain.moves, start)
-    return chain.occupancy(law, law * chain.reviewing)
+    distribution = long_run_distribution(chain.moves, start)
+    return chain.occupancy(distribution, distribution * chain.reviewing)
 
 
-def in_period(policy: Policy, demand: Table, lead_time: int, start: int, period: int) -> Occupancy:
+def in_period(
+    policy: Policy, demand: Tabulated, lead_time: int, start: int, period: int
+) -> Occupancy:
     """Period 1 opens with `start` on hand and nothing on order."""
     top = max(int(policy._ceiling()), start)
     if policy._kind == CONSTANT:
         top += whole_levels(policy)[1] * math.ceil(period / policy.review)
     chain = _build(policy, demand, lead_time, top)
-    law = np.eye(1, chain.order.size, start)[0]
+    distribution = np.eye(1, chain.order.size, start)[0]
     for _ in range(period - 1):
-        law = chain.moves.T @ law
-    return chain.occupancy(law, law)
+        distribution = chain.moves.T @ distribution
+    return chain.occupancy(distribution, distribution)
 
 
-def _highest_pile(policy: Policy, demand: Table) -> int:
+def _highest_pile(policy: Policy, demand: Tabulated) -> int:
     """A stock that constant orders practically never leave over, by Lundberg's bound."""
     between = over(demand, policy.review)
     gains = whole_levels(policy)[1] - between.values
@@ -77,7 +81,7 @@ def _highest_pile(policy: Policy, demand: Table) -> int:
     return math.ceil(_LOG_TAIL / brentq(growth, gentlest, 1000) + gains.max())
 
 
-def _build(policy: Policy, demand: Table, lead_time: int, top: int) -> _Chain:
+def _build(policy: Policy, demand: Tabulated, lead_time: int, top: int) -> _Chain:
     """A block of states for each review phase and list of open orders, one state a stock level."""
     _check_size(policy, demand, lead_time, top)
     point, size = whole_levels(policy)
@@ -102,7 +106,7 @@ def _build(policy: Policy, demand: Table, lead_time: int, top: int) -> _Chain:
     return _Chain(moves, phases == 0, order_column, positions, shelves)
 
 
-def _moves(demand: Table, shelves: Any, empty: Any, full: Any) -> Any:
+def _moves(demand: Tabulated, shelves: Any, empty: Any, full: Any) -> Any:
     """From each state, one move for each demand that leaves stock, and one for selling out."""
     partial = np.searchsorted(demand.values, shelves)
     lengths = partial + (partial < demand.values.size)
@@ -117,7 +121,7 @@ def _moves(demand: Table, shelves: Any, empty: Any, full: Any) -> Any:
     return sparse.csr_array((chances, (state, target)), shape=(shelves.size, shelves.size))
 
 
-def _check_size(policy: Policy, demand: Table, lead_time: int, top: int) -> None:
+def _check_size(policy: Policy, demand: Tabulated, lead_time: int, top: int) -> None:
     """Count the states without listing them, so that a refusal comes at once."""
     point, size = whole_levels(policy)
     slots = math.ceil(max(lead_time - 1, 0) / policy.review)

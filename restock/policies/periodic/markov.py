@@ -1,4 +1,4 @@
-"""The long-run law of a sparse Markov chain."""
+"""The long-run distribution of a sparse Markov chain."""
 
 from typing import Any
 
@@ -13,10 +13,10 @@ from restock.estimation.distributions.base import Floats
 _FACTOR_FIRST, _FACTOR_LAST = 600, 60_000
 
 
-def long_run_law(moves: Any, start: int) -> Floats:
+def long_run_distribution(moves: Any, start: int) -> Floats:
     """The share of time spent in each state. The chain may be periodic or have several ends."""
     reached = breadth_first_order(moves, start, return_predecessors=False)
-    law, moves = np.zeros(moves.shape[0]), moves[reached][:, reached]
+    distribution, moves = np.zeros(moves.shape[0]), moves[reached][:, reached]
     count, group = connected_components(moves, connection="strong")
     source, destination = (group[states] for states in moves.nonzero())
     closed = np.setdiff1d(np.arange(count), source[source != destination])
@@ -27,17 +27,19 @@ def long_run_law(moves: Any, start: int) -> Floats:
         entering = splu(within.T.tocsc()).solve(np.eye(1, passing.sum())[0]) @ moves[passing]
     for end in closed:
         members = np.flatnonzero(group == end)
-        law[reached[members]] = entering[members].sum() * _stationary(moves[members][:, members])
-    law = np.maximum(law, 0)
-    return law / law.sum()
+        distribution[reached[members]] = entering[members].sum() * _stationary(
+            moves[members][:, members]
+        )
+    distribution = np.maximum(distribution, 0)
+    return distribution / distribution.sum()
 
 
 def _stationary(moves: Any) -> Floats:
     size = moves.shape[0]
     if size > _FACTOR_FIRST:
-        law = _iterated(moves)
-        if np.abs(law - law @ moves).sum() < 1e-10:
-            return law
+        distribution = _iterated(moves)
+        if np.abs(distribution - distribution @ moves).sum() < 1e-10:
+            return distribution
     if size > _FACTOR_LAST:
         raise InputError(
             f"policy gives a chain of {size:,} states that settles too slowly; the limit for such "
@@ -64,5 +66,5 @@ def _iterated(moves: Any) -> Floats:
     linger, steps = splu(sparse.eye_array(size, format="csc") - circling).solve, moves.T - circling
     balance = LinearOperator(moves.shape, lambda x: x - steps @ linger(x) + x.sum() / size)
     even = np.full(size, 1 / size)
-    law = linger(gmres(balance, even, even, rtol=1e-11, restart=30, maxiter=12)[0])
-    return law / law.sum()
+    distribution = linger(gmres(balance, even, even, rtol=1e-11, restart=30, maxiter=12)[0])
+    return distribution / distribution.sum()

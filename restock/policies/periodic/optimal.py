@@ -10,7 +10,7 @@ from restock.estimation.distributions import checks, labels
 from restock.estimation.distributions.adapter import DistributionLike
 from restock.estimation.distributions.base import Floats
 from restock.estimation.distributions.search import least_integer
-from restock.estimation.distributions.table import Table
+from restock.estimation.distributions.table import Tabulated
 from restock.policies.periodic import renewal
 from restock.policies.periodic.evaluation import Evaluation, evaluate, fixed_lead_time, whole_demand
 from restock.policies.periodic.occupancy import over, over_any
@@ -30,7 +30,7 @@ class BestPolicy(Result, Generic[Rule]):
     evaluation: Evaluation
 
 
-@labels.labelled(demand=labels.law)
+@labels.labelled(demand=labels.distribution)
 def best_min_max(
     demand: DistributionLike,
     *,
@@ -57,7 +57,7 @@ def best_min_max(
     return problem.result(MinMax(int(positions[places[0]]), int(positions[places[1]]), review))
 
 
-@labels.labelled(demand=labels.law)
+@labels.labelled(demand=labels.distribution)
 def best_fixed_quantity(
     demand: DistributionLike,
     *,
@@ -90,7 +90,7 @@ def best_fixed_quantity(
     return problem.result(FixedQuantity(point, count * step, review))
 
 
-@labels.labelled(demand=labels.law)
+@labels.labelled(demand=labels.distribution)
 def best_base_stock(
     demand: DistributionLike,
     *,
@@ -136,14 +136,14 @@ def best_base_stock(
 
 
 class _Problem(NamedTuple):
-    demand: Table
+    demand: Tabulated
     lead_time: int
     review: int
     costs: Costs
-    window: Table
+    window: Tabulated
     """Demand from a review to the close of a period that its order answers for."""
 
-    def between(self) -> Table:
+    def between(self) -> Tabulated:
         return over(self.demand, self.review)
 
     def step(self) -> int:
@@ -188,8 +188,14 @@ def _problem(
     shortage: float,
     order: float,
 ) -> _Problem:
-    law, delay = whole_demand(demand), fixed_lead_time(lead_time)
+    distribution, delay = whole_demand(demand), fixed_lead_time(lead_time)
     every, costs = checks.count(review, "review", 1), Costs.checked(holding, shortage, order)
     checks.positive(holding, "holding_cost")
     checks.positive(shortage, "shortage_cost")
-    return _Problem(law, delay, every, costs, over_any(law, range(delay + 1, delay + every + 1)))
+    return _Problem(
+        distribution,
+        delay,
+        every,
+        costs,
+        over_any(distribution, range(delay + 1, delay + every + 1)),
+    )

@@ -27,7 +27,7 @@ def zheng_federgruen(costs: Floats, masses: Floats, order_cost: float) -> tuple[
     """The best reorder point and order-up-to level, as places in `costs`.
 
     `costs` is a review's cost by position after ordering, and has one dip. Its first place may be
-    a reorder point but never a position. `masses` is the law of demand, at the same length.
+    a reorder point but never a position. `masses` are those of demand, at the same length.
     """
     weights = visits(masses)
     lengths, falling = np.cumsum(weights), costs[::-1].copy()

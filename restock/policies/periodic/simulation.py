@@ -65,7 +65,7 @@ class Run(NamedTuple):
         return found
 
 
-@labels.labelled(demand=labels.law_or_list, lead_time=labels.law)
+@labels.labelled(demand=labels.distribution_or_list, lead_time=labels.distribution)
 def simulate(
     policy: Policy,
     demand: DistributionLike | ArrayLike,
@@ -139,13 +139,13 @@ def run_policy(
         skipped, repeatable = skipped or 0, False
         wanted = _replayed(demand, skipped, counted)
     else:
-        law, counted = as_demand(demand, "demand"), counted or _PERIODS
-        season = np.size(law.mean() + law.var())
+        distribution, counted = as_demand(demand, "demand"), counted or _PERIODS
+        season = np.size(distribution.mean() + distribution.var())
         if skipped is None:  # whole cycles, so that the counted path opens the user's lists
             cycle = int(np.lcm.reduce([season, policy._ceiling().size, policy.review]))
             skipped = counted // 10 // cycle * cycle if initial_stock is None else 0
-        wanted = _drawn(law, season, skipped + counted, random)
-        repeatable = has_long_run(policy, np.mean(law.mean()), lost)
+        wanted = _drawn(distribution, season, skipped + counted, random)
+        repeatable = has_long_run(policy, np.mean(distribution.mean()), lost)
     delays = delay.ppf(random.random(wanted.size)).astype(np.int64)
     path, waits = play(policy, wanted, delays, float(start), lost, bool(overtaking))
     return Run(Path(*(column[skipped:] for column in path)), waits, repeatable)
@@ -158,15 +158,19 @@ def _replayed(demand: ArrayLike, skipped: int, counted: int | None) -> Floats:
     return past[: skipped + (counted or past.size)].copy()
 
 
-def _drawn(law: Distribution, season: int, periods: int, random: np.random.Generator) -> Floats:
+def _drawn(
+    distribution: Distribution, season: int, periods: int, random: np.random.Generator
+) -> Floats:
     """A normal's negative draws count as no demand."""
     if periods > MOST_PERIODS:
         raise InputError(
             f"periods and warm_up come to {periods:,}; the limit is {MOST_PERIODS:,}.",
             "Average several runs with different seeds.",
         )
-    checks.listed(np.atleast_1d(law.mean() + law.var()), "demand")
-    if season == 1 and law.discrete and law.std() < 1000:
-        law = tabulate(law, "demand")  # a look-up is far quicker than SciPy's inversion
+    checks.listed(np.atleast_1d(distribution.mean() + distribution.var()), "demand")
+    if season == 1 and distribution.discrete and distribution.std() < 1000:
+        distribution = tabulate(
+            distribution, "demand"
+        )  # a look-up is far quicker than SciPy's inversion
     chances = random.random((-(-periods // season), season))
-    return np.maximum(law.ppf(chances), 0.0).ravel()[:periods]
+    return np.maximum(distribution.ppf(chances), 0.0).ravel()[:periods]

@@ -10,12 +10,12 @@ from restock.errors import InputError
 from restock.estimation.distributions import checks, labels
 from restock.estimation.distributions.adapter import DistributionLike, as_one_demand
 from restock.estimation.distributions.base import Distribution
-from restock.estimation.distributions.table import Table
+from restock.estimation.distributions.table import Tabulated
 from restock.policies.periodic.rules import Policy, as_policy
 from restock.policies.periodic.simulation import Intervals, run_policy
 from restock.policies.periodic.terms import has_long_run
 from restock.policies.results import Result
-from restock.policies.shop.cycle import opening_law
+from restock.policies.shop.cycle import opening_distribution
 
 
 @dataclass(frozen=True, repr=False)
@@ -27,8 +27,8 @@ class ShopOutcome(Result):
     sales: float
     lost_sales: float
     order_rate: float
-    opening_stock: Table
-    """The stationary law of opening stock, after delivery."""
+    opening_stock: Tabulated
+    """The stationary distribution of opening stock, after delivery."""
     intervals: Intervals | None = None
     """From simulation only: 95% confidence intervals by figure."""
 
@@ -49,7 +49,7 @@ class Prices(NamedTuple):
         return self.price * sales - self.refusal_cost * lost - costs
 
 
-@labels.labelled(demand=labels.law)
+@labels.labelled(demand=labels.distribution)
 def evaluate_shop(
     policy: Policy,
     demand: DistributionLike,
@@ -67,21 +67,21 @@ def evaluate_shop(
     4.0
     """
     prices = Prices.checked(price, unit_cost, holding_cost, order_cost, refusal_cost)
-    law = as_one_demand(demand, "demand")
-    if not has_long_run(as_policy(policy), law.mean(), lost=True):
+    distribution = as_one_demand(demand, "demand")
+    if not has_long_run(as_policy(policy), distribution.mean(), lost=True):
         raise InputError(f"policy {policy} piles up stock for ever.", "Order below mean demand.")
-    return outcome(policy, law, prices)
+    return outcome(policy, distribution, prices)
 
 
 def outcome(policy: Policy, demand: Distribution, prices: Prices) -> ShopOutcome:
-    stock, orders = opening_law(policy, demand)
+    stock, orders = opening_distribution(policy, demand)
     lost = float(stock.probabilities @ demand.shortage(stock.values))
     sales = max(float(demand.shortage(0)) - lost, 0.0)  # a normal's negative tail is no demand
     profit = prices.profit(sales, lost, stock.mean(), sales, orders)
     return ShopOutcome(policy, profit, sales, lost, float(orders), stock)
 
 
-@labels.labelled(demand=labels.law_or_list)
+@labels.labelled(demand=labels.distribution_or_list)
 def simulate_shop(
     policy: Policy,
     demand: DistributionLike | ArrayLike,
@@ -111,6 +111,6 @@ def simulate_shop(
     return ShopOutcome(
         policy,
         **{name: float(values.mean()) for name, values in figures.items()},
-        opening_stock=Table(path.available, np.ones(lost.size)),
+        opening_stock=Tabulated(path.available, np.ones(lost.size)),
         intervals=run.intervals(figures),
     )

@@ -16,7 +16,7 @@ from restock.policies.shop.accounts import Prices, ShopOutcome, outcome
 _NEVER = MinMax(-1, 0)
 
 
-@labels.labelled(demand=labels.law)
+@labels.labelled(demand=labels.distribution)
 def shop_policy(
     demand: DistributionLike,
     *,
@@ -38,25 +38,28 @@ def shop_policy(
     """
     checks.choice(horizon, "horizon", ("long-run", "period"))
     prices = Prices.checked(price, unit_cost, holding_cost, order_cost, refusal_cost)
-    law = as_one_demand(demand, "demand")
+    distribution = as_one_demand(demand, "demand")
     if horizon == "period":
         checks.positive(holding_cost + unit_cost, "holding_cost plus unit_cost")
-        return outcome(_classic(law, prices), law, prices)
+        return outcome(_classic(distribution, prices), distribution, prices)
     checks.positive(holding_cost, "holding_cost")
-    found = (outcome(policy, law, prices) for policy in (_NEVER, _long_run(law, prices)))
+    found = (
+        outcome(policy, distribution, prices)
+        for policy in (_NEVER, _long_run(distribution, prices))
+    )
     return max(found, key=lambda result: result.profit)
 
 
 def _classic(demand: Distribution, prices: Prices) -> MinMax:
-    gain, outlay = prices.price + prices.refusal_cost, prices.holding_cost + prices.unit_cost
-    if outlay > gain:
+    gain, cost = prices.price + prices.refusal_cost, prices.holding_cost + prices.unit_cost
+    if cost > gain:
         return _NEVER
     step = cycle.unit(demand)
     # The largest stock whose last unit sells often enough: a tie goes up, unlike a quantile's.
-    top = max(float(demand.ppf(min(1 - outlay / gain + 2 * TIE, 1 - 1e-15))), 0)
+    top = max(float(demand.ppf(min(1 - cost / gain + 2 * TIE, 1 - 1e-15))), 0)
 
     def short_of_top(stock: Any) -> Any:
-        return gain * (demand.shortage(stock) - demand.shortage(top)) - outlay * (top - stock)
+        return gain * (demand.shortage(stock) - demand.shortage(top)) - cost * (top - stock)
 
     def stays(stock: Any) -> Any:
         return (stock >= top) | (short_of_top(stock) <= prices.order_cost + 1e-12 * gain * top)

@@ -9,18 +9,12 @@ import polars as pl
 from restock import ingest
 from restock.presentation.summary import counted
 from restock.presentation.wording import examples
-from restock.warehouse import queries
 from restock.warehouse.loading import LoadReport
-from restock.warehouse.queries import Connection
 
 _ROWS_SHOWN = 3
 _NAMES_ITS_END = re.compile(
     r"(?<![a-z])end|weekend|start|begin|commenc|w/[ec]|week.?of", re.IGNORECASE
 )
-_SPELLINGS = """
-    SELECT list(DISTINCT spelling ORDER BY spelling) AS spellings FROM _store.spellings
-    WHERE kind = ? AND field = 'code' GROUP BY id HAVING count(DISTINCT spelling) > 1 ORDER BY ALL
-"""
 
 
 def rejected_rows(report: LoadReport) -> Iterator[str]:
@@ -57,10 +51,9 @@ def bare_durations(settings: Mapping[str, object], period: str) -> Iterator[str]
                 break
 
 
-def sunday_weeks(con: Connection, report: LoadReport, period: str) -> Iterator[str]:
-    if period != "week" or _NAMES_ITS_END.search(report.columns["date"]):
-        return
-    if queries.value(con, "SELECT bool_and(isodow(date) = 7) FROM sales"):
+def sunday_weeks(report: LoadReport) -> Iterator[str]:
+    """For weekly sales that are all dated on Sundays."""
+    if not _NAMES_ITS_END.search(report.columns["date"]):
         yield (
             f"{report.name}: every week is dated on a Sunday, which was taken as its first day. "
             "pandas' resample and Grouper date a week by its last day: if so, call the date column "
@@ -68,12 +61,10 @@ def sunday_weeks(con: Connection, report: LoadReport, period: str) -> Iterator[s
         )
 
 
-def merged_codes(con: Connection) -> Iterator[str]:
-    for kind in ("item", "location"):
-        groups = queries.frame(con, _SPELLINGS, [kind])["spellings"].to_list()
-        if groups:
-            merged = examples(" = ".join(f'"{code}"' for code in group) for group in groups)
-            yield (
-                f"Codes that differ only in case or outer spaces were taken as one {kind}: "
-                f"{merged}. The result has the commonest spelling, so the others will not join."
-            )
+def merged_codes(kind: str, spellings: list[list[str]]) -> Iterator[str]:
+    """`spellings` has those of each code that was spelt in several ways."""
+    if merged := examples(" = ".join(f'"{code}"' for code in group) for group in spellings):
+        yield (
+            f"Codes that differ only in case or outer spaces were taken as one {kind}: "
+            f"{merged}. The result has the commonest spelling, so the others will not join."
+        )

@@ -5,7 +5,7 @@ import pytest
 
 from restock.estimation.censoring.restoring import restore
 from restock.estimation.cyclic.rhythms import Rhythms
-from restock.estimation.cyclic.schedule import Schedule
+from restock.estimation.cyclic.schedule import OrderSchedule
 
 
 def every(cycle, until, lot=50, customer=1):
@@ -44,7 +44,7 @@ def test_fewer_orders_leave_more_uncertainty(history):
 
 def test_the_time_since_the_last_order_says_when_the_next_comes(history):
     chances = [
-        Schedule(Rhythms.of(history(every(28, 337), 337 + silence)), 14).expected()[0, 14]
+        OrderSchedule(Rhythms.of(history(every(28, 337), 337 + silence)), 14).expected()[0, 14]
         for silence in (0, 20, 120)
     ]
     assert chances[0] < 0.02
@@ -54,9 +54,9 @@ def test_the_time_since_the_last_order_says_when_the_next_comes(history):
 
 def test_silence_while_out_of_stock_is_not_leaving(history):
     rows = every(28, 337)
-    assert Schedule(Rhythms.of(history(rows, 470)), 14).left[0]
+    assert OrderSchedule(Rhythms.of(history(rows, 470)), 14).left[0]
     for excuse in (history(rows, 470, out=range(340, 470)), history(rows, 340, gap=130)):
-        schedule = Schedule(Rhythms.of(excuse), 14)
+        schedule = OrderSchedule(Rhythms.of(excuse), 14)
         (beat,), (missed,) = schedule.beats()
         assert (beat, missed, schedule.left[0]) == (476, False, False)
         assert schedule.expected()[0, 14] > 0.75
@@ -67,7 +67,9 @@ def test_an_order_due_on_a_closed_day_comes_on_the_next_open_one(history):
     rows = [(0, day + {5: 2, 6: 1}.get(day % 7, 0), 1, 50) for day in range(0, 321, 20)]
     rows[-1] = (0, 322, 1, 50)  # so the next is due on day 342, a Sunday
     for days in (341, 343):
-        daily = np.diff(Schedule(Rhythms.of(history(rows, days, shut=weekends)), 7).expected()[0])
+        daily = np.diff(
+            OrderSchedule(Rhythms.of(history(rows, days, shut=weekends)), 7).expected()[0]
+        )
         assert daily.argmax() == 343 - days
         assert not daily[: 343 - days].any()
         assert daily.sum() > 0.9

@@ -7,7 +7,7 @@ from scipy import stats
 from restock.estimation.bands import bands
 from restock.estimation.cyclic.gaps import LOGISTIC
 from restock.estimation.cyclic.rhythms import Rhythms
-from restock.estimation.cyclic.schedule import Schedule
+from restock.estimation.cyclic.schedule import OrderSchedule
 from restock.estimation.cyclic.totals import Trade, TradeTotal
 from restock.estimation.distributions.counts import Counts
 
@@ -28,7 +28,7 @@ def test_order_counts_match_a_simulated_customer(history, start, end):
     gaps = np.maximum(np.rint(np.choose(random.choice(4, jitter.shape, p=chances), kinds)), 1)
     times = (gaps.cumsum(axis=1) - 10 + random.random((paths, 1)))[gaps[:, 0] >= 10]
     counts = ((times >= start) & (times < end)).sum(axis=1)
-    found = Schedule(rhythms, 40).at_least(np.array([start], float), np.array([end], float))[0]
+    found = OrderSchedule(rhythms, 40).at_least(np.array([start], float), np.array([end], float))[0]
     assert found[:5] == pytest.approx([(counts > k).mean() for k in range(5)], abs=0.007)
 
 

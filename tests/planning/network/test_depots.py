@@ -97,10 +97,10 @@ def test_a_short_depot_ships_what_it_holds_where_it_does_most_good(lines):
     sent = np.array([shop["order_quantity"] for shop in shops])
     assert sent.sum() == 90
     assert all("rationed" in shop["flags"] and shop["service_level"] < 0.3 for shop in shops)
-    laws = [stats.norm(shop["demand_mean"], shop["demand_sd"]) for shop in shops]
+    distributions = [stats.norm(shop["demand_mean"], shop["demand_sd"]) for shop in shops]
     served = [
-        np.r_[0, law.sf(shop["on_hand"] + np.arange(90)).cumsum()]
-        for law, shop in zip(laws, shops, strict=True)
+        np.r_[0, distribution.sf(shop["on_hand"] + np.arange(90)).cumsum()]
+        for distribution, shop in zip(distributions, shops, strict=True)
     ]
     best = max(
         served[0][a] + served[1][b] + served[2][90 - a - b]

@@ -77,7 +77,7 @@ def test_surpluses_meet_needs_within_their_group(rng):
 
 @seeded
 @given(generators)
-def test_order_periods_are_those_of_the_library(rng):
+def test_order_periods_of_a_tree_of_outlets_are_those_of_the_library(rng):
     source = np.array([-1, *(rng.integers(0, node) for node in range(1, 7))])
     fee, rate, holding = rng.uniform(50, 900, 7), rng.uniform(1, 9, 7), np.full(7, 0.1)
     for node in range(1, 7):

@@ -16,12 +16,12 @@ def due(series, quantity, times, in_sequence=True):
 
 
 def draws(mean, variance, shape):
-    law = (
+    distribution = (
         stats.nbinom(mean**2 / (variance - mean), mean / variance)
         if variance > mean
         else stats.poisson(mean)
     )
-    return law.rvs(shape, random_state=1)
+    return distribution.rvs(shape, random_state=1)
 
 
 @pytest.mark.parametrize("lost", [True, False])

@@ -21,7 +21,7 @@ outcomes = st.lists(st.integers(0, 15), min_size=1, max_size=10)
 costs = st.integers(1, 9)
 
 
-def law_of(days):
+def distribution_of(days):
     return {value: days.count(value) / len(days) for value in days}
 
 
@@ -33,7 +33,7 @@ def cheapest(days, cost):
 @quick
 @given(outcomes, costs, st.integers(0, 9))
 def test_newsvendor_is_the_least_of_the_cheapest_stocks(days, over, under):
-    best = newsvendor(law_of(days), overage=over, underage=under)
+    best = newsvendor(distribution_of(days), overage=over, underage=under)
     assert (best.quantity, best.cost) == cheapest(
         days, lambda q, d: max(over * (q - d), under * (d - q))
     )
@@ -42,7 +42,7 @@ def test_newsvendor_is_the_least_of_the_cheapest_stocks(days, over, under):
 @quick
 @given(outcomes, costs, st.integers(0, 60))
 def test_a_flat_penalty_finds_the_lowest_of_several_dips(days, over, penalty):
-    best = newsvendor(law_of(days), overage=over, stockout_penalty=penalty)
+    best = newsvendor(distribution_of(days), overage=over, stockout_penalty=penalty)
     assert (best.quantity, best.cost) == cheapest(
         days, lambda q, d: penalty if d > q else over * (q - d)
     )
@@ -53,7 +53,7 @@ def test_a_flat_penalty_finds_the_lowest_of_several_dips(days, over, penalty):
 def test_purchase_counts_the_price_and_the_salvage(days, unit, net_leftover, short):
     left = net_leftover - unit
     best = purchase_newsvendor(
-        law_of(days), unit_cost=unit, leftover_cost=left, shortage_cost=short
+        distribution_of(days), unit_cost=unit, leftover_cost=left, shortage_cost=short
     )
     assert (best.quantity, best.cost) == cheapest(
         days, lambda q, d: unit * q + left * max(q - d, 0) + short * max(d - q, 0)
@@ -64,7 +64,12 @@ def test_purchase_counts_the_price_and_the_salvage(days, unit, net_leftover, sho
 @given(outcomes, costs, costs, st.integers(-2, 1), costs)
 def test_profit_is_the_greatest_possible(days, price, unit, salvage, penalty):
     best = profit_newsvendor(
-        law_of(days), price=price, unit_cost=unit, salvage=salvage, penalty=penalty, handling=1
+        distribution_of(days),
+        price=price,
+        unit_cost=unit,
+        salvage=salvage,
+        penalty=penalty,
+        handling=1,
     )
     assert (best.quantity, -best.profit) == cheapest(
         days,
@@ -82,7 +87,7 @@ def test_profit_is_the_greatest_possible(days, price, unit, salvage, penalty):
 )
 def test_service_stock_is_the_least_that_reaches_the_target(days, goal, measure):
     reached = getattr(observed_service([days], stock=np.arange(16)), measure)
-    found = service_stock(law_of(days), **{measure: goal})
+    found = service_stock(distribution_of(days), **{measure: goal})
     assert found.quantity == np.argmax(reached >= goal - 1e-12)
     assert getattr(found, measure) == pytest.approx(reached[found.quantity])
 
@@ -93,10 +98,10 @@ def test_service_stock_is_the_least_that_reaches_the_target(days, goal, measure)
 @pytest.mark.parametrize(
     "model",
     [
-        lambda law: newsvendor(law, overage=1, underage=9),
-        lambda law: newsvendor(law, overage=1, stockout_penalty=90),
-        lambda law: profit_newsvendor(law, price=5, unit_cost=2),
-        lambda law: service_stock(law, fill_rate=0.97),
+        lambda distribution: newsvendor(distribution, overage=1, underage=9),
+        lambda distribution: newsvendor(distribution, overage=1, stockout_penalty=90),
+        lambda distribution: profit_newsvendor(distribution, price=5, unit_cost=2),
+        lambda distribution: service_stock(distribution, fill_rate=0.97),
     ],
 )
 def test_arrays_give_what_items_give_one_by_one(family, model):
@@ -116,9 +121,9 @@ def test_a_huge_poisson_behaves_as_its_normal():
 
 
 def test_a_penalty_on_normal_demand_meets_its_first_order_condition():
-    law = stats.norm(100, 15)
-    stock = newsvendor(law, overage=1, stockout_penalty=400).quantity
-    assert law.cdf(stock) == pytest.approx(400 * law.pdf(stock), rel=1e-5)
+    distribution = stats.norm(100, 15)
+    stock = newsvendor(distribution, overage=1, stockout_penalty=400).quantity
+    assert distribution.cdf(stock) == pytest.approx(400 * distribution.pdf(stock), rel=1e-5)
 
 
 def test_a_continuous_fill_rate_is_met_exactly():

@@ -62,8 +62,10 @@ def test_no_demand_costs_nothing(best):
 
 def test_a_huge_mean_orders_every_period():
     costs = {"order_cost": 64, "holding_cost": 1, "shortage_cost": 9}
-    law = stats.poisson(1e6)
-    assert best_min_max(law, **costs).cost == pytest.approx(best_base_stock(law, **costs).cost)
+    distribution = stats.poisson(1e6)
+    assert best_min_max(distribution, **costs).cost == pytest.approx(
+        best_base_stock(distribution, **costs).cost
+    )
 
 
 def test_a_search_too_wide_is_refused_with_an_alternative():

@@ -6,7 +6,7 @@ from scipy import sparse, stats
 
 from restock.errors import InputError
 from restock.policies import BaseStock, ConstantOrder, FixedQuantity, MinMax, evaluate
-from restock.policies.periodic.markov import long_run_law
+from restock.policies.periodic.markov import long_run_distribution
 
 COSTS = {"holding_cost": 1, "shortage_cost": 7, "order_cost": 3}
 
@@ -120,7 +120,7 @@ def test_a_shop_that_nearly_always_sells_out_still_settles():
 
 def test_a_chain_with_two_ends_is_shared_between_them():
     moves = sparse.csr_array([[0.2, 0.2, 0.6, 0], [0, 1, 0, 0], [0, 0, 0, 1], [0, 0, 1, 0]])
-    assert long_run_law(moves, 0) == pytest.approx([0, 0.25, 0.375, 0.375])
+    assert long_run_distribution(moves, 0) == pytest.approx([0, 0.25, 0.375, 0.375])
 
 
 @pytest.mark.parametrize(

@@ -73,12 +73,13 @@ def test_the_classic_rule_is_best_for_one_month_and_holds_middling_stock(seed):
     classic = shop_policy(demand, **prices, horizon="period").policy
     assert classic == MinMax(max(pays, default=-1), top)
     if pays:
-        laws = [
+        distributions = [
             evaluate_shop(rule, demand, **prices).opening_stock
             for rule in (MinMax(0, top), classic, BaseStock(top))
         ]
         assert all(
-            (low.cdf(range(9)) >= high.cdf(range(9)) - 1e-12).all() for low, high in pairwise(laws)
+            (low.cdf(range(9)) >= high.cdf(range(9)) - 1e-12).all()
+            for low, high in pairwise(distributions)
         )
 
 
@@ -90,14 +91,17 @@ def test_a_last_unit_that_just_breaks_even_is_stocked():
 
 
 def test_continuous_rules_meet_their_conditions():
-    law = stats.uniform(0, 10)
-    classic = shop_policy(law, **PRICES, horizon="period").policy
+    distribution = stats.uniform(0, 10)
+    classic = shop_policy(distribution, **PRICES, horizon="period").policy
     assert classic.order_up_to == pytest.approx(10 * (1 - 5 / 12))
     assert classic.order_up_to - classic.reorder_point == pytest.approx(np.sqrt(8 / 0.6))
-    best = shop_policy(law, **PRICES)
+    best = shop_policy(distribution, **PRICES)
     point, top = best.policy.reorder_point, best.policy.order_up_to
     for down, up in [(0.05, 0), (-0.05, 0), (0, 0.05), (0, -0.05)]:
-        assert evaluate_shop(MinMax(point + down, top + up), law, **PRICES).profit < best.profit
+        assert (
+            evaluate_shop(MinMax(point + down, top + up), distribution, **PRICES).profit
+            < best.profit
+        )
 
 
 @pytest.mark.parametrize("horizon", ["period", "long-run"])

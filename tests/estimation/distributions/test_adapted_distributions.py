@@ -29,7 +29,7 @@ AMOUNTS = [
 STOCKS = [-2, 0, 1, 3.5, 8, 12, 60]
 
 
-@pytest.mark.parametrize("frozen", COUNTS, ids=lambda law: law.dist.name)
+@pytest.mark.parametrize("frozen", COUNTS, ids=lambda distribution: distribution.dist.name)
 def test_shortage_of_counts_is_the_sum_over_values(frozen):
     values = np.arange(600)
     expected = [np.maximum(values - stock, 0) @ frozen.pmf(values) for stock in STOCKS]
@@ -37,7 +37,7 @@ def test_shortage_of_counts_is_the_sum_over_values(frozen):
     assert as_counts(frozen, "demand").shortage(STOCKS) == pytest.approx(expected, abs=1e-9)
 
 
-@pytest.mark.parametrize("frozen", AMOUNTS, ids=lambda law: law.dist.name)
+@pytest.mark.parametrize("frozen", AMOUNTS, ids=lambda distribution: distribution.dist.name)
 def test_shortage_of_amounts_is_the_area_under_the_tail(frozen):
     expected = [integrate.quad(frozen.sf, stock, np.inf, limit=200)[0] for stock in STOCKS]
     assert as_distribution(frozen, "demand").shortage(STOCKS) == pytest.approx(expected, abs=2e-5)

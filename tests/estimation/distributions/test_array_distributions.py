@@ -16,36 +16,44 @@ from restock.estimation.distributions.student import Student
     [stats.poisson(0.5), stats.poisson(2e6), stats.nbinom(0.2, 0.01), stats.binom(20, 0.9)],
 )
 def test_counts_match_scipy(known):
-    law, levels = Counts(known.mean(), known.var()), np.array([0.01, 0.3, 0.95, 0.999])
-    assert law.ppf(levels) == pytest.approx(known.ppf(levels))
-    assert law.cdf(known.ppf(levels)) == pytest.approx(known.cdf(known.ppf(levels)), abs=1e-6)
+    distribution, levels = Counts(known.mean(), known.var()), np.array([0.01, 0.3, 0.95, 0.999])
+    assert distribution.ppf(levels) == pytest.approx(known.ppf(levels))
+    assert distribution.cdf(known.ppf(levels)) == pytest.approx(
+        known.cdf(known.ppf(levels)), abs=1e-6
+    )
 
 
 @settings(derandomize=True, max_examples=60, deadline=None)
 @given(st.floats(0, 40), st.floats(0, 6), st.floats(-2, 60))
 def test_counts_agree_with_sums_over_their_own_values(mean, spread, stock):
-    law, values = Counts(mean, mean * spread), np.arange(600.0)
-    chances = np.diff(law.cdf(values), prepend=0)
+    distribution, values = Counts(mean, mean * spread), np.arange(600.0)
+    chances = np.diff(distribution.cdf(values), prepend=0)
     assert chances.min() > -1e-12
     assert chances @ values == pytest.approx(mean, abs=1e-6)
-    assert chances @ (values - mean) ** 2 == pytest.approx(law.var(), abs=1e-5)
-    assert law.var() <= mean * spread + 0.2501
-    assert chances @ np.maximum(values - stock, 0) == pytest.approx(law.shortage(stock), abs=1e-6)
+    assert chances @ (values - mean) ** 2 == pytest.approx(distribution.var(), abs=1e-5)
+    assert distribution.var() <= mean * spread + 0.2501
+    assert chances @ np.maximum(values - stock, 0) == pytest.approx(
+        distribution.shortage(stock), abs=1e-6
+    )
 
 
 @pytest.mark.parametrize("df", [3, 7, np.inf])
 def test_student_shortage_is_the_integral_of_its_tail(df):
     known = stats.t(df, 50, 8) if np.isfinite(df) else stats.norm(50, 8)
-    law = Student(50, 8, df)
-    assert law.shortage(61) == pytest.approx(known.expect(lambda x: x - 61, lb=61))
-    assert (law.var(), law.ppf(0.97)) == pytest.approx((known.var(), known.ppf(0.97)))
+    distribution = Student(50, 8, df)
+    assert distribution.shortage(61) == pytest.approx(known.expect(lambda x: x - 61, lb=61))
+    assert (distribution.var(), distribution.ppf(0.97)) == pytest.approx(
+        (known.var(), known.ppf(0.97))
+    )
 
 
 def test_a_mixture_ignores_a_broken_component_without_weight():
-    law = Mixture([[1, 0.5], [0, 0.5]], [Counts([2, 2], [2, 2]), Counts([np.nan, 9], [np.nan, 9])])
-    assert law.mean() == pytest.approx([2, 5.5])
+    distribution = Mixture(
+        [[1, 0.5], [0, 0.5]], [Counts([2, 2], [2, 2]), Counts([np.nan, 9], [np.nan, 9])]
+    )
+    assert distribution.mean() == pytest.approx([2, 5.5])
     both = (stats.poisson.cdf(4, 2) + stats.poisson.cdf(4, 9)) / 2
-    assert law.cdf(4) == pytest.approx([stats.poisson.cdf(4, 2), both])
+    assert distribution.cdf(4) == pytest.approx([stats.poisson.cdf(4, 2), both])
 
 
 def test_forecast_bands_are_the_quantiles_of_each_period():
