@@ -6,6 +6,14 @@ from restock.planning.schema import Column, TableSchema, flag, integer, number, 
 
 KEY = ["item_id", "location_id"]
 _KEY_COLUMNS = {"item_id": integer("The item."), "location_id": integer("The location.")}
+_OFFER = pl.Struct(
+    {
+        "supplier": pl.String,
+        **dict.fromkeys(("min_order", "unit_cost", "lead"), pl.Float64),
+        "in_time": pl.Boolean,
+        "total_cost": pl.Float64,
+    }
+)
 
 LINES = TableSchema(
     **_KEY_COLUMNS,
@@ -31,6 +39,11 @@ LINES = TableSchema(
     supply=text("buy, or transfer from a depot."),
     supplier_id=integer("Whom it is bought from."),
     supplier=text("That supplier's code."),
+    offers=Column(pl.List(_OFFER), "", "The offers that were open to it, if there were several."),
+    offer_choice=text("Why that supplier was chosen: preferred, cheapest, in_time or quickest."),
+    list_cost=number("money", "That supplier's dearest unit cost, where a price break was taken."),
+    purchase_unit=text("The unit in which that supplier sells it."),
+    purchase_factor=number("units", "In one purchase unit."),
     source_id=integer("The depot that refills it."),
     source=text("That depot's code."),
     supplied_lines=integer("How many lines it refills itself."),

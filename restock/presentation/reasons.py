@@ -4,7 +4,7 @@ import polars as pl
 
 from restock.planning.inputs.timeline import Timeline
 from restock.planning.order_checks import IS_CAPPED
-from restock.presentation import demand_parts, knowledge_remarks
+from restock.presentation import demand_parts, knowledge_remarks, offer_remarks
 from restock.presentation.explanation.workings import CONSTRAINT_WORDS
 from restock.presentation.expressions import about, days, number, plural
 from restock.presentation.review_reasons import review_remark
@@ -43,6 +43,7 @@ def with_reasons(lines: pl.DataFrame, timeline: Timeline) -> pl.DataFrame:
         **{rule.value: pl.col("constraint") == rule.value for rule in CONSTRAINT_WORDS},
     }
     remarks = [
+        *offer_remarks.remarks(),
         *demand_parts.remarks(),
         *knowledge_remarks.REMARKS,
         (_FORGOES, pl.lit(" Sales missed before it lands need no making up.")),
@@ -100,6 +101,8 @@ def _verdict() -> pl.Expr:
         .when(_ORDER == 0).then(pl.lit("No order"))
         .when(pl.col("order_up_to") <= 0).then(pl.lit("Keep none"))
         .when(pl.col("policy") == "order-up-to").then(pl.format("Keep up to {}", top))
+        .when(pl.col("reorder_point") < 0)
+        .then(pl.format("Reorder only once customers are waiting, up to {}", top))
         .otherwise(pl.format("Reorder at {}, up to {}", point, top))
     )  # fmt: skip
 

@@ -12,6 +12,7 @@ import numpy as np
 import polars as pl
 
 from restock.warehouse import queries, vintages
+from restock.warehouse.charges import charges as charges
 from restock.warehouse.checks import load_warnings as load_warnings
 from restock.warehouse.ledger import order_totals as order_totals
 from restock.warehouse.override_record import expected_overrides as expected_overrides

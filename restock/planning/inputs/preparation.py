@@ -15,6 +15,7 @@ from restock.planning.inputs.closures import Closures
 from restock.planning.inputs.known_demand import KnownDemand
 from restock.planning.inputs.life_cycle import LifeCycle
 from restock.planning.inputs.line_settings import with_settings
+from restock.planning.inputs.offers import Offers
 from restock.planning.inputs.open_orders import open_orders, with_open_orders
 from restock.planning.inputs.order_costs import with_shared_order_costs
 from restock.planning.inputs.past_sales import PastReader
@@ -116,6 +117,7 @@ def prepare(
     as_of = timeline.known_as_of
     if not records.is_night_kept(as_of):
         notices.add("night_not_kept")
+    catalogue.note_sites(records, notices)
     stand_ins, closures = StandIns.read(records, as_of), Closures.read(records, as_of)
     stock = stand_ins.in_stock(records.stock(as_of))
     orders = stand_ins.in_orders(records.orders(as_of))
@@ -140,6 +142,8 @@ def prepare(
     lines = abc.with_classes(lines, stand_ins.explode(sold, "quantity"))
 
     # Their terms
+    offers = Offers(records, timeline, stand_ins, stock, orders)
+    lines = offers.with_best(lines, settings, deliveries)
     lines = lead_times.with_usual_suppliers(lines, deliveries)
     lines = catalogue.with_suppliers(records, as_of, lines)
     lines = routes.with_sources(lines, settings, notices)
@@ -153,6 +157,7 @@ def prepare(
 
     # Their stock, open orders and known demand
     counted = stand_ins.explode(records.table("stock", as_of), "on_hand", "reserved")
+    lines = catalogue.without_charges(records, lines, stock, as_of, notices)
     lines = with_stock(lines, stock, notices)
     lines, lots = shelf_life.with_lots(lines, counted, orders, timeline, notices)
     orders = routes.with_arrivals(orders, lines, timeline.start, notices)

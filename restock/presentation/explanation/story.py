@@ -14,6 +14,7 @@ from restock.planning.order_constraints import CONSTRAINTS
 from restock.presentation import demand_parts
 from restock.presentation.explanation.stored_lines import StoredLines
 from restock.presentation.explanation.workings import Line, SumRow, window_words
+from restock.presentation.offer_remarks import offer_steps
 from restock.presentation.summary import Table, counted
 from restock.presentation.wording import days, examples, roughly, units
 
@@ -74,6 +75,7 @@ def tell(
     )
     steps = {
         "History": _history(line, planned.standalone.history, scope, place),
+        **offer_steps(line),
         "Window": _window(line, stored, planned.standalone.block.lines.row(row, named=True)),
         "Demand": _demand(line, scope, place),
         "Level": _level(line, scope, place),
@@ -172,6 +174,8 @@ def _level(line: Line, scope: DemandScope, place: int) -> list[str]:
     )
     point, top = units(line["reorder_point"]), units(line["order_up_to"])
     rule = f"reorder at {point} or under, up to {top}" if line["order_up_to"] > 0 else "keep none"
+    if line["reorder_point"] < 0 < line["order_up_to"]:
+        rule = f"reorder only once {units(-line['reorder_point'])} are owed, up to {top}"
     rule = f"buy up to {top} for each cycle" if line["policy"] == "newsvendor" else rule
     return [
         f"The target is {_target(line)}{ratio}. That takes {units(line['base_stock'])}, which "
