@@ -5,6 +5,7 @@ import polars as pl
 from restock.warehouse import queries, results
 from restock.warehouse.loading.ledger import Command, PendingLoad
 from restock.warehouse.queries import Connection
+from restock.warehouse.shelves.recording import add_days_in_stock
 
 _CELL = ["item_id", "location_id", "date"]
 
@@ -18,7 +19,13 @@ def store(con: Connection, command: Command, entry: PendingLoad, rows: pl.DataFr
     query = "SELECT DISTINCT item_id, location_id, date FROM _store.{} WHERE date BETWEEN ? AND ?"
     mentioned = queries.frame(con, query.format("availability"), dates)
     before = queries.frame(con, query.format("stockouts"), dates)
-    out = rows.filter(~pl.col("in_stock")).select(_CELL).unique(maintain_order=True)
+    hours = [name for name in ("hours_out", "hours_open") if name in rows]
+    if "hours_out" in hours:
+        # "In stock" with some hours out means in stock for the rest.
+        rows = rows.with_columns(pl.col("in_stock") & (pl.col("hours_out").fill_null(0) == 0))
+    add_days_in_stock(con, entry, rows)
+    out = rows.filter(~pl.col("in_stock")).select(*_CELL, *hours)
+    out = out.unique(_CELL, keep="last", maintain_order=True)
     if entry.is_whole:
         covered = mentioned.join(
             rows.select("location_id").unique(), "location_id", "semi", nulls_equal=True
