@@ -2,12 +2,14 @@
 
 import os
 import pickle
+import platform
 import socket
 import subprocess
 import sys
 import time
 from contextlib import closing
 from datetime import date
+from importlib.util import find_spec
 
 import numpy as np
 import polars as pl
@@ -166,7 +168,11 @@ def test_a_single_block_is_cut_so_that_every_worker_gets_some(con, alone, pair):
 
 
 def test_under_prefect_each_block_is_a_task_of_the_flow_run(sales, pair, tmp_path):
-    pytest.importorskip("prefect_dask")
+    """The server is the command's own: a stopped `restock serve` has left only its address."""
+    if not find_spec("prefect_dask"):
+        pytest.skip("prefect-dask is not installed")
+    (tmp_path / "restock.prefect").mkdir()
+    (tmp_path / "restock.prefect" / "address").write_text("http://127.0.0.1:1/api")
     sales.write_csv(tmp_path / "sales.csv")
     program = """
 import sys, time
@@ -176,7 +182,7 @@ with prefect_api(Path("restock.duckdb")):
     import prefect
     from restock.cli import main
     try:
-        sys.argv[1:] = ["run", "sales.csv", "--scheduler", sys.argv[1]]
+        sys.argv[1:] = ["run", "sales.csv", "--method", "textbook", "--scheduler", sys.argv[1]]
         main()
     except SystemExit as stop:
         assert not stop.code
@@ -189,9 +195,11 @@ with prefect_api(Path("restock.duckdb")):
     sys.exit(str([(run.name, run.state_name) for run in runs]))
 """
     environment = {name: value for name, value in os.environ.items() if "PREFECT" not in name}
+    environment["PREFECT_SERVER_REGISTER_BLOCKS_ON_START"] = "false"
     command = [sys.executable, "-c", program, pair.address]
     done = subprocess.run(command, cwd=tmp_path, env=environment, capture_output=True, text=True)
     assert done.returncode == 0, done.stdout + done.stderr
+    assert "Error" not in done.stderr
     with database.reader(tmp_path / "restock.duckdb") as published:
         assert len(queries.frame(published, "FROM recommendations")) == 24
 
@@ -284,3 +292,24 @@ def test_parcels_are_compact_and_exact(sales):
     assert np.array_equal(flags, open_days)
     assert empty.is_empty()
     assert len(parcel) < open_days.nbytes / 100
+
+
+@pytest.mark.skipif(platform.libc_ver()[0] != "glibc", reason="the setting is glibc's")
+def test_a_worker_reuses_memory_whatever_dask_tells_its_allocator():
+    program = """
+import pickle, resource, numpy as np
+from importlib.metadata import version
+from restock.flows.executors.remote import perform
+
+def page_faults():
+    before = resource.getrusage(resource.RUSAGE_SELF).ru_minflt
+    for _ in range(100):
+        np.ones(200_000)
+    return resource.getrusage(resource.RUSAGE_SELF).ru_minflt - before
+
+print(page_faults(), pickle.loads(perform(version("restock"), pickle.dumps([page_faults]))))
+"""
+    environment = os.environ | {"MALLOC_TRIM_THRESHOLD_": "65536"}
+    counts = subprocess.check_output([sys.executable, "-c", program], env=environment)
+    as_dask_leaves_it, in_a_block = map(int, counts.split())
+    assert in_a_block <= as_dask_leaves_it / 10
