@@ -2,6 +2,7 @@
 
 import json
 import os
+import pickle
 import queue
 import random
 import shutil
@@ -16,6 +17,7 @@ import pytest
 from click.testing import CliRunner
 
 from restock.cli import restock as command_line
+from restock.estimation import training
 from restock.flows import pipelines
 from restock.flows.pipelines.execution import execute
 from restock.settings import Config
@@ -34,12 +36,26 @@ def write_sales():
     return write
 
 
+@pytest.fixture(scope="session")
+def fit_once():
+    """Fitting is seeded, and takes half of a small run. Most tests fit to the very same sales."""
+    fit, fitted = training.fit, {}
+
+    def remembered(*arguments):
+        if (key := pickle.dumps(arguments)) not in fitted:
+            fitted[key] = fit(*arguments)
+        return fitted[key]
+
+    return remembered
+
+
 @pytest.fixture
-def shop(tmp_path, monkeypatch, write_sales):
+def shop(tmp_path, monkeypatch, write_sales, fit_once):
     """The working folder, with sales.csv and stock.csv."""
     write_sales(tmp_path / "sales.csv")
     (tmp_path / "stock.csv").write_text("item,on_hand\nTEA,2\nJAM,45\nOIL,900\n")
     monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(training, "fit", fit_once)
     monkeypatch.delenv("PREFECT_API_URL", raising=False)
     # A notification sets Prefect's variables for the rest of the process.
     with mock.patch.dict(os.environ):
@@ -109,6 +125,6 @@ def receiver():
     with HTTPServer(("127.0.0.1", 0), Handler) as server:
         server.posts = queue.Queue()
         server.url = f"http://127.0.0.1:{server.server_port}"
-        threading.Thread(target=server.serve_forever, daemon=True).start()
+        threading.Thread(target=server.serve_forever, args=[0.01], daemon=True).start()
         yield server
         server.shutdown()

@@ -269,13 +269,11 @@ def test_ctrl_c_stops_everything_that_was_started(service):
     assert "Traceback" not in "".join(service.log)
 
 
-def test_a_port_that_is_taken_is_refused(shop, start):
+def test_a_port_that_is_taken_is_refused(restock, shop):
     (shop / "restock.toml").write_text('inputs.sales = "sales.csv"')
     with socket.create_server(("127.0.0.1", 0)) as taken:
-        port = taken.getsockname()[1]
-        process = start("serve", "--port", port)
-        errors = process.communicate()[1]
-    assert (process.returncode, f"Port {port} cannot be used" in errors) == (2, True), errors
+        port = str(taken.getsockname()[1])
+        assert f"Port {port} cannot be used" in restock("serve", "--port", port, status=2).stderr
 
 
 def is_alive(process):
@@ -283,12 +281,12 @@ def is_alive(process):
         return process.status() != psutil.STATUS_ZOMBIE
 
 
-def test_a_server_that_does_not_answer_is_named_without_its_password(shop, start):
+def test_a_server_that_does_not_answer_is_named_without_its_password(restock, shop):
+    os.environ["PREFECT_HOME"] = str(shop)
     with socket.socket() as reserved:
         reserved.bind(("127.0.0.1", 0))
         url = f"http://me:secret@127.0.0.1:{reserved.getsockname()[1]}/api"
-        process = start("run", "sales.csv", env={"PREFECT_API_URL": url, "PREFECT_HOME": str(shop)})
-        errors = process.communicate()[1]
-    assert (process.returncode, errors.count("\n")) == (1, 2)
-    assert "No Prefect server answers" in errors
+        os.environ["PREFECT_API_URL"] = url
+        errors = restock("run", "sales.csv", status=1).stderr
+    assert errors.startswith("No Prefect server answers")
     assert "secret" not in errors
