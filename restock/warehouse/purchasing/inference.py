@@ -39,14 +39,16 @@ def infer(con: Connection) -> pl.DataFrame:
     lines = queries.frame(con, queries.sql("purchasing/awaited"))
     if lines.is_empty():
         return lines.with_columns(is_assumed=False)
-    lines = _with_shares(_with_gains(con, lines.join(counts.latest(con, lines), SERIES)))
+    lines = lines.join(counts.latest(con, lines), SERIES).join(_short_lives(con), "item_id", "left")
+    lines = _with_shares(_with_gains(con, lines))
     last_sale = vintages.last_sales_date(con)
     is_recounted = pl.col("count_load") > pl.col("base_load").fill_null(0)
     is_overdue = (is_recounted & (pl.col("expected_on") < _SEEN_ON)).fill_null(False)
     # Waste leaves no record, and a perishable that is late will not be wanted.
     is_spent = pl.col("is_perishable") & (is_overdue | (pl.col("expected_on") <= last_sale))
     is_shown = (_SHARE >= _OPEN / 2) & (_OPEN - _SHARE <= _SLACK)
-    is_assumed = ~is_shown & (is_spent | (pl.col("is_untraced") & is_overdue))
+    is_hidden = pl.col("is_untraced") | _is_hidden_by_waste()
+    is_assumed = ~is_shown & (is_spent | (is_hidden & is_overdue))
     is_part = (_SHARE > _SLACK) & pl.col("is_near")
     came = lines.with_columns(
         quantity=pl.when(is_shown | is_assumed).then(_OPEN).when(is_part).then(_SHARE.round(6)),
@@ -65,7 +67,8 @@ def _with_gains(con: Connection, lines: pl.DataFrame) -> pl.DataFrame:
         pl.col("base_stock").is_not_null(), pl.col("count_load") > pl.col("base_load")
     )
     since = {"since": known["base_through"].min()}
-    sold = queries.frame(con, queries.sql("purchasing/sold_between"), since, lines=known)
+    query, parts = queries.sql("purchasing/sold_between"), counts.kit_parts(con)
+    sold = queries.frame(con, query, since, lines=known, parts=parts)
     delivered = vintages.order_lines(con, vintages.Vintage()).drop_nulls("received_on")
     in_files = delivered.select(
         *SERIES, "quantity", kind=pl.lit("file"), moved_on="received_on", after_load=0
@@ -91,8 +94,11 @@ def _with_gains(con: Connection, lines: pl.DataFrame) -> pl.DataFrame:
     by_files = pl.max_horizontal("delivered", pl.col("ever_listed") - pl.col("listed"), 0)
     rise = pl.col("stock") - pl.col("base_stock")
     gain = rise + pl.col("sold").fill_null(0) - pl.col("booked").fill_null(0) - by_files
-    ships = pl.col("is_depot") | (~pl.col("has_sold") & (rise != 0))
-    leaks = (ships & ~pl.col("has_shipped").fill_null(False)) | _is_drawn_on(con)
+    sells = pl.col("has_sold") | pl.col("item_id").is_in(parts["item_id"].implode())
+    # An empty depot may have passed a whole delivery on. One whose stock stood still has not.
+    stood_still = (gain.abs() < events.TOLERANCE) & (pl.col("stock") > 0)
+    ships = (pl.col("is_depot") & ~stood_still) | (~sells & (rise != 0))
+    leaks = ships & ~pl.col("has_shipped").fill_null(False)
     return (
         lines.join(sold, [*SERIES, "base_through"], "left")
         .join(moved, "line_id", "left")
@@ -103,12 +109,24 @@ def _with_gains(con: Connection, lines: pl.DataFrame) -> pl.DataFrame:
     )
 
 
-def _is_drawn_on(con: Connection) -> pl.Expr:
-    """Whether an item leaves the shelf without a sale of its own: in a kit, or as waste."""
-    now = vintages.Vintage()
-    parts = vintages.table(con, "components", now)["component_id"]
-    spoiling = vintages.table(con, "items", now).filter(pl.col("shelf_life") <= SHORT_LIFE_DAYS)
-    return pl.col("item_id").is_in(pl.concat([parts, spoiling["item_id"]]).implode())
+def _short_lives(con: Connection) -> pl.DataFrame:
+    """item_id and life, of the items that are often thrown away."""
+    items = vintages.table(con, "items", vintages.Vintage())
+    days = items.group_by("item_id").agg(days=pl.col("shelf_life").min())
+    short = days.filter(pl.col("days") <= SHORT_LIFE_DAYS)
+    return short.select("item_id", life=pl.duration(days=pl.col("days").ceil().cast(pl.Int32)))
+
+
+def _is_hidden_by_waste() -> pl.Expr:
+    """Whether short-lived goods that are due have likely come, although the gain falls short.
+
+    Some of them show; or the stock is too fresh to be the old; or they would have expired by now.
+    """
+    life = pl.col("life")
+    is_fresh = (pl.col("stock") >= _OPEN / 2) & (pl.col("base_through") + life < pl.col("through"))
+    is_past = pl.col("expected_on") + life <= _SEEN_ON
+    shows = (_SHARE > _SLACK) | (pl.col("inferred") > 0)
+    return (life.is_not_null() & (shows | is_fresh | is_past)).fill_null(False)
 
 
 def _is_beyond(through: str) -> pl.Expr:

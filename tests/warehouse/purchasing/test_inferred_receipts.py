@@ -94,3 +94,37 @@ def test_goods_that_leave_unrecorded_are_taken_to_come_when_due(buyer, columns):
     buyer.sell(19)
     buyer.count(19, A=40, B=-60)
     assert buyer.awaited() == OPEN
+
+
+def test_an_ingredient_is_followed_through_the_sales_of_its_recipes(buyer):
+    """Each B takes 2 shots, and each shot 3 beans: 60 beans a day."""
+    buyer.shop.load("items", "item\nBEANS\nSHOT\n")
+    buyer.shop.load("components", "item,component,quantity\nB,SHOT,2\nSHOT,BEANS,3\n")
+    buyer.count(10, A=130, BEANS=700, SHOT=50)
+    buyer.order({"BEANS": 400})
+    buyer.sell(20)
+    buyer.count(20, A=30, BEANS=245)
+    assert buyer.awaited() == [*OPEN, ("PO-00002", "BEANS", 400)]
+    buyer.count(20, A=30, BEANS=630)
+    assert buyer.awaited() == OPEN
+
+
+@pytest.mark.parametrize(
+    ("life", "day", "on_hand", "is_open"),
+    [(14, 20, 30, True), (14, 20, 0, True), (14, 20, 130, False), (4, 23, 0, False)],
+)
+def test_waste_may_hide_part_of_a_delivery_but_a_late_one_is_awaited(
+    buyer, life, day, on_hand, is_open
+):
+    buyer.shop.load("items", f"item,shelf_life\nA,{life}d\n")
+    buyer.sell(day)
+    buyer.count(day, A=on_hand)
+    assert buyer.awaited() == OPEN * is_open
+
+
+def test_a_depot_whose_stock_stood_still_got_nothing(buyer):
+    buyer.count(10, A=130, C=80)
+    buyer.order({"C": 50}, flags="depot")
+    buyer.sell(20)
+    buyer.count(20, A=30, C=80)
+    assert buyer.awaited() == [*OPEN, ("PO-00002", "C", 50)]

@@ -1,7 +1,7 @@
 -- Open lines, with what orders files have taken over at their series since they were approved.
 SELECT
-    line_id, order_code, item, item_id, location_id, quantity, outstanding, received, ordered_on,
-    coalesce(expected_on, ordered_on) AS expected_on,
+    line_id, order_code, item, item_id, location_id, quantity, outstanding, received, inferred,
+    ordered_on, coalesce(expected_on, ordered_on) AS expected_on,
     coalesce(is_perishable, false) AS is_perishable,
     coalesce(is_depot, false) AS is_depot,
     (item_id, location_id) IN (SELECT (item_id, location_id) FROM _store.series) AS has_sold,
