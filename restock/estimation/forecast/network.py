@@ -16,6 +16,8 @@ from restock.estimation.forecast.likelihood import Window, log_likelihood
 from restock.estimation.forecast.samples import TrainingSamples
 
 _DEFAULTS = np.array(list(heads.DEFAULTS.values()))
+_SEED, _MEMBERS = 0, 1
+_RARE = 0.001  # the share of samples beyond each bound of a feature
 _HIDDEN_UNITS = 24
 _INITIAL_SD = 0.7  # of a hidden unit's input, which keeps tanh off its flat ends
 _MOST_STEPS, _FEWEST_STEPS, _SAMPLES_A_STEP = 1200, 300, 10  # a small business needs few steps
@@ -38,25 +40,43 @@ class Network:
     """A constant and the features, by hidden unit."""
     outer: Floats
     """A constant, the features and the hidden units, by head."""
+    bounds: Floats
+    """Each feature's lowest and highest value in training, beyond which nothing was learnt."""
 
     @classmethod
     def untrained(cls) -> "Network":
-        return cls((), heads.NAMES, np.zeros((1, 0)), np.zeros((1, len(heads.NAMES))))
+        return cls((), heads.NAMES, np.zeros((1, 0)), np.zeros((1, len(heads.NAMES))), np.zeros((0, 2)))
 
     def predict(self, features: dict[str, Floats]) -> Heads:
         ones = np.ones(len(next(iter(features.values()))))
-        inputs = np.column_stack([ones, *(features[n] for n in self.features)])
+        known = zip(self.features, self.bounds, strict=True)
+        inputs = np.column_stack([ones, *(np.clip(features[name], *ends) for name, ends in known)])
         outer = self.outer[:, [self.heads.index(name) for name in heads.NAMES]]
         moves = np.clip(_layer(inputs, self.inner) @ outer, -_FARTHEST, _FARTHEST)
         return Heads.from_matrix(_DEFAULTS + moves)
 
 
 def train(samples: TrainingSamples | None, effort: float = 1) -> Network:
-    """Maximise the penalised likelihood of past windows, by Adam on seeded batches."""
+    """Maximise the penalised likelihood of past windows.
+
+    Fits from different seeds err differently, so the heads of several are averaged. That is again
+    one perceptron, with all their hidden units.
+    """
     if samples is None or not len(samples):
         return Network.untrained()
-    random, evidence = np.random.default_rng(0), samples.effective_size()
-    inputs = np.column_stack([np.ones(len(samples)), *samples.features.values()])
+    values = np.column_stack(list(samples.features.values()))
+    bounds = np.quantile(values, [_RARE, 1 - _RARE], axis=0)
+    inputs = np.column_stack([np.ones(len(samples)), np.clip(values, *bounds)])
+    width = inputs.shape[1]
+    fits = [_fit(samples, inputs, effort, _SEED + seed) for seed in range(_MEMBERS)]
+    inners, outers = zip(*fits, strict=True)
+    outer = np.vstack([sum(each[:width] for each in outers), *(each[width:] for each in outers)])
+    return Network(tuple(samples.features), heads.NAMES, np.hstack(inners), outer / len(fits), bounds.T)
+
+
+def _fit(samples: TrainingSamples, inputs: Floats, effort: float, seed: int) -> tuple[Floats, Floats]:
+    """The inner and outer weights, by Adam on batches drawn by the samples' weights."""
+    random, evidence = np.random.default_rng(seed), samples.effective_size()
     width = inputs.shape[1]
     inner = random.normal(0, _INITIAL_SD / np.sqrt(width), (width, _HIDDEN_UNITS))
     outer = np.zeros((width + _HIDDEN_UNITS, len(heads.NAMES)))
@@ -84,7 +104,7 @@ def train(samples: TrainingSamples | None, effort: float = 1) -> Network:
             mean += (1 - _MEAN_MEMORY) * (gradient - mean)
             square += (1 - _SQUARE_MEMORY) * (gradient**2 - square)
             weights += rate * mean / (np.sqrt(square / (1 - _SQUARE_MEMORY**step)) + _ADAM_EPSILON)
-    return Network(tuple(samples.features), heads.NAMES, inner, outer)
+    return inner, outer
 
 
 def _layer(inputs: Floats, inner: Floats) -> Floats:

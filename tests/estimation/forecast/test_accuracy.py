@@ -71,6 +71,7 @@ def test_stored_weights_are_found_by_name(business):
         network,
         features=network.features[::-1],
         heads=network.heads[::-1],
+        bounds=network.bounds[::-1],
         inner=network.inner[order],
         outer=np.vstack([network.outer[order], network.outer[len(order) :]])[:, ::-1],
     )
