@@ -73,9 +73,9 @@ def recent_past(panel: Panel) -> tuple[Ints, np.ndarray, np.ndarray]:
     """The periods that are read, in whole buckets, with their demand and whether it was seen."""
     calendar, now, bucket = panel.calendar, panel.periods, panel.calendar.bucket
     length = min(now, int(_YEARS[calendar.period] * calendar.per_year) // bucket * bucket)
-    pad = ((0, 0), (-length % bucket, 0))
-    demand, seen = (np.pad(table[:, now - length :], pad) for table in (panel.demand, panel.seen))
-    return np.arange(now - demand.shape[1], now), demand, seen.astype(np.float32)
+    demand, seen = (np.zeros((len(panel), length + -length % bucket), np.float32) for _ in range(2))
+    demand[:, -length:], seen[:, -length:] = panel.demand[:, -length:], panel.seen[:, -length:]
+    return np.arange(now - demand.shape[1], now), demand, seen
 
 
 def expose(panel: Panel, learnt: Shared, horizon: int) -> Exposed:

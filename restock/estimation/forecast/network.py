@@ -16,13 +16,13 @@ from restock.estimation.forecast.likelihood import Window, log_likelihood
 from restock.estimation.forecast.samples import TrainingSamples
 
 _DEFAULTS = np.array(list(heads.DEFAULTS.values()))
-_SEED, _MEMBERS = 0, 1
+_SEED = 0
 _RARE = 0.001  # the share of samples beyond each bound of a feature
 _HIDDEN_UNITS = 24
 _INITIAL_SD = 0.7  # of a hidden unit's input, which keeps tanh off its flat ends
-_MOST_STEPS, _FEWEST_STEPS, _SAMPLES_A_STEP = 1200, 300, 10  # a small business needs few steps
+_MOST_STEPS, _FEWEST_STEPS, _SAMPLES_A_STEP = 1200, 60, 10  # a small business needs few steps
 _LARGEST_BATCH, _SMALLEST_BATCH = 512, 32
-_LEARNING_RATE, _WARM_UP_STEPS = 0.012, 30
+_LEARNING_RATE, _WARM_UP_SHARE = 0.012, 0.05
 _MEAN_MEMORY, _SQUARE_MEMORY, _ADAM_EPSILON = 0.9, 0.99, 1e-4
 # Precisions of the normal priors on the weights: the larger, the more evidence moves a head.
 _BIAS_PRIOR, _INNER_PRIOR, _OUTER_PRIOR = 1.0, 5.0, 20.0
@@ -45,7 +45,9 @@ class Network:
 
     @classmethod
     def untrained(cls) -> "Network":
-        return cls((), heads.NAMES, np.zeros((1, 0)), np.zeros((1, len(heads.NAMES))), np.zeros((0, 2)))
+        return cls(
+            (), heads.NAMES, np.zeros((1, 0)), np.zeros((1, len(heads.NAMES))), np.zeros((0, 2))
+        )
 
     def predict(self, features: dict[str, Floats]) -> Heads:
         ones = np.ones(len(next(iter(features.values()))))
@@ -57,26 +59,18 @@ class Network:
 
 
 def train(samples: TrainingSamples | None, effort: float = 1) -> Network:
-    """Maximise the penalised likelihood of past windows.
-
-    Fits from different seeds err differently, so the heads of several are averaged. That is again
-    one perceptron, with all their hidden units.
-    """
+    """Maximise the penalised likelihood of past windows."""
     if samples is None or not len(samples):
         return Network.untrained()
     values = np.column_stack(list(samples.features.values()))
     bounds = np.quantile(values, [_RARE, 1 - _RARE], axis=0)
     inputs = np.column_stack([np.ones(len(samples)), np.clip(values, *bounds)])
-    width = inputs.shape[1]
-    fits = [_fit(samples, inputs, effort, _SEED + seed) for seed in range(_MEMBERS)]
-    inners, outers = zip(*fits, strict=True)
-    outer = np.vstack([sum(each[:width] for each in outers), *(each[width:] for each in outers)])
-    return Network(tuple(samples.features), heads.NAMES, np.hstack(inners), outer / len(fits), bounds.T)
+    return Network(tuple(samples.features), heads.NAMES, *_fit(samples, inputs, effort), bounds.T)
 
 
-def _fit(samples: TrainingSamples, inputs: Floats, effort: float, seed: int) -> tuple[Floats, Floats]:
+def _fit(samples: TrainingSamples, inputs: Floats, effort: float) -> tuple[Floats, Floats]:
     """The inner and outer weights, by Adam on batches drawn by the samples' weights."""
-    random, evidence = np.random.default_rng(seed), samples.effective_size()
+    random, evidence = np.random.default_rng(_SEED), samples.effective_size()
     width = inputs.shape[1]
     inner = random.normal(0, _INITIAL_SD / np.sqrt(width), (width, _HIDDEN_UNITS))
     outer = np.zeros((width + _HIDDEN_UNITS, len(heads.NAMES)))
@@ -97,7 +91,7 @@ def _fit(samples: TrainingSamples, inputs: Floats, effort: float, seed: int) -> 
             layer[:, :width].T @ back - _INNER_PRIOR / evidence * inner,
             layer.T @ slopes - prior / evidence * outer,
         )
-        rate = _LEARNING_RATE * min(step / _WARM_UP_STEPS, 1) * (1 - step / steps)
+        rate = _LEARNING_RATE * min(step / steps / _WARM_UP_SHARE, 1) * (1 - step / steps)
         for weights, gradient, (mean, square) in zip(
             (inner, outer), gradients, moments, strict=True
         ):

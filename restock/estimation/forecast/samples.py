@@ -15,9 +15,13 @@ from restock.estimation.history.outliers import without_outliers
 from restock.estimation.history.panel import Panel
 
 _SAMPLES = 80_000  # more take longer, and forecast no better
-_FEWEST_ORIGINS = 36
+_FEWEST_ORIGINS = 36  # of a large business, which then has a share of its items drawn at each
+_ORIGINS_OF_ANY_SHOP = 10
 # Enough for every week or month: a peak that no sample covers is a peak that is not learnt.
 _MOST_ORIGINS = {"day": 100, "week": 156, "month": 48}
+# An origin takes the same time however few series it has, and a few series teach the model little.
+_ORIGINS_A_SERIES = 2
+_ORIGINS_A_WINDOW = 3  # closer ones would mostly repeat each other
 _YEARS = {"day": 3, "week": 3, "month": 4}
 _HALF_LIFE_YEARS = 1.5  # of a sample's weight
 _RECENT_YEARS = 0.4  # the half-life of the feature that tells recent samples from old ones
@@ -63,7 +67,8 @@ def training_samples(panel: Panel, learner: Learner, window: Ints) -> TrainingSa
     panel = without_outliers(panel)
     now, random = panel.periods, np.random.default_rng(0)
     span = min(now - 1, _YEARS[panel.calendar.period] * panel.calendar.per_year)
-    most = min(_MOST_ORIGINS[panel.calendar.period], span)
+    useful = min(_ORIGINS_A_SERIES * len(panel), int(_ORIGINS_A_WINDOW * span / np.median(window)))
+    most = min(_MOST_ORIGINS[panel.calendar.period], max(useful, _ORIGINS_OF_ANY_SHOP), span)
     count = min(max(_SAMPLES // max(len(panel), 1), _FEWEST_ORIGINS), most)
     if count < 1:
         return None

@@ -113,8 +113,9 @@ def _slot_weights(calendar: Calendar, periods: Ints) -> Floats:
     if calendar.period == "month":
         return np.eye(slots)[month_day(start) // 31]
     place = (start + calendar.days / 2) % YEAR / YEAR * slots
-    distance = np.abs((place[:, None] - np.arange(slots) + slots / 2) % slots - slots / 2)
-    return np.maximum(1 - distance, 0)
+    rows, slot, weights = np.arange(len(place)), place.astype(int), np.zeros((len(place), slots))
+    weights[rows, slot % slots], weights[rows, (slot + 1) % slots] = 1 - place % 1, place % 1
+    return weights
 
 
 def _moving_sum(values: Floats, length: int) -> Floats:

@@ -58,7 +58,7 @@ def moving_holiday(sold: Floats, usual: Floats, calendar: Calendar, holiday: Hol
 
 def _scale(surprise: Floats, traded: np.ndarray) -> Floats:
     """Each row's standard deviation, by measures that a few holidays hardly move."""
-    size = np.abs(surprise)
-    median = np.nanmedian(np.where(traded | ~traded.any(1, keepdims=True), size, np.nan), 1)
-    mean = (size * traded).sum(axis=1) / np.maximum(traded.sum(axis=1), 1)
+    size, count = np.abs(surprise) * traded, np.maximum(traded.sum(axis=1), 1)
+    median = np.sort(size, axis=1)[np.arange(len(size)), -((count + 1) // 2)]
+    mean = size.sum(axis=1) / count
     return np.maximum(np.maximum(median / _MEDIAN_SDS, mean / _MEAN_SDS), 1e-6)

@@ -43,6 +43,7 @@ def in_buckets(values: np.ndarray, bucket: int) -> np.ndarray:
     if bucket == 1:
         return values.astype(float)
     if values.shape[1] % bucket:
-        values = np.pad(values, ((0, 0), (-values.shape[1] % bucket, 0)))
+        padding = np.zeros((len(values), -values.shape[1] % bucket), values.dtype)
+        values = np.concatenate([padding, values], axis=1)
     sums = values.reshape(-1, bucket) @ np.ones(bucket, np.result_type(values, np.float32))
     return sums.reshape(len(values), values.shape[1] // bucket).astype(float)
