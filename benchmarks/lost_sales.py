@@ -1,4 +1,4 @@
-"""The nightly lost-sales rule, given the true demand law, against the true optimum.
+"""The nightly lost-sales rule, given the true distribution, against the true optimum.
 
 The optima are from Zipkin (2008), "Old and new methods for lost-sales inventory systems": mean
 demand 5 and holding cost 1. Usage: python benchmarks/lost_sales.py
@@ -32,13 +32,14 @@ OPTIMA = {
 }
 
 
-class KnownLaw(DemandForecast):
-    def __init__(self, series, variance):
-        self.cumulative = np.tile(MEAN * np.arange(7.0), (series, 1))
-        self.dispersion = np.full(series, variance / MEAN)
+class KnownDemand(DemandForecast):
+    def __init__(self, series, mean, variance):
+        self.cumulative = np.tile(mean * np.arange(7.0), (series, 1))
+        self.dispersion = np.full(series, variance / mean)
 
     def between(self, start, end):
-        return Counts(MEAN * (end - start), MEAN * (end - start) * self.dispersion)
+        mean = self.mean(end) - self.mean(start)
+        return Counts(mean, mean * self.dispersion)
 
 
 def nightly_orders(states, variance, shortage):
@@ -62,15 +63,18 @@ def nightly_orders(states, variance, shortage):
     due = ScheduledReceipts(
         series, states[series, wait + 1] * 1.0, wait[:, None] + sure, sure, sure[:, 0] > 0
     )
-    cycle = Cycle(KnownLaw(count, variance), terms)
+    cycle = Cycle(KnownDemand(count, MEAN, variance), terms)
     return StockProjection(cycle, set_levels(cycle), states[:, 0] * 1.0, due).refill()[0]
 
 
 def cost(variance, shortage, lead, periods=PERIODS):
     """Simulated, with each period's cost replaced by its expectation given the stock."""
-    law, random = Counts(MEAN, variance), np.random.default_rng(0)
+    demand, random = Counts(MEAN, variance), np.random.default_rng(0)
     levels = np.arange(200)
-    expected, below = law.leftover(levels) + shortage * law.shortage(levels), law.cdf(levels)
+    expected, below = (
+        demand.leftover(levels) + shortage * demand.shortage(levels),
+        demand.cdf(levels),
+    )
     orders = np.full((80,) * lead, -1, np.int8)
     states, total = np.full((SHOPS, lead), MEAN), 0.0
     for period in range(WARM_UP + periods):
@@ -78,8 +82,8 @@ def cost(variance, shortage, lead, periods=PERIODS):
         if len(new):
             orders[tuple(new.T)] = np.rint(nightly_orders(new, variance, shortage))
         total += expected[states[:, 0]].mean() * (period >= WARM_UP)
-        demand = np.searchsorted(below, (random.permutation(SHOPS) + random.random(SHOPS)) / SHOPS)
-        left = np.maximum(states[:, 0] - demand, 0)
+        wanted = np.searchsorted(below, (random.permutation(SHOPS) + random.random(SHOPS)) / SHOPS)
+        left = np.maximum(states[:, 0] - wanted, 0)
         states = np.column_stack([states[:, 1:], orders[tuple(states.T)]])
         states[:, 0] += left
     return total / periods
