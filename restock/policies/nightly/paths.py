@@ -240,7 +240,8 @@ def _tabulate(paths: Floats, table: Floats) -> None:
     grid, cells = table[0], table.shape[1]
     for cell in range(1, cells):
         spaced = mean + sd * math.sinh(low + (high - low) * (cell - 1) / (cells - 2))
-        grid[cell] = max(np.rint(spaced), grid[cell - 1] + 1)
+        # The table is read along straight lines, so its wide first cell must end below every need.
+        grid[cell] = max(np.rint(spaced) - (cell == 1), grid[cell - 1] + 1)
     # Units short are (need − order)⁺, less the part of the need that is older than the cycle.
     for path in range(len(paths)):
         weight, need = paths[path, 0], paths[path, 1]

@@ -67,9 +67,8 @@ class ServiceTable(NamedTuple):
 
 def ageing(cycle: Cycle, lots: Lots) -> Flags:
     """The series in which stock or an open order can expire before the cycle ends."""
-    terms = cycle.terms
-    end = np.where(terms.lead_chances > 0, terms.lead_times, 0).max(axis=1) + terms.review
-    return (lots.total(len(end), before=end) > 0) | (terms.shelf_life <= end)
+    end = cycle.terms.latest_end
+    return (lots.total(len(end), before=end) > 0) | (cycle.terms.shelf_life <= end)
 
 
 def project(

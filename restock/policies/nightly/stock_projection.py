@@ -93,7 +93,10 @@ class StockProjection:
         stock, due, owed = _after_debts(stock, due, terms.lost)
         self._shelf = stock, due, self._lots
         self._table = project(cycle, *self._shelf, followed) if followed.any() else None
-        self._spare = np.maximum(kept + owed - np.floor(kept + owed + TOLERANCE), 0) - owed
+        # What is left over from whole steps counts as ordered, unless it will have expired.
+        lasting = kept + owed - self._lots.total(series, before=terms.latest_end)
+        remainder = np.minimum(kept + owed - np.floor(kept + owed + TOLERANCE), lasting)
+        self._spare = np.maximum(remainder, 0) - owed
         self.early_risk = 1 - cycle.before.cdf(np.floor(self._usable + TOLERANCE))
         self.lost_before_arrival = self.expiring = np.zeros(series)
         if self._table:
@@ -209,7 +212,8 @@ class StockProjection:
             return (order >= 0) & ~(self.projected & ((service < goal) | (short > allowed)))
 
         need = np.maximum(least_integer(enough, gap, self.cycle.window.std()) - self._spare, 0)
-        return np.where(self._timely, np.minimum(need, gap), need)
+        # The level supposes fresh stock. Behind older stock an order is less likely to be wasted.
+        return np.where(self._timely & (terms.waste_ratio == 0), np.minimum(need, gap), need)
 
 
 def _after_debts(

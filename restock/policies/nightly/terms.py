@@ -60,10 +60,20 @@ class Terms(NamedTuple):
 
     @property
     def waste_ratio(self) -> Floats:
-        """The cost of a step that expires, in units of those of a step short and a step held."""
+        """What one cycle bears of a step that expires, in units of a step short plus a step held.
+
+        A step that keeps for m cycles guards all of them, and spares later orders their own risk.
+        So a cycle bears between 1/m of its waste and all of it; this takes the geometric mean.
+        """
         total = np.nan_to_num(self.underage + self.overage * self.review)
-        return np.where(self.expires & self.by_cost, self.waste_cost / np.maximum(total, 1e-12), 0)
+        borne = self.waste_cost / np.sqrt(np.maximum(self.shelf_life / self.cycle_length, 1))
+        return np.where(self.expires & self.by_cost, borne / np.maximum(total, 1e-12), 0)
 
     @property
     def lead_time(self) -> Floats:
         return (self.lead_times * self.lead_chances).sum(axis=1)
+
+    @property
+    def latest_end(self) -> Floats:
+        """When the cycle ends, at the slowest lead time."""
+        return np.where(self.lead_chances > 0, self.lead_times, 0).max(axis=1) + self.review

@@ -34,7 +34,7 @@ def test_the_borrowed_rate_fades_as_its_own_sales_come(planned, sales_of, random
         sales = sales_of(demand, names=["A", "NEW"])
         found.append(planned(sales, items={"item": ["NEW"], "like": ["A"]}).line["NEW"])
     unsold, young, grown = (line["demand_mean"] for line in found)
-    assert unsold > young > grown == pytest.approx(42, rel=0.2)
+    assert unsold > young > grown == pytest.approx(14 * demand[1, -60:].mean(), rel=0.1)
     assert found[2]["demand_sd"] / grown < found[0]["demand_sd"] / unsold * 0.6
 
 

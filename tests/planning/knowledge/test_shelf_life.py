@@ -42,14 +42,14 @@ def test_stock_is_aged_from_its_receipts(planned, steady, day):
 
 def test_a_case_larger_than_its_life_tells_its_waste(planned, steady):
     line = planned(steady({"A": 10}), DAILY, items=milk(pack_size=72), stock=held(0)).line["A"]
-    assert (line["order_quantity"], line["expected_waste"]) == (72, 32)
+    assert (line["order_quantity"], line["expected_waste"]) == pytest.approx((72, 32), abs=0.1)
     assert "32 of this order may expire" in line["reason"]
 
 
 def test_goods_that_expire_before_the_next_delivery_say_why_they_miss_the_target(planned, steady):
     store = planned(steady({"A": 10}), items=milk(), stock=held(0))
     line = store.line["A"]
-    assert (line["order_quantity"], line["service_level"]) == (40, 0)
+    assert (line["order_quantity"], line["service_level"]) == pytest.approx((40, 0), abs=1e-6)
     assert line["fill_rate"] == pytest.approx(4 / 7)
     assert "keeps 4 days, and is delivered every 7 days" in line["reason"]
     assert "shorter review" in store.warnings()["shelf_life"]

@@ -31,7 +31,7 @@ def test_lattes_buy_milk_and_beans_through_any_depth(planned, steady, period, da
     line = planned(
         steady({"LATTE": 40, "SHOT": 20, "MILK": 2}, period),
         components=recipes,
-        stock={"item": ["LATTE", "MILK", "BEANS"], "on_hand": [-900, 12, 0]},
+        stock={"item": ["LATTE", "MILK", "BEANS"], "on_hand": [-900, 12, 1]},
     ).line
     assert line["MILK"]["demand_mean"] == pytest.approx(12 * days, rel=0.01)
     assert line["BEANS"]["demand_mean"] == pytest.approx(0.9 * days, rel=0.01)

@@ -26,7 +26,7 @@ def draws(mean, variance, shape):
 
 @pytest.mark.parametrize("lost", [True, False])
 @pytest.mark.parametrize(("mean", "variance"), [(0.5, 0.5), (5, 30), (300, 300), (300, 30_000)])
-def test_the_prospect_of_an_order_matches_simulation(cycle_of, mean, variance, lost):
+def test_the_service_of_an_order_matches_simulation(cycle_of, mean, variance, lost):
     """One open order lands before tonight's, one within its cycle and one after it."""
     cycle = cycle_of(mean, variance, 3, review=2.0, service_level=0.9, lost=lost)
     lot = np.ceil(mean)
