@@ -9,14 +9,14 @@ from typing import Any
 import polars as pl
 
 from restock.errors import InputError
-from restock.ingest.columns import headers, joining, layout, periods, qualifiers, refusals, sheets
+from restock.ingest.columns import headers, joining, layout, periods, refusals, sheets
 from restock.ingest.context import Context, key
 from restock.ingest.conversion.conventions import Conventions
 from restock.ingest.conversion.converting import Converter
 from restock.ingest.conversion.measures import UnitConverter
-from restock.ingest.conversion.survey import Evidence, survey
+from restock.ingest.conversion.spellings import ColumnSpellings, count_spellings
 from restock.ingest.fields import KINDS
-from restock.ingest.rows import catalogue, holdings, purchases, shaping, totals
+from restock.ingest.rows import catalogue, guard, holdings, purchases, shaping, totals
 from restock.ingest.sources import containers, databases, frames
 from restock.ingest.sources.table import Grid
 from restock.ingest.tally import Tally
@@ -39,7 +39,7 @@ class Reading:
         self._chosen = headers.chosen(kind, options.columns)
         self.name = self._table.name
         refusals.check(self._layout, self.name, self._chosen)
-        qualifiers.warn_of_unused(self._layout, self._chosen)
+        guard.choose_watched(self._layout, self._chosen)
         self._context = context
         self.columns = {field: self._layout.title(field) for field in self._layout.fields}
         self._blanks, self._peers = options.blanks, [self]
@@ -47,7 +47,7 @@ class Reading:
         self._finished = False
         self._may_be_empty = kind in _MAY_BE_EMPTY or isinstance(source, databases.Query)
         self._tally = Tally(self.name)
-        self._conventions = Conventions(self._table, self._layout, options, self._survey)
+        self._conventions = Conventions(self._table, self._layout, options, self._count_spellings)
         self._converter = Converter(self._layout, self._conventions, self._tally)
         if self._layout.has_units:
             context.item_units()  # Asked now, as the warehouse is busy once the rows flow.
@@ -122,9 +122,15 @@ class Reading:
     def _in_stock_units(self, batch: pl.DataFrame, units: UnitConverter) -> pl.DataFrame:
         if self.kind != "sales" and "item" in batch.columns:
             batch = self._with_sold_codes(batch)
+        if self.kind == "stock":
+            batch = holdings.with_known_states(batch, self._layout, self._tally)
+        if self.kind in ("stock", "items"):
+            batch = catalogue.with_active(batch, self._layout, self._tally)
+        if self.kind == "stock":
+            batch = holdings.counted(batch, self._layout, self._tally)
         if self.kind != "items":
             return units.convert(batch)
-        batch = catalogue.with_active(batch, self._layout, self._tally)
+        batch = catalogue.with_preferred(batch)
         return catalogue.in_stock_units(batch, self._layout, self._context, self._tally)
 
     def _with_sold_codes(self, batch: pl.DataFrame) -> pl.DataFrame:
@@ -147,12 +153,16 @@ class Reading:
         if "cancelled_quantity" in batch.columns:
             batch = purchases.less_cancelled(batch, self._tally)
         if self.kind == "customer_orders":
-            batch = purchases.still_wanted(batch, self._tally)
+            batch = purchases.still_wanted(batch, self._layout, self._tally)
         if self.kind == "orders":
             named = "expected_on" in self._chosen
             batch = purchases.open_or_received(batch, self._layout, self._tally, named)
         if self.kind == "stock":
-            batch = holdings.free_to_sell(batch, self._layout, self._tally)
+            batch = holdings.free_to_sell(batch, self._layout, self._context, self._tally)
+        if "batch" in batch.columns:
+            each = pl.col("quantity").fill_null(1) if "quantity" in batch.columns else pl.lit(1)
+            size = pl.when(pl.col("batch") > 0).then("batch").otherwise(1)
+            batch = batch.with_columns(quantity=each / size).drop("batch")
         if "hours_out" in batch.columns and "in_stock" not in batch.columns:
             batch = batch.with_columns(in_stock=pl.col("hours_out") == 0).drop_nulls("in_stock")
         if self._layout.periods and self.kind == "availability":
@@ -181,10 +191,10 @@ class Reading:
                 )
         return batch
 
-    def _survey(self) -> dict[str, Evidence]:
+    def _count_spellings(self) -> dict[str, ColumnSpellings]:
         chunks = self._only_chunk or shaping.records(self._table, self._layout, Tally(self.name))
         wide = self._layout.periods
-        evidence = survey(chunks, skip="date" if wide else None)
+        evidence = count_spellings(chunks, skip="date" if wide else None)
         evidence["date"].add_dates((periods.date_part(self._layout.header[n]), 1) for n in wide)
         return evidence
 

@@ -18,6 +18,7 @@ class Tally:
         self.kept = 0
         self.unreadable = 0
         self.warnings: list[str] = []
+        self._remarks: dict[str, None] = {}
         self._rejects: list[pl.DataFrame] = []
         self._faults: list[tuple[int, str]] = []
         self._left_out: Counter[str] = Counter()
@@ -60,13 +61,16 @@ class Tally:
             self._unknown[header] += len(cells)
             self._examples.setdefault(header, str(cells[0])[:40])
 
+    def note(self, remark: str) -> None:
+        self._remarks[remark] = None
+
     def warn(self, warning: str) -> None:
         if warning not in self.warnings:
             self.warnings.append(warning)
 
     def notes(self) -> list[str]:
         notes = [f"Left out {n:,} row{'s' * (n > 1)}: {why}." for why, n in self._left_out.items()]
-        notes.sort()
+        notes = [*sorted(notes), *self._remarks]
         notes += [f"Rows that {what}: {n:,}." for what, n in self._counts.items() if n]
         return notes + [
             f'Column "{header}": {n:,} value{"s" * (n > 1)} like "{self._examples[header]}" '

@@ -121,6 +121,7 @@ KINDS = {
             "reserved": Cell.COUNT,
             "status": Cell.TEXT,
             "expires_on": Cell.LAST_DAY,
+            "active": Cell.FLAG,
             "unit": Cell.UNIT,
         },
     ),

@@ -15,7 +15,7 @@ _CODES = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 # DuckDB passes on Windows' own sentence, and Polars adds its number.
 _ON_WINDOWS = ("not enough space on the disk", "(os error 112)")
 # Less than this is no room at all: DuckDB writes blocks of a quarter of it.
-_LEAST_FREE_BYTES = 1 << 20
+_MIN_FREE_BYTES = 1 << 20
 
 
 def reason(error: BaseException) -> str | None:
@@ -33,7 +33,7 @@ def refusal(database: Path, error: BaseException) -> RestockError | None:
     # Windows words its errors in the user's language.
     if not why and isinstance(error, duckdb.IOException):
         with suppress(OSError):
-            if shutil.disk_usage(database.parent).free < _LEAST_FREE_BYTES:
+            if shutil.disk_usage(database.parent).free < _MIN_FREE_BYTES:
                 why = "the disk is full"
     if not why:
         return None

@@ -143,11 +143,12 @@ def table(con: Connection, kind: str, when: Vintage) -> pl.DataFrame:
         return queries.frame(con, queries.sql("availability"), known)
     if KINDS[kind].storage is Storage.BY_SOURCE:
         return _snapshot(con, kind, when)
-    return (
-        _with_entries(con, listed(con, kind, when), when)
-        if kind == "items"
-        else listed(con, kind, when)
-    )
+    rows = listed(con, kind, when)
+    if kind != "items":
+        return rows
+    # The app's entries overrule the items file, and that overrules the stock file.
+    entries = _snapshot(con, "items", when).drop("source", "load_id", "line")
+    return _overlaid(_overlaid(rows, _inactive_in_stock(con, rows, when)), entries)
 
 
 def listed(con: Connection, kind: str, when: Vintage) -> pl.DataFrame:
@@ -171,9 +172,17 @@ def _snapshot(con: Connection, kind: str, when: Vintage) -> pl.DataFrame:
     return queries.frame(con, query, chosen=source_snapshots(con, kind, when))
 
 
-def _with_entries(con: Connection, items: pl.DataFrame, when: Vintage) -> pl.DataFrame:
-    """What was entered in the app lies over every row of its item."""
-    entries = _snapshot(con, "items", when).drop("source", "load_id", "line")
+def _inactive_in_stock(con: Connection, items: pl.DataFrame, when: Vintage) -> pl.DataFrame:
+    """item_id and active of each item that only the stock calls inactive, wherever it lists it."""
+    if not queries.value(con, "SELECT EXISTS (FROM _store.stock WHERE NOT active)"):
+        return pl.DataFrame()
+    lots = table(con, "stock", when).join(items.drop_nulls("active"), "item_id", "anti")
+    anywhere = lots.group_by("item_id").agg(pl.col("active").fill_null(True).any())
+    return anywhere.filter(~pl.col("active"))
+
+
+def _overlaid(items: pl.DataFrame, entries: pl.DataFrame) -> pl.DataFrame:
+    """The items with each filled cell of the entries laid over every row of its item."""
     if entries.is_empty():
         return items
     entries = entries.group_by("item_id").agg(pl.all().drop_nulls().last())

@@ -81,7 +81,7 @@ def test_shopify_products_give_each_variant_its_products_fields(load):
         ("Tee - L", "Acme", True),
         ("Fitting", "Us", False),
     ]
-    assert load(content, "stock").rows("item", "on_hand") == [("T-S", 4), ("Tee - L", 5)]
+    assert load(content, "stock").rows("on_hand", "active") == [(4, True), (5, True), (0, False)]
 
 
 def test_shopify_inventory_with_a_column_for_each_location(load):

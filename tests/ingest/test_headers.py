@@ -102,8 +102,9 @@ def test_items_numbered_from_one_keep_their_numbers(load):
 
 def test_an_invoices_reference_is_not_its_item(load):
     rows = [f"2024-01-05,{ref},{name},1\n" for ref in ("R1", "R2") for name in ("Mug", "Pot")]
-    with pytest.raises(InputError, match="--column item"):
-        load("Date,Reference,Description,Qty\n" + "".join(rows))
+    result = load("Date,Reference,Description,Qty\n" + "".join(rows))
+    assert set(result.column("item")) == {"Mug", "Pot"}
+    assert "--column item" in result.reading.warnings[0]
 
 
 def test_a_flag_is_not_the_count_in_stock(load):

@@ -167,3 +167,11 @@ def test_a_supplier_whose_name_means_total_is_kept(load):
     content = "supplier,lead time,min order value\nAcme,7,100\nBolt,3,50\n{}\n"
     assert load(content.format("Suma,5,250"), "suppliers").column("supplier")[-1] == "Suma"
     assert load(content.format("Total,,150"), "suppliers").column("supplier")[-1] == "Bolt"
+
+
+def test_an_unused_column_is_watched_beyond_the_first_rows(load):
+    def read(last):
+        return load("date,item,qty,Via\n" + f"{SALE},1,Till\n" * 100 + f"{SALE},9,{last}\n")
+
+    assert sum(read("Stock transfer").column("quantity")) == 100
+    assert '"Via"' in read("Wastage").reading.warnings[0]

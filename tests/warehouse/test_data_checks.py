@@ -12,7 +12,7 @@ def findings(shop):
     return dict(inputs.load_warnings(shop.con))
 
 
-def test_a_shop_that_shuts_on_sundays_raises_no_doubt(shop):
+def test_a_shop_that_shuts_on_sundays_draws_no_warning(shop):
     sales = shop.sales(1, 69, MANY).filter(pl.col("date").dt.weekday() != 7)
     assert not shop.load("sales", sales).warnings and not findings(shop)
 
@@ -98,8 +98,8 @@ def test_codes_that_match_nothing_come_with_a_likely_cause(shop, code, cause):
     assert cause in findings(shop)["unmatched_items"]
 
 
-def test_a_location_without_sales_is_doubted_unless_it_is_a_warehouse(shop):
-    shop.load("sales", shop.sales(1, 2, location="north"))
+def test_a_location_without_sales_draws_a_warning_unless_it_is_a_warehouse(shop):
+    shop.load("sales", pl.concat(shop.sales(1, 2, location=at) for at in ("north", "south")))
     [warning] = shop.load("stock", "item,on_hand\nA,1\n").warnings
     assert "Rows without a location are at main, but the sales are at north" in warning
     shop.load("locations", "location,supplied_by\nnorth,main\n")

@@ -120,3 +120,22 @@ def test_entries_from_the_app_outlive_the_items_file(shop):
     assert successors() == 1
     loading.undo(shop.con, 2)
     assert successors() == 0
+
+
+def test_columns_of_the_sales_codes_are_found_under_any_header(shop):
+    shop.load("sales", pl.concat(shop.sales(1, 1, location=at) for at in ("North", "South")))
+    shop.load("stock", "Thing,Where,on hand\nA,North,1\nB,South,2\n")
+    assert stock(shop) == [("A", "North", 1), ("B", "South", 2)]
+
+
+def test_a_stock_list_can_end_an_item_unless_the_items_say_otherwise(shop):
+    def inactive():
+        return shop.named(inputs.items(shop.con).filter(~pl.col("active")), "item")
+
+    rows = "A,N,1,Discontinued\nB,N,1,Discontinued\nC,N,1,Discontinued\nC,S,1,Active\n"
+    shop.load("stock", "item,location,qty,status\n" + rows)
+    assert inactive() == [("A",), ("B",)]
+    shop.load("items", "item,active\nA,yes\nB,\n")
+    assert inactive() == [("B",)]
+    shop.load("stock", "item,location,qty\nB,N,1\n")
+    assert inactive() == []

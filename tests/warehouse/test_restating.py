@@ -80,7 +80,7 @@ def test_other_lines_on_a_touched_day_replace_it_with_a_warning(shop, case):
     assert sold(shop, 1) == 1
     assert "few lines for 2024-01-01" in warning and "replaced 2" in warning
     assert "full export" in warning
-    assert warning in [doubt.message for doubt in inputs.load_warnings(shop.con)]
+    assert warning in [finding.message for finding in inputs.load_warnings(shop.con)]
 
 
 def test_a_small_channel_is_not_taken_for_late_lines(shop):

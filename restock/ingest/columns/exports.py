@@ -25,6 +25,7 @@ class Export:
     # The kinds of input that it can be loaded as.
     kinds: Sequence[str] = ("sales",)
     # Folded headers that mean something else here than their usual names say, best first.
+    # A dash stands for the first column without a header.
     columns: Mapping[str, str] = field(default_factory=dict)
     # Fields whose usual headers mean something else here.
     ignored: Sequence[str] = ()
@@ -42,6 +43,14 @@ class Export:
     listed_by: str | None = None
     # Each column after this one may hold the stock of the location that it names.
     places_after: str | None = None
+    # For some fields, a pattern that the cell of a wanted row has.
+    only: Mapping[str, str] = field(default_factory=dict)
+    # A row without a quantity is one unit.
+    rows_are_units: bool = False
+    # Sales are written as stock going out, with a minus.
+    sales_are_negative: bool = False
+    # Its user chooses the columns, so an unused one may matter.
+    is_configurable: bool = False
     # A report from the books: items or customers head their rows, and payments lie among them.
     is_ledger: bool = False
 
@@ -64,7 +73,8 @@ def recognise(kind: str, header: tuple[str, ...]) -> Export | None:
 
 def columns_of(export: Export, kind: str, header: Sequence[str]) -> dict[str, int]:
     """The columns that the export's entry names, of those that this kind of input reads."""
-    folded, wanted = [fold(cell) for cell in header], (*readable(kind), "name", "group", "tracked")
+    folded = [fold(cell) or "-" for cell in header]
+    wanted = (*readable(kind), "name", "group", "tracked")
     return {
         field: found[0]
         for field, names in export.columns.items()

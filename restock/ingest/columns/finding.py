@@ -10,6 +10,7 @@ from restock.ingest.columns import (
     guessing,
     headers,
     joining,
+    offers,
     periods,
     qualifiers,
     vetting,
@@ -18,6 +19,7 @@ from restock.ingest.columns.layout import Layout
 from restock.ingest.context import Context
 from restock.ingest.fields import KINDS, VARIANTS
 from restock.ingest.sources.table import Grid
+from restock.ingest.vocabulary import means
 
 _ROWS_PAST_A_FIT = 10
 _HEADING = re.compile(r"([^:]{2,30}?)\s*:\s*\S.*")
@@ -47,6 +49,8 @@ def best_layout(kind: str, table: Grid, chosen: Mapping[str, str], context: Cont
     if kind != "sales":
         joining.match_sales(best, chosen, context)
     guessing.complete(best, chosen)
+    if kind == "items":
+        offers.find(best, chosen)
     if table.in_memory:
         guessing.take_index(best)
     if kind == "sales":
@@ -54,7 +58,9 @@ def best_layout(kind: str, table: Grid, chosen: Mapping[str, str], context: Cont
             crosstabs.find_items(best, table.in_memory)
         best.has_gaps = table.in_memory or bool(best.periods or best.keyed)
         qualifiers.find_line_total(best, chosen)
+        qualifiers.find_signs(best)
     qualifiers.find_units(best)
+    qualifiers.find_deductions(best)
     return best
 
 
@@ -86,10 +92,13 @@ def _layout(kind: str, table: Grid, row: int, chosen: Mapping[str, str]) -> Layo
     layout.columns = headers.match(kind, header, usual | taken, *tests)
     for name in found.keys() - taken.keys():
         if chosen[name].lower() == "none":
-            layout.drop(name, f"second_{name}", f"third_{name}")
+            layout.drop(name)
+        elif (kind, name, chosen[name]) == ("sales", "quantity", "1"):
+            layout.drop(name)
+            layout.rows_are_units = True
         else:
             layout.not_found[name] = chosen[name]
-    if headers.fold(layout.title("date")) not in ("day", "jour", "tag", "dia"):
+    if not means(layout.title("date"), "day"):
         layout.columns.pop("month", None)
     if KINDS[kind].cell:
         _fit_periods(layout, table.head[:row])
@@ -126,6 +135,8 @@ def _fit_periods(layout: Layout, above: list[list[str]]) -> None:
 def _fit_export(layout: Layout, table: Grid, taken: Mapping[str, int]) -> None:
     assert layout.export is not None
     layout.drop(*(name for name in layout.export.ignored if name not in taken))
+    layout.names_stand_in = layout.export.names_stand_in
+    layout.rows_are_units |= layout.export.rows_are_units
     if layout.kind != "sales":
         return
     columns, folded = layout.columns, [headers.fold(cell) for cell in layout.header]

@@ -6,24 +6,25 @@ from functools import cache, lru_cache
 
 from restock.errors import InputError
 from restock.ingest import limits, vocabulary
-from restock.ingest.fields import COUNTS, KINDS, NUMBERS, readable
+from restock.ingest.fields import COUNTS, KINDS, NUMBERS, first_of, readable
 from restock.ingest.values.units import split_header
 from restock.ingest.vocabulary import fold
 from restock.settings.values import suggestion
 
-_MOST_CANDIDATES = 500
+_MAX_CANDIDATES = 500
 # From this reading of a header on, a unit has been taken off it, and none is better than another.
 _BARE = 2
-_BRACKETS = re.compile(r"\([^()]*\)|\[[^\[\]]*\]")
+_BRACKETS = re.compile(r"[(（][^()（）]*[)）]|\[[^\[\]]*\]")
 # Odoo writes the path to a field of an order's lines.
 _LINES_PATH = re.compile(
-    r"^(order.?lines?|invoice.?lines?(.ids)?|lignes de (la )?\w+|auftrags\w+|l.neas del? \w+)\s*/",
+    r"^((order|invoice|bom).?lines?(.ids)?|lignes de (la )?\w+|auftrags\w+|l.neas del? \w+)\s*/",
     re.IGNORECASE,
 )
 MONEY = re.compile(r"[$€£%]|(?<![a-z])(eur|usd|gbp|chf|value)\b", re.IGNORECASE)
 _UNIT_ENDING = re.compile(
     r"(in|en)?(((working|business|calendar|werk|arbeits|kalender)?(days?|tagen?))|weeks?|wks|months?"
-    r"|hours|hrs|jours(ouvres)?|semaines|mois|wochen|monaten?|dias|semanas|meses|pct|eur|usd|gbp)$"
+    r"|hours|hrs|jours(ouvres)?|semaines|mois|wochen|monaten?|dias|semanas|meses|pct"
+    r"|eur|usd|gbp|pln|руб)$"
 )
 _IN_PIECES = re.compile(r"[(\[](units?|pcs|pieces|ea|each|stk|st.ck|unit.s|uds)\W", re.IGNORECASE)
 
@@ -51,7 +52,7 @@ def match(
             continue
         ranked = [
             (rank, index)
-            for index, cell in cells[:_MOST_CANDIDATES]
+            for index, cell in cells[:_MAX_CANDIDATES]
             if index not in columns.values() and (rank := _rank(kind, field, cell)) is not None
         ]
         fitting = [index for _, index in sorted(ranked) if not belies(field, index)]
@@ -65,7 +66,7 @@ def usual_fields(kind: str, header: Sequence[str]) -> dict[str, str]:
     return {field: header[column] for field, column in match(kind, header, {}).items()}
 
 
-def rivals(kind: str, field: str, title: str, others: Sequence[str]) -> list[str]:
+def equally_good(kind: str, field: str, title: str, others: Sequence[str]) -> list[str]:
     """The headers with as good a claim as this one, which differ only in their brackets."""
     rank = _rank(kind, field, title)
     return [other for other in others if rank and _rank(kind, field, other) == rank]
@@ -122,7 +123,8 @@ def _rank(kind: str, field: str, cell: str) -> tuple[int, int, bool] | None:
         return None
     usual = _names(kind, field)
     for looseness, key in enumerate(_keys(cell)[: None if field in NUMBERS else -1]):
-        if key in usual:
+        # "Units per case" is a header of its own, and not "Units" counted in cases.
+        if key in usual and (looseness < _BARE or fold(cell) not in _names_of_kind(kind)):
             return usual[key], min(looseness, _BARE), not _IN_PIECES.search(cell)
     return None
 
@@ -131,7 +133,7 @@ def _rank(kind: str, field: str, cell: str) -> tuple[int, int, bool] | None:
 def _names(kind: str, field: str) -> dict[str, int]:
     """The rank of each usual header of a field. Its own name is always one."""
     own = [fold(field)] if field in KINDS[kind].fields else []
-    usual = vocabulary.usual_headers(kind, re.sub("^(second|third)_", "", field))
+    usual = vocabulary.usual_headers(kind, first_of(field))
     return {name: rank for rank, name in enumerate(dict.fromkeys([*usual, *own])) if name}
 
 

@@ -7,7 +7,7 @@ from collections.abc import Mapping, Sequence, Set
 from restock.ingest.columns import headers, vetting
 from restock.ingest.columns.layout import Layout, listing
 from restock.ingest.context import Context, key
-from restock.ingest.fields import VARIANTS
+from restock.ingest.fields import ACTIVE_FLAGS, KINDS, TYPES, VARIANTS
 from restock.ingest.values.codes import code
 from restock.ingest.vocabulary import fold, means
 
@@ -20,24 +20,48 @@ _OF_A_VARIANT = re.compile(r"sku|variant|upc|ean|gtin|barcode|asin")
 def match_sales(layout: Layout, chosen: Mapping[str, str], context: Context) -> None:
     """Of the columns that could name the item or the location, take the one that the sales use."""
     for field in ("item", "location"):
-        if field in layout.columns and field not in chosen and not layout.export:
+        if field in chosen or layout.export:
+            continue
+        if field in layout.columns:
             _match_column(layout, field, context)
-    is_open = not {"on_hand", "location"} & {*chosen} and "location" not in layout.fields
-    if layout.kind == "stock" and is_open:
+        elif field in KINDS[layout.kind].fields and field not in layout.fields:
+            _find_column(layout, field, context)
+    # Where a list has no count of its own, "Shop" may be the name of one.
+    is_unplaced = "location" not in layout.fields or "on_hand" in layout.missing
+    if layout.kind == "stock" and is_unplaced and not {"on_hand", "location"} & {*chosen}:
         _find_known_places(layout, context)
+
+
+def _find_column(layout: Layout, field: str, context: Context) -> None:
+    """Under whatever header, a column of the sales' codes holds that field."""
+    # Quantities pass for small numbers of shops or items.
+    candidates = [at for at in layout.unused_columns() if not _holds_small_numbers(layout, at)]
+    if not candidates or not (sold := context.codes(field)):
+        return
+    shares = {column: _share(layout.cells(column), field, sold) for column in candidates}
+    best = max(shares, key=shares.__getitem__)
+    if shares[best] > _MOSTLY:
+        layout.columns[field] = best
+        layout.notes.append(
+            f'"{layout.header[best]}" was taken as the {field}: its codes are those of the sales.'
+        )
+
+
+def _holds_small_numbers(layout: Layout, column: int) -> bool:
+    return all(len(cell) < 4 and not cell.strip("0123456789.,-") for cell in layout.cells(column))
 
 
 def _match_column(layout: Layout, field: str, context: Context) -> None:
     taken = layout.columns[field]
     others = {column for name, column in layout.columns.items() if name != "description"}
-    rivals = [
+    candidates = [
         column
         for column, title in enumerate(layout.header)
         if column not in others and _could_name(field, title)
     ]
-    if not rivals or not (sold := context.codes(field)):
+    if not candidates or not (sold := context.codes(field)):
         return
-    shares = {column: _share(layout.cells(column), field, sold) for column in (taken, *rivals)}
+    shares = {column: _share(layout.cells(column), field, sold) for column in (taken, *candidates)}
     best = max(shares, key=shares.__getitem__)
     if shares[best] > max(_MOSTLY, 2 * shares[taken]):
         layout.notes.append(
@@ -68,12 +92,13 @@ def _find_known_places(layout: Layout, context: Context) -> None:
     if layout.export and layout.export.places_after in folded and "on_hand" in layout.missing:
         first = folded.index(layout.export.places_after) + 1
         places = {at: title for at, title in enumerate(layout.header) if at >= first and title}
-    cells = [c for column in places for c in layout.cells(column) if not means(c, "untracked")]
+    cells = [c for column in places for c in layout.cells(column) if not means(c, "unstocked")]
     # One such column beside a count of its own is as likely something else.
     if len(places) > ("on_hand" in layout.columns) and vetting.holds_counts(cells):
         if "on_hand" in layout.missing:
             places |= _further_places(layout, places)
-        layout.keep("item", "date", "name", "group", "unit", "pack_size", *VARIANTS)
+        kept = ("item", "date", "name", "group", "unit", "pack_size", *ACTIVE_FLAGS, *TYPES)
+        layout.keep(*kept, *VARIANTS)
         layout.keyed = places
         layout.notes.append(f"The columns {listing([*places.values()])} were read as locations.")
 
@@ -101,7 +126,7 @@ def settle_variants(layouts: Sequence[Layout], chosen: Mapping[str, str], contex
     open_to_it = [
         layout
         for layout in layouts
-        if "variant" in layout.columns and not (layout.export and layout.export.names_stand_in)
+        if "variant" in layout.columns and not (layout.export and layout.names_stand_in)
     ]
     samples = [
         _variants(one) for one in open_to_it if not _OF_A_VARIANT.search(fold(one.title("item")))

@@ -5,7 +5,8 @@ from dataclasses import dataclass, field
 
 from restock.ingest.columns import exports, headers
 from restock.ingest.columns.periods import date_part
-from restock.ingest.fields import KINDS
+from restock.ingest.fields import KINDS, first_of
+from restock.ingest.values.numbers import number
 
 _LABEL_COLUMNS = 8
 
@@ -26,6 +27,15 @@ class Layout:
     # field that those names fill.
     keyed: dict[int, str] = field(default_factory=dict)
     key: str = "location"
+    # Where a row holds several offers: for each, the column or the text of each of its terms.
+    offers: list[dict[str, int | str | None]] = field(default_factory=list)
+    # Whether a row without a code goes by its name, and whether one without a quantity is one unit.
+    names_stand_in: bool = False
+    rows_are_units: bool = False
+    # Whether sales are written as stock going out, with a minus.
+    sales_are_negative: bool = False
+    # Unused columns that are read all the same, in case they change what a row means.
+    watched: list[int] = field(default_factory=list)
     # Whether sales with an empty quantity are unknown, rather than unreadable.
     has_gaps: bool = False
     # The field whose values stand as headings above their rows, and the word that precedes
@@ -48,6 +58,8 @@ class Layout:
         present |= {"date", spec.cell} if self.periods else set()
         present |= {"item", "description", "quantity", "price"} if self.packed else set()
         present |= {self.key, self.count} if self.keyed else set()
+        present |= {name for offer in self.offers for name in offer}
+        present |= {"quantity"} if self.rows_are_units else set()
         present |= {"price"} if "line_total" in present else set()
         present |= {"in_stock"} if "hours_out" in present else set()
         return [name for name in spec.fields if name in present]
@@ -60,12 +72,12 @@ class Layout:
     @property
     def main_count(self) -> str:
         """The field that says how many units a row is about."""
-        return "on_hand" if self.kind == "stock" else "quantity"
+        return {"stock": "on_hand", "items": "min_order"}.get(self.kind, "quantity")
 
     @property
     def has_units(self) -> bool:
         """Whether anything says in what unit the rows are counted."""
-        named = self.columns.keys() & {"unit", "unit_factor", "base_quantity"}
+        named = self.columns.keys() & {"unit", "unit_factor", "base_quantity", "cases"}
         return bool(named or self.units or self.units_in_cells)
 
     @property
@@ -75,7 +87,8 @@ class Layout:
     @property
     def across(self) -> list[int]:
         """The columns that each give a record of their own."""
-        return [*self.periods, *self.packed, *self.keyed]
+        terms = {at for offer in self.offers for at in offer.values() if isinstance(at, int)}
+        return [*self.periods, *self.packed, *self.keyed, *sorted(terms)]
 
     @property
     def labels(self) -> list[int]:
@@ -97,6 +110,10 @@ class Layout:
         if self.periods:
             first, last = (date_part(self.header[self.periods[end]]) for end in (0, -1))
             return f"{first} … {last}" if name == "date" else "(the cells)"
+        if self.offers:
+            return "(the headers)"
+        if self.rows_are_units and name == "quantity":
+            return "(one a row)"
         if self.keyed:
             return "(the headers)" if name == self.key else "(the cells)"
         if self.packed:
@@ -107,9 +124,15 @@ class Layout:
         """The first cells of a column."""
         return [row[column] if column < len(row) else "" for row in self.sample]
 
+    def numbers(self, column: int) -> list[float]:
+        """The first cells of a column as numbers, with 0 for any that is none."""
+        return [number(cell).value(".") or 0 for cell in self.cells(column)]
+
     def drop(self, *fields: str) -> None:
-        """Leave the columns of these fields unused."""
-        self.columns = {name: at for name, at in self.columns.items() if name not in fields}
+        """Leave the columns of these fields unused, and any further columns of the same."""
+        self.columns = {
+            name: at for name, at in self.columns.items() if not {name, first_of(name)} & {*fields}
+        }
 
     def keep(self, *fields: str) -> None:
         """Leave the columns of all other fields unused."""
@@ -120,10 +143,14 @@ class Layout:
         return any(headers.names(self.kind, name, title) for name in fields)
 
     def unused(self) -> list[str]:
+        """The headers of the columns that are not read."""
+        return [self.header[column] for column in self.unused_columns()]
+
+    def unused_columns(self) -> list[int]:
         used = {*self.columns.values(), *self.across}
-        return [cell for index, cell in enumerate(self.header) if cell and index not in used]
+        return [index for index, cell in enumerate(self.header) if cell and index not in used]
 
 
-def listing(cells: Sequence[str], most: int = 12) -> str:
-    shown = ", ".join(f'"{cell[:40]}"' for cell in cells[:most])
-    return shown + (f" and {len(cells) - most} more" if len(cells) > most else "")
+def listing(cells: Sequence[str], shown: int = 12) -> str:
+    first = ", ".join(f'"{cell[:40]}"' for cell in cells[:shown])
+    return first + (f" and {len(cells) - shown} more" if len(cells) > shown else "")

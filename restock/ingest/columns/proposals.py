@@ -8,6 +8,7 @@ from restock.ingest.values.dates import day
 from restock.ingest.values.flags import flag
 from restock.ingest.values.numbers import number
 from restock.ingest.values.stamps import without_time
+from restock.ingest.vocabulary import mentions
 from restock.settings.kinds import KINDS, Cell
 
 
@@ -56,9 +57,12 @@ def _fit(cell: Cell, title: str, cells: Sequence[str]) -> float:
         whole = share([size % 1 == 0 for size in sizes])
         small = 1 / (2 + sizes[len(sizes) // 2])
         return (whole + small + (len(set(sizes)) > 1)) / (
-            1 + 3 * is_serial + 3 * bool(headers.MONEY.search(title))
+            1 + 3 * is_serial + 3 * bool(headers.MONEY.search(title) or mentions(title, "no_count"))
         )
-    if vetting.holds_dates(cells):
+    if (
+        vetting.holds_dates(cells)
+        or share([number(t).is_money or "%" in t[-1] for t in cells]) > 0.5
+    ):
         return 0
     # An item's code has letters and digits, and there are many of them.
     coded = share([any(map(str.isdigit, t)) and any(map(str.isalpha, t)) for t in cells])

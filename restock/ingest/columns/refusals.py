@@ -37,10 +37,10 @@ def _check_twins(layout: Layout, name: str, field: str, is_chosen: bool) -> None
             f"Rename or remove all but the one that holds the {field}.",
         )
     if field in COUNTS and not is_chosen and not layout.export:
-        for rival in headers.rivals(layout.kind, field, title, layout.unused()):
-            if differs(layout.header.index(rival)):
+        for other in headers.equally_good(layout.kind, field, title, layout.unused()):
+            if differs(layout.header.index(other)):
                 raise InputError(
-                    f'{name}: cannot tell whether "{title}" or "{rival}" holds the {field}.',
+                    f'{name}: cannot tell whether "{title}" or "{other}" holds the {field}.',
                     f'Pass --column "{field}={title}", or name another.',
                 )
 
@@ -86,11 +86,14 @@ def _lacks(layout: Layout, name: str) -> InputError:
 def _remedy(layout: Layout) -> str:
     """Options that can work, or else what the file would have to gain."""
     proposed = proposals.propose(layout)
+    is_uncounted = layout.kind == "sales" and layout.missing == ["quantity"]
+    by_row = " If each row is one unit, pass --column quantity=1." * is_uncounted
     if absent := [field for field, title in proposed.items() if title is None]:
-        return f"No column's cells could be the {' or '.join(absent)}. Export it with one."
+        return f"No column's cells could be the {' or '.join(absent)}. Export it with one.{by_row}"
     named = " ".join(f"--column {field}=HEADER" for field in proposed)
     likely = " ".join(f'--column "{field}={title}"' for field, title in proposed.items())
-    return f"Name {'them' if len(proposed) > 1 else 'it'} with {named}. By the cells, try: {likely}"
+    them = "them" if len(proposed) > 1 else "it"
+    return f"Name {them} with {named}.{by_row} By the cells, try: {likely}"
 
 
 def no_such_column(name: str, layout: Layout, field_name: str, title: str) -> InputError:

@@ -6,7 +6,7 @@ from itertools import pairwise
 
 from restock.ingest.columns.headers import match, names
 from restock.ingest.columns.layout import Layout
-from restock.ingest.fields import ACTIVE_FLAGS, HELD, KINDS, SPAN_ENDS
+from restock.ingest.fields import KINDS, SPAN_ENDS, UNIT_COLUMNS, first_of
 from restock.ingest.values.codes import CODE_AND_NAME, lost_digits
 from restock.ingest.values.dates import day, month_number
 from restock.ingest.values.distinct import says_unknown
@@ -22,46 +22,64 @@ _REFERENCES = ("reference", "referencia", "ref")
 _BARE_CODES = ("code", "codigo", *_REFERENCES)
 _BARE_ITEMS = ("item", "article", "artikel", "part")
 # Under these a purchase order may have a date, a quantity, or a yes or no.
-_STAGES = ("ordered", "received", "delivered", "due", "recibido")
+_STAGES = ("ordered", "received", "delivered", "due", "recibido", "shipped")
+# Under these a list may number its items, or only its rows.
+_ANY_NUMBER = ("no", "nr")
+_FIGURES = (
+    *("available", "reserved", "held", "on_order", "base_quantity", "unit_factor", "cases"),
+    *("batch", "rank"),
+)
 _SMALLEST_SERIAL = 30_000
 
 
 def belies(layout: Layout, field: str, column: int) -> bool:
     """Whether a column's cells show that it is not the field that its header suggests."""
-    title = fold(layout.header[column])
-    if layout.kind == "orders" and title in _STAGES:
+    title, field = fold(layout.header[column]), first_of(field)
+    if layout.kind in ("orders", "customer_orders") and title in _STAGES:
+        if "%" in layout.header[column]:
+            return True
         cells = _filled(layout, column)
         if field in ("quantity", "received_quantity"):
             return not holds_counts(cells)
         return field != "is_received" and (holds_counts(cells) or _holds_flags(cells))
     if field == "on_hand" and title in ("instock", "enstock", "available", "disponible"):
         cells = _filled(layout, column)
-        is_rivalled = any(fold(cell) in ("quantity", "qty") for cell in layout.header)
-        return _holds_flags(cells) and (is_rivalled or not holds_counts(cells))
+        has_quantity = any(fold(cell) in ("quantity", "qty") for cell in layout.header)
+        return _holds_flags(cells) and (has_quantity or not holds_counts(cells))
     if layout.kind == "items" and field in ("supplier", "preferred"):
         # "Preferred supplier" holds either a name or a yes.
-        is_flag = _holds_flags(cells := _filled(layout, column))
-        if cells and is_flag != (field == "preferred") and names("items", "preferred", title):
+        is_yes_or_no = _holds_flags(cells := _filled(layout, column))
+        if cells and is_yes_or_no != (field == "preferred") and names("items", "preferred", title):
             return True
     if field in ("unit", "stock_unit", "purchase_unit"):
         cells = _filled(layout, column)
         # A bare "Unit" may be a ward or a branch.
         is_other = means(title, "generic") and not any(unit(cell).is_known for cell in cells)
         return holds_counts(cells) or is_other
-    if field in ("available", "reserved", *HELD, "base_quantity", "unit_factor"):
+    if field in UNIT_COLUMNS.values():
+        return not all(unit(cell).is_known or cell.isdecimal() for cell in _filled(layout, column))
+    if field in _FIGURES:
         cells = _filled(layout, column)
-        is_flag = field == "available" and len(cells) > 2 and _holds_flags(cells)
-        return bool(cells) and (is_flag or not holds_numbers(cells))
-    if field in ACTIVE_FLAGS[1:]:
-        return holds_dates(_filled(layout, column))
+        is_yes_or_no = field == "available" and len(cells) > 2 and _holds_flags(cells)
+        return bool(cells) and (is_yes_or_no or not holds_numbers(cells))
+    if field == "is_held":
+        return not is_flag(layout, column)
+    if field == "active":
+        cells = _filled(layout, column)
+        is_count = layout.kind == "stock" and holds_counts(cells) and not _holds_flags(cells)
+        return is_count or holds_dates(cells)
+    if field in ("item", "component") and title in _ANY_NUMBER:
+        return _counts_lines(layout.cells(column))
     if field in SPAN_ENDS and field not in KINDS[layout.kind].needs:
-        return _holds_flags(_filled(layout, column))
+        cells = _filled(layout, column)
+        is_status = names(layout.kind, "active", title) and not holds_dates(cells)
+        return is_status or _holds_flags(cells)
     if field == "supplier" and layout.kind != "suppliers" and _CODED.search(title):
         return _numbers_the_items(layout, column)
     if field == "is_return" and not title.startswith("is"):
         # A 1 under "Return" may be one unit, and under "Refund" one pound.
         return not all(cell.isalpha() for cell in _filled(layout, column))
-    if field == "date" and title in ("day", "jour", "tag", "dia"):
+    if field == "date" and means(title, "day"):
         cells = _filled(layout, column)
         return bool(cells) and all(c.isalpha() and not month_number(fold(c)) for c in cells)
     return False
@@ -70,6 +88,17 @@ def belies(layout: Layout, field: str, column: int) -> bool:
 def is_empty(layout: Layout, column: int) -> bool:
     """Whether a column's first cells hold nothing, or only codes that a spreadsheet spoilt."""
     return all(says_unknown(cell) or lost_digits(cell) for cell in layout.cells(column))
+
+
+def is_flag(layout: Layout, column: int) -> bool:
+    """Whether a column says yes and no. A 1 may be one unit, unless its header starts with "Is"."""
+    cells, asks = _filled(layout, column), fold(layout.header[column]).startswith("is")
+    return asks or (_holds_flags(cells) and not holds_numbers(cells))
+
+
+def holds_names(cells: Sequence[str]) -> bool:
+    """Whether nearly all of these are filled, and few with numbers."""
+    return sum(map(bool, cells)) > 0.8 * len(cells) and not holds_numbers(cells)
 
 
 def holds_numbers(cells: Sequence[str]) -> bool:
@@ -117,12 +146,12 @@ def _better_item(layout: Layout) -> int | None:
     for column, cell in enumerate(layout.header):
         if column in layout.columns.values() and column != description:
             continue
-        rival = fold(cell)
+        other = fold(cell)
         if _BARCODE.fullmatch(title):
-            is_better = rival in _BARE_ITEMS and all(
+            is_better = other in _BARE_ITEMS and all(
                 re.fullmatch(r"\S*\d\S*", code) for code in _filled(layout, column)
             )
-        elif rival in _BARE_CODES:
+        elif other in _BARE_CODES:
             # "Reference" may as well be the invoice's, but then it would not go with the name.
             codes, names, pairs = _variety(layout.cells(column), cells)
             is_better = not _CODED.search(title) and 0 < codes == pairs and names >= 0.8 * pairs

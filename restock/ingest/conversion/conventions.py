@@ -1,6 +1,6 @@
 """Settle the order of day and month, and the decimal mark, for a whole column at a time.
 
-Nothing is surveyed until a cell needs it, so a clean file is read once.
+Nothing is counted until a cell needs it, so a clean file is read once.
 """
 
 import re
@@ -10,7 +10,7 @@ from functools import cached_property
 from restock.errors import InputError
 from restock.ingest import limits
 from restock.ingest.columns.layout import Layout
-from restock.ingest.conversion.survey import Evidence
+from restock.ingest.conversion.spellings import ColumnSpellings
 from restock.ingest.fields import DATES
 from restock.ingest.sources.table import Grid
 from restock.ingest.values.dates import day
@@ -37,7 +37,7 @@ class Conventions:
         table: Grid,
         layout: Layout,
         options: ReadOptions,
-        surveyor: Callable[[], dict[str, Evidence]],
+        count_spellings: Callable[[], dict[str, ColumnSpellings]],
     ) -> None:
         self.peers: list[Conventions] = []
         self.known: Mapping[str, str] = {}
@@ -46,13 +46,13 @@ class Conventions:
         self.notes: list[str] = []
         self.warnings: list[str] = []
         self._table, self._layout, self._options = table, layout, options
-        self._surveyor = surveyor
+        self._count_spellings = count_spellings
         self._settled: dict[str, str] = {}
         self._number_cells: dict[str, bool] = {}
 
     @cached_property
-    def evidence(self) -> dict[str, Evidence]:
-        return self._surveyor()
+    def evidence(self) -> dict[str, ColumnSpellings]:
+        return self._count_spellings()
 
     def date_order(self, field: str) -> str:
         if field not in self._settled:
@@ -67,7 +67,7 @@ class Conventions:
             self._settled[field] = self._settle_mark(field, self.evidence[field])
         return self._settled[field]
 
-    def _settle_order(self, field: str, evidence: Evidence) -> str:
+    def _settle_order(self, field: str, evidence: ColumnSpellings) -> str:
         given, title = self._options.date_order, self._layout.title(field)
         if given == "ymd" and not any(_has_long_year(text) for text in _texts(evidence)):
             return given
@@ -118,7 +118,7 @@ class Conventions:
             "Pass --date-order dmy or --date-order mdy.",
         )
 
-    def _settle_mark(self, field: str, evidence: Evidence) -> str:
+    def _settle_mark(self, field: str, evidence: ColumnSpellings) -> str:
         texts = list(evidence.ambiguous)
         shown = set(evidence.shown) - ({"."} if self._has_number_cells(field) else set())
         if len(shown) == 1:
@@ -147,9 +147,9 @@ class Conventions:
         if self._table.sheet and field not in self._number_cells:
             evidence, column = self.evidence[field], self._layout.columns.get(field)
             texts = [t for t in (*evidence.ambiguous, *evidence.shown.get(".", ())) if "." in t]
-            doubtful = [text for text in texts if text in evidence.ambiguous]
+            ambiguous = [text for text in texts if text in evidence.ambiguous]
             self._number_cells[field] = self._table.stores_as_numbers(
-                self._layout.across if column is None else [column], doubtful or texts
+                self._layout.across if column is None else [column], ambiguous or texts
             )
         return self._number_cells.get(field, False)
 
@@ -201,7 +201,7 @@ class Conventions:
     def _note(self, field: str, answer: str, why: str) -> None:
         self.notes.append(f'Column "{self._layout.title(field)}" was read {_WORDS[answer]}, {why}.')
 
-    def _mixed(self, field: str, evidence: Evidence, options: str) -> InputError:
+    def _mixed(self, field: str, evidence: ColumnSpellings, options: str) -> InputError:
         first, second = (next(iter(texts)) for texts in evidence.shown.values())
         return InputError(
             f'{self._table.name}: column "{self._layout.title(field)}" is written in two ways, '
@@ -210,7 +210,7 @@ class Conventions:
         )
 
 
-def _texts(evidence: Evidence) -> list[str]:
+def _texts(evidence: ColumnSpellings) -> list[str]:
     return [*evidence.ambiguous, *(text for texts in evidence.shown.values() for text in texts)]
 
 
@@ -218,7 +218,7 @@ def _has_long_year(text: str) -> bool:
     return bool(re.search(r"\d{4}", text))
 
 
-def _suits_point(evidence: Evidence) -> bool:
+def _suits_point(evidence: ColumnSpellings) -> bool:
     """Between commas a decimal point is the rule. Tell whether the cells bear that out."""
     texts = list(evidence.ambiguous)
     if all("," in text for text in texts):

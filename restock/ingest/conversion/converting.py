@@ -6,7 +6,7 @@ from functools import partial
 import polars as pl
 
 from restock.ingest import limits
-from restock.ingest.columns.layout import Layout, listing
+from restock.ingest.columns.layout import Layout
 from restock.ingest.conversion import rules
 from restock.ingest.conversion.conventions import Conventions
 from restock.ingest.conversion.dating import Dating
@@ -19,12 +19,15 @@ from restock.ingest.fields import (
     HELD,
     KINDS,
     NUMBERS,
+    RESERVED,
     SETTINGS,
     SPANS,
     TYPED_AIDS,
     TYPES,
+    UNIT_COLUMNS,
 )
 from restock.ingest.rows import purchases, statuses
+from restock.ingest.rows.wording import in_known_words
 from restock.ingest.tally import Tally
 from restock.ingest.values import codes, settings
 from restock.ingest.values.distinct import distinct, says_unknown, spread
@@ -39,13 +42,16 @@ from restock.settings.values import parse_duration
 _NOT_PLAIN = r"[^0-9.\-]|^-?[1-9][0-9]{0,2}\.[0-9]{3}$"
 _MAY_BE_NEGATIVE = ("on_hand", "available", "salvage")
 # What is taken off a count is written with either sign.
-_DEDUCTIONS = ("reserved", "cancelled_quantity", *HELD)
+_DEDUCTIONS = ("cancelled_quantity", *RESERVED, *HELD)
 # The aids that are read, as they were written, once the rows are typed.
 _PASSED_ON = {
     "orders": purchases.MARKS,
     "customer_orders": purchases.MARKS,
-    "items": (*TYPES, "tracked"),
+    "items": (*TYPES, "tracked", "mark", *UNIT_COLUMNS.values()),
+    "stock": (*TYPES, "tracked", "mark", "bin"),
 }
+_ACTIVITY = ("inactive", "not_goods", "drop_ship", "untracked", "active")
+_STILL_BOUGHT = 'Such items count as active: write "discontinued" for those not to be bought.'
 _TINY = 1e-9
 # A shelf life of 999 months or 9999 days means that there is none.
 _FOR_EVER = 999
@@ -66,6 +72,8 @@ class Converter:
         wanted = dict.fromkeys([*KINDS[self._layout.kind].fields, *TYPED_AIDS])
         for field in (name for name in wanted if name in frame.columns):
             cells = frame[field]
+            if field in ACTIVE_FLAGS:
+                cells = in_known_words(cells, _ACTIVITY, self._layout, self._tally, _STILL_BOUGHT)
             if field in DATES:
                 typed[field], times = self.dating.read(cells)
                 if "time" in frame.columns:
@@ -80,6 +88,8 @@ class Converter:
         result = pl.DataFrame(typed)
         if (found := rules.faults(self._layout.kind, result)) is not None:
             reasons = found if reasons is None else reasons.fill_null(found)
+        if self._layout.sales_are_negative:
+            result = result.with_columns(quantity=0 - pl.col("quantity"))
         if self._layout.kind == "sales" and (returns := statuses.are_returns(frame)) is not None:
             unsigned = returns & (result["quantity"] > 0).fill_null(False)
             self._tally.count("are marked as returns, and were made negative", int(unsigned.sum()))
@@ -101,7 +111,8 @@ class Converter:
         if field in NUMBERS:
             return self._numbers(cells)
         if field in FLAGS:
-            read = partial(flag, field=field, negated=means(title, "negated"))
+            negated = field != "is_held" and means(title, "negated")
+            read = partial(flag, field=field, negated=negated)
             return spread(cells, lambda value: read(str(value)), pl.Boolean)
         if field in FRACTIONS:
             return self._fractions(cells, title)
@@ -139,10 +150,10 @@ class Converter:
         signed = (
             self._layout.kind == "sales" and field != "pack_size"
         ) or field in _MAY_BE_NEGATIVE
-        least = -limits.LARGEST_NUMBER if signed else _TINY if field == "pack_size" else 0
-        if least <= (values.min() or 0) and (values.max() or 0) <= limits.LARGEST_NUMBER:  # type: ignore[operator]
+        minimum = -limits.LARGEST_NUMBER if signed else _TINY if field == "pack_size" else 0
+        if minimum <= (values.min() or 0) and (values.max() or 0) <= limits.LARGEST_NUMBER:  # type: ignore[operator]
             return values
-        return values.set(~values.is_between(least, limits.LARGEST_NUMBER).fill_null(True), None)
+        return values.set(~values.is_between(minimum, limits.LARGEST_NUMBER).fill_null(True), None)
 
     def _undashed(self, cells: pl.Series) -> pl.Series:
         """The accounting format shows zero as a dash, and then shows no 0."""
@@ -179,16 +190,18 @@ class Converter:
         reasons = spread(failed, partial(self._reason, field), pl.String)
         title = self._layout.title(field)
         if required:
-            return reasons.set(cells.is_null(), f'no {field}: "{title}" is empty')
+            # An item that is not tracked has no count, which is settled once that is known.
+            return (
+                reasons
+                if field == "on_hand"
+                else reasons.set(cells.is_null(), f'no {field}: "{title}" is empty')
+            )
         unknown = failed.filter(reasons.is_null()).drop_nulls()
         unknown = unknown.filter(unknown.str.strip_chars() != "")
         self._tally.unknown(title, unknown)
-        if field in ACTIVE_FLAGS and (
-            words := [w for w in distinct(unknown) if not says_unknown(w)]
-        ):
+        if field == "discount" and any(not says_unknown(text) for text in distinct(unknown)):
             self._tally.warn(
-                f'restock does not know {listing(sorted(words), 5)} under "{title}". Such items '
-                'count as active: write "no" or "discontinued" for those not to be bought.'
+                f'"{title}" is unknown where it is no percentage, as in "{unknown[0]}".'
             )
         if field == "received_on" and len(unknown):
             self._tally.warn(f'Orders with no date in "{title}" count as still open.')
@@ -209,7 +222,8 @@ class Converter:
         if not required and (says_unknown(text) or dispensable or field == "on_order"):
             return None
         if field in FRACTIONS:
-            return "is not a percentage"
+            is_offer = field == "discount" and (is_word or re.search("[$€£]|[a-z]{3}", text))
+            return None if is_offer else "is not a percentage"
         if field in SPANS and (number(text).value(".") or 0) >= _FOR_EVER:
             return None
         if field in SETTINGS:

@@ -16,11 +16,10 @@ from restock.ingest.columns.layout import Layout
 from restock.ingest.conversion import strays
 from restock.ingest.conversion.conventions import Conventions
 from restock.ingest.fields import LAST_DAYS, SPAN_ENDS
-from restock.ingest.rows.date_parts import MONTHS
 from restock.ingest.values.dates import Day, day
 from restock.ingest.values.distinct import distinct, spread
 from restock.ingest.values.stamps import split_stamps, without_time
-from restock.ingest.vocabulary import fold
+from restock.ingest.vocabulary import fold, means
 
 _FIRST, _LAST = date(limits.FIRST_YEAR, 1, 1), date(limits.LAST_YEAR, 12, 31)
 # What databases and spreadsheets store for "no date".
@@ -63,7 +62,7 @@ class Dating:
         if title.startswith("weekend") and "week" not in self._periods:
             self.period = "week"
             return dates.dt.offset_by("-6d")
-        is_monthly = MONTHS.fullmatch(title) or title.startswith("monthend")
+        is_monthly = means(title, "month") or title.startswith("monthend")
         if is_monthly and (dates == dates.dt.month_end()).all():
             self.period = "month"
             return dates.dt.month_start()
@@ -95,8 +94,8 @@ class Dating:
         return self._starts
 
     def _order(self, field: str, days: Iterable[Day]) -> str | None:
-        open_to_doubt = any(d.ambiguous or d.ymd not in (None, d.dmy) for d in days)
-        return self._conventions.date_order(field) if open_to_doubt else None
+        is_ambiguous = any(d.ambiguous or d.ymd not in (None, d.dmy) for d in days)
+        return self._conventions.date_order(field) if is_ambiguous else None
 
     def _from_text(self, texts: pl.Series, field: str) -> pl.Series:
         days = {text: day(text) for text in distinct(texts)}
@@ -122,7 +121,7 @@ class Dating:
 
     def _rule_out_missing_years(self, days: dict[str, Day], field: str) -> None:
         short = {d.dmy: text for text, d in days.items() if d.dmy and _lacks_year(text)}
-        is_monthly = MONTHS.fullmatch(fold(self._layout.title(field)))
+        is_monthly = means(self._layout.title(field), "month")
         # "15-Jan" is how a spreadsheet shows a day, and "Jan-24" how it shows a month.
         lone_day = len(short) == 1 and min(short.values())[0].isdigit() and not is_monthly
         if lone_day or (len(short) > 1 and periods.are_scattered(list(short))):
@@ -144,7 +143,7 @@ class Dating:
         if field not in self._strays and field not in SPAN_ENDS:
             met = self._met.setdefault(field, np.zeros(last - first + 1, bool))
             met[days - first] = True
-            if np.diff(np.flatnonzero(met)).max(initial=0) > strays.LEAST_GAP:
+            if np.diff(np.flatnonzero(met)).max(initial=0) > strays.MIN_GAP:
                 self._strays[field] = self._find_strays(field)
         if found := self._strays.get(field):
             return dates.set(dates.is_in(list(found)).fill_null(False), None)

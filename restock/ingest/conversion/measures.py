@@ -10,12 +10,13 @@ import polars as pl
 
 from restock.ingest.columns.layout import Layout
 from restock.ingest.context import Context, ItemUnits, key
-from restock.ingest.fields import COUNTS
+from restock.ingest.fields import COUNTS, SIZING
 from restock.ingest.tally import Tally
+from restock.ingest.values.distinct import spread
 from restock.ingest.values.units import PACKS, PIECE, Unit, unit
 from restock.ingest.vocabulary import mentions
 
-_AIDS = ("unit", "unit_factor", "base_quantity", "pack_size")
+_AIDS = ("unit", *SIZING)
 _NOTHING_KNOWN = ItemUnits()
 # The kinds of input whose unit is likely the one in which an item is kept.
 _OWN_RECORDS = ("sales", "stock")
@@ -40,17 +41,29 @@ class UnitConverter:
         units = cells.fill_null(_repeated(in_header.get(main), rows))
         factors, reasons = self._factors(rows, units, self._stated(rows))
         converted = {}
-        for field in (name for name in COUNTS if name in rows and name != "base_quantity"):
+        for field in (name for name in COUNTS if name in rows and name not in SIZING):
             own = factors
             if field != main and in_header.get(field, in_header.get(main)) != in_header.get(main):
                 own, faults = self._factors(rows, _repeated(in_header[field], rows), None)
                 reasons = reasons.fill_null(faults)
             converted[field] = (rows[field] * own).round(9)
+        if "cases" in rows:
+            in_cases = rows["cases"].fill_null(0) * self._pack_sizes(rows)
+            is_unsized = in_cases.is_null() & (rows["cases"].fill_null(0) != 0)
+            reasons = reasons.set(is_unsized, "cases cannot be converted: give the pack_size")
+            converted[main] += in_cases.fill_null(0)
         if "price" in rows and not self._is_priced_by_piece():
             converted["price"] = rows["price"] / factors
         self._tally.count("were converted to their item's stock unit", int((factors != 1).sum()))
         self._tally.reject(rows, reasons)
         return rows.with_columns(**converted).filter(reasons.is_null()).drop(_AIDS, strict=False)
+
+    def _pack_sizes(self, rows: pl.DataFrame) -> pl.Series:
+        def known(item: str) -> float | None:
+            return self._known.get(key(item), _NOTHING_KNOWN).pack_size
+
+        sizes = spread(rows[self._item], known, pl.Float64)
+        return rows["pack_size"].fill_null(sizes) if "pack_size" in rows else sizes
 
     def _is_priced_by_piece(self) -> bool:
         """A price is that of the row's unit, unless only the count's header names the unit."""
@@ -119,7 +132,7 @@ class UnitConverter:
                 self._say("measure", item, measures[0], "which was taken as its stock unit")
             return measures[0]
         is_bought_so = bool(known.purchase_unit) and unit(known.purchase_unit or "") == first
-        is_outer = first.dimension in ("case", "pallet")
+        is_outer = first.dimension in ("case", "pallet", "purchase")
         if is_outer or is_bought_so or pack or (first.dimension in PACKS and not is_own):
             if stock_units(first, PIECE, known, pack):
                 self._say("pieces", item, text, "and was converted to pieces")
@@ -150,6 +163,8 @@ def stock_units(
     """
     if given.dimension == base.dimension:
         return given.size / base.size
+    if given.dimension == "purchase":
+        return item.purchase_factor or pack or item.pack_size
     if pack and given.dimension in PACKS:
         return pack
     if item.purchase_unit and item.purchase_factor:

@@ -6,7 +6,7 @@ from datetime import date
 import numpy as np
 
 # No stray lies closer to the rest than this.
-LEAST_GAP = 31
+MIN_GAP = 31
 _LATE_GAP, _EARLY_GAP, _SURE_GAP = 300, 730, 1826
 _ENOUGH_ROWS = 20
 # A sale dated up to this many days ahead is a customer's order.
@@ -26,7 +26,7 @@ def strays(rows: Mapping[date, int], kind: str, today: date) -> set[date]:
     total, before = counts.sum(), np.cumsum(counts)
     few = min(max(3, total // 100), total // 3)
     found: set[date] = set()
-    for at in np.flatnonzero(gaps > LEAST_GAP):
+    for at in np.flatnonzero(gaps > MIN_GAP):
         is_late = total - before[at] <= few
         apart = counts[at + 1 :] if is_late else counts[: at + 1]
         # Many rows on many days are business that was interrupted, and no slip.
@@ -34,11 +34,11 @@ def strays(rows: Mapping[date, int], kind: str, today: date) -> set[date]:
             continue
         among_rest = gaps[:at] if is_late else gaps[at + 1 :]
         usual = float(np.median(among_rest)) if len(among_rest) else 1
-        least = _SURE_GAP
+        min_gap = _SURE_GAP
         if history and is_late and days[at] <= today < days[at + 1]:
-            least = _ORDERED_AHEAD if kind == "sales" else LEAST_GAP
+            min_gap = _ORDERED_AHEAD if kind == "sales" else MIN_GAP
         elif history and total >= _ENOUGH_ROWS:
-            least = _LATE_GAP if is_late else _EARLY_GAP
-        if gaps[at] > max(least, 8 * usual):
+            min_gap = _LATE_GAP if is_late else _EARLY_GAP
+        if gaps[at] > max(min_gap, 8 * usual):
             found.update(days[at + 1 :] if is_late else days[: at + 1])
     return found

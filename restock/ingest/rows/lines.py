@@ -1,5 +1,6 @@
 """Order lines as shop systems write them: packed into a cell, or with a name and no code."""
 
+import re
 from collections import defaultdict
 
 import polars as pl
@@ -8,7 +9,7 @@ from restock.ingest.columns.exports import PACKED_LINE, Export
 from restock.ingest.columns.layout import Layout
 from restock.ingest.fields import VARIANTS
 from restock.ingest.tally import Tally
-from restock.ingest.values.distinct import distinct
+from restock.ingest.values.distinct import distinct, spread
 from restock.ingest.vocabulary import fold, means
 
 # What tills and shops call the only variant of an item.
@@ -46,7 +47,7 @@ def _packed(layout: Layout) -> pl.Expr:
     )
 
 
-class Groups:
+class GroupFiller:
     """Copies what an export writes only on a product's first row down to its variants."""
 
     def __init__(self, layout: Layout) -> None:
@@ -70,19 +71,19 @@ def name_items(frame: pl.DataFrame, layout: Layout, tally: Tally) -> pl.DataFram
     export = layout.export
     if export:
         frame = _tidied(frame, export, tally)
-    names = ("name", "description") if export and export.names_stand_in else ("name",)
+    names = ("name", "description") if layout.names_stand_in else ("name",)
     field = next((name for name in names if name in frame.columns), None)
-    if not export or not field:
+    if not field:
         return (
             frame.with_columns(item=_with_variant(frame, "item")) if "variant" in frame else frame
         )
     name = pl.col(field).cast(pl.String)
-    if export.voided:
+    if export and export.voided:
         frame = tally.set_aside_where(frame, name.str.contains(export.voided), "cancelled")
     item = pl.col("item").cast(pl.String)
     if layout.columns.get("item") == layout.columns.get(field, -1):
         item = pl.lit(None, pl.String)
-    elif "variant" in frame and not export.names_stand_in:
+    elif "variant" in frame and not (export and layout.names_stand_in):
         item = _with_variant(frame, "item")
     if layout.kind == "sales":
         uncoded = frame.select(pl.when(item.is_null()).then(name)).to_series()
@@ -94,13 +95,20 @@ def name_items(frame: pl.DataFrame, layout: Layout, tally: Tally) -> pl.DataFram
         named = named.with_columns(description=_with_variant(frame, field))
     by_name = frame["item"].null_count() - named["item"].null_count()
     tally.count("have no item code, and go by the item's name", by_name)
+    if by_name and not export:
+        tally.warn(f'Rows with nothing in "{layout.title("item")}" go by "{layout.title(field)}".')
     return named
 
 
 def _tidied(frame: pl.DataFrame, export: Export, tally: Tally) -> pl.DataFrame:
     if export.listed_by in frame.columns:
         unlisted = pl.col(str(export.listed_by)).is_null()
-        frame = tally.set_aside_where(frame, unlisted, "not a stocked variant")
+        frame = tally.set_aside_where(frame, unlisted, "not a stocked item")
+    for field in export.only.keys() & {*frame.columns}:
+        texts = frame[field].cast(pl.String)
+        others = [text for text in distinct(texts) if not re.fullmatch(export.only[field], text)]
+        reasons = spread(texts, {text: f'a "{text}" row' for text in others}.get, pl.String)
+        frame = tally.set_aside(frame, reasons).drop(field)
     return frame.with_columns(
         pl.col(field).cast(pl.String).str.replace(pattern, "").replace("", None)
         for field, pattern in export.trim.items()

@@ -18,11 +18,15 @@ class Outline:
             self._last = dict.fromkeys(self._outlined(frame))
         if not self._last or not frame.height:
             return frame
+        is_named = frame["item"].is_not_null()
         for field, last in self._last.items():
-            labels = frame[field].cast(pl.String).forward_fill().fill_null(pl.lit(last, pl.String))
+            labels = frame[field].cast(pl.String)
+            if field == "batch":  # A kit that gives none does not take that of the kit above.
+                labels = labels.set(labels.is_null() & is_named, "1")
+            labels = labels.forward_fill().fill_null(pl.lit(last, pl.String))
             frame = frame.with_columns(labels)
             self._last[field] = labels[-1]
-            self._tally.warn(
+            (self._tally.note if self._layout.export else self._tally.warn)(
                 f'"{self._layout.title(field)}" is filled in only where it changes, '
                 "so its empty cells were read as the one above."
             )
@@ -31,6 +35,10 @@ class Outline:
     def _outlined(self, frame: pl.DataFrame) -> list[str]:
         """The leftmost keys that are mostly blank, and never name a group twice."""
         columns = self._layout.columns
+        if self._layout.kind == "components":
+            items = frame["item"]
+            is_outlined = items.has_nulls() and items[0] is not None
+            return [name for name in ("item", "batch") if is_outlined and name in columns]
         if self._layout.kind not in ("sales", "stock", "availability") or "order" in columns:
             return []
         keys = sorted(columns.keys() & {"location", "item", "date"}, key=columns.__getitem__)

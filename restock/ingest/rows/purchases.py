@@ -1,22 +1,19 @@
 """Keep a purchase order that has arrived from passing for an open one."""
 
-import re
 from functools import partial
 
 import polars as pl
 
 from restock.errors import InputError
+from restock.ingest.columns import headers
 from restock.ingest.columns.layout import Layout
 from restock.ingest.tally import Tally
 from restock.ingest.values.distinct import spread
 from restock.ingest.values.flags import flag
-from restock.ingest.vocabulary import fold, means
+from restock.ingest.vocabulary import means
 
 # The columns that can say, without a date, that an order has come.
 MARKS = ("status", "second_status", "is_received")
-_PROMISED_OR_ACTUAL = re.compile(
-    r"(delivery|arrival)date|date\w*livraison|lieferdatum|fecha(de)?entrega"
-)
 _LONGEST_SPAN_OF_OPEN_ORDERS = 180
 _WORKINGS = ("received_quantity", "open_quantity", "left", "is_open")
 
@@ -55,10 +52,13 @@ def open_or_received(
     return frame.drop(*MARKS, *_WORKINGS, strict=False)
 
 
-def still_wanted(frame: pl.DataFrame, tally: Tally) -> pl.DataFrame:
-    """The customers' orders that have not been delivered."""
-    frame = tally.set_aside_where(frame, pl.lit(_says(frame, "closed")), "delivered or closed")
-    return frame.drop(MARKS, strict=False)
+def still_wanted(frame: pl.DataFrame, layout: Layout, tally: Tally) -> pl.DataFrame:
+    """What has yet to be sent of each customer's order."""
+    is_sent = _says(frame, "closed") | _says(frame, "despatched")
+    if (left := _still_to_come(frame, layout)) is not None:
+        frame, is_sent = frame.with_columns(quantity=left), is_sent | (left <= 0)
+    frame = tally.set_aside_where(frame, pl.lit(is_sent), "delivered or closed")
+    return frame.drop(*MARKS, *_WORKINGS, strict=False)
 
 
 def less_cancelled(frame: pl.DataFrame, tally: Tally) -> pl.DataFrame:
@@ -110,7 +110,7 @@ def _rests(receipts: pl.DataFrame) -> pl.DataFrame:
 def _still_to_come(frame: pl.DataFrame, layout: Layout) -> pl.Series | None:
     left = None
     if "received_quantity" in frame.columns:
-        is_net = re.search("open|outstanding|remaining|offen", fold(layout.title("quantity")))
+        is_net = headers.names("orders", "open_quantity", layout.title("quantity"))
         left = frame["quantity"] - (0 if is_net else frame["received_quantity"].fill_null(0))
     if "open_quantity" in frame.columns:
         return frame["open_quantity"].fill_null(frame["quantity"] if left is None else left)
@@ -119,7 +119,7 @@ def _still_to_come(frame: pl.DataFrame, layout: Layout) -> pl.Series | None:
 
 def _check_delivery_dates(frame: pl.DataFrame, layout: Layout, tally: Tally) -> None:
     title = layout.title("expected_on")
-    if not _PROMISED_OR_ACTUAL.fullmatch(fold(title)):
+    if not headers.names("orders", "received_on", title):
         return
     dates = pl.col("expected_on")
     span = frame.select((dates.max() - dates.min()).dt.total_days()).item() or 0

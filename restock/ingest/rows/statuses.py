@@ -1,30 +1,45 @@
 """Leave out the rows that were cancelled, or that record something other than a sale."""
 
-from collections.abc import Sequence
 from functools import partial
 
 import polars as pl
 
 from restock.errors import InputError
-from restock.ingest.columns.layout import Layout, listing
+from restock.ingest.columns.layout import Layout
 from restock.ingest.fields import STATUSES, TYPES
+from restock.ingest.rows.wording import in_known_words
 from restock.ingest.tally import Tally
 from restock.ingest.values.distinct import distinct, says_unknown, spread
 from restock.ingest.values.flags import flag
 from restock.ingest.values.numbers import number
 from restock.ingest.vocabulary import fold, meaning, means
 
-_STATUSES = ("cancelled", "unconfirmed", "returned", "closed", "partial", "standing", "sale")
+_STATUSES = (
+    *("cancelled", "unconfirmed", "returned", "partial", "closed", "despatched", "standing"),
+    "sale",
+)
 _NOT_FROM_STOCK = {
+    "internal": 'not a sale ("{}")',
     "no_sale": 'not a sale ("{}")',
     "drop_ship": "shipped by the supplier",
     "not_goods": 'not goods ("{}")',
 }
-_TYPES = ("cancelled", "sale", "returned", "purchase", "tender", "goods", *_NOT_FROM_STOCK)
+_TYPES = (
+    *("cancelled", "returned", "tender", *_NOT_FROM_STOCK, "purchase", "receipt", "sales_order"),
+    *("invoice", "sale", "goods"),
+)
+# What each of these is, in a file that has one of the others: a receipt is then one of goods, and
+# an order is invoiced later.
+_NO_SALE_BESIDE = {"receipt": {"sale", "invoice"}, "sales_order": {"invoice"}}
+_NO_ORDER = {
+    "drop_ship": "shipped by the supplier",
+    "returned": 'not an order ("{}")',
+    "unconfirmed": 'not an order ("{}")',
+}
 _FLAGS = {"drop_ship": "shipped by the supplier", "is_internal": "a move inside the business"}
 _MINUS = r"^\s*[-−(]|-\s*$"
 # Above this, a number under "Cancelled" is a spreadsheet's date.
-_MOST_CANCELLED = 30_000
+_MAX_CANCELLED = 30_000
 
 
 class RowFilter:
@@ -39,18 +54,27 @@ class RowFilter:
         """The rows that stand."""
         layout, tally = self._layout, self._tally
         if layout.kind in ("stock", "items"):
-            return _tracked(frame, tally) if layout.kind == "stock" else frame
+            return _stocked(frame, tally) if layout.kind == "stock" else frame
         if "cancelled" in frame.columns and "quantity" in frame.columns:
             self._cancels_units |= _are_counts(frame["cancelled"])
             if self._cancels_units:
                 frame = frame.drop("cancelled_quantity", strict=False)
                 frame = frame.rename({"cancelled": "cancelled_quantity"})
         for field in ("cancelled", *_FLAGS, *STATUSES, *TYPES):
-            if field in frame.columns:
+            if field in frame.columns and not (layout.export and field in layout.export.only):
+                frame = frame.with_columns(self._in_known_words(frame[field]))
                 frame = tally.set_aside(frame, self._reasons(frame, field))
         if layout.kind == "sales":
             _warn_of_returned(frame, layout, tally)
         return frame
+
+    def _in_known_words(self, cells: pl.Series) -> pl.Series:
+        layout, field = self._layout, cells.name
+        if field in STATUSES and fold(layout.title(field)) != "docstatus":
+            return in_known_words(cells, _STATUSES, layout, self._tally)
+        if field in TYPES and layout.kind == "sales":
+            return in_known_words(cells, (*_TYPES, "ledger_entry"), layout, self._tally)
+        return cells
 
     def _reasons(self, frame: pl.DataFrame, field: str) -> pl.Series:
         layout, texts = self._layout, frame[field].cast(pl.String)
@@ -62,8 +86,7 @@ class RowFilter:
             reasons = self._by_type(texts)
         else:
             reasons = spread(texts, partial(_why_unconfirmed, layout, field), pl.String)
-            warn_of_unknown(texts.filter(reasons.is_null()), _STATUSES, layout, self._tally)
-        if layout.export is None and layout.kind == "sales":
+        if layout.export is None and layout.kind == "sales" and not layout.sales_are_negative:
             # A negative line marked as cancelled undoes an earlier line, and so must stay.
             negative = frame["quantity"].cast(pl.String).str.contains(_MINUS)
             cancelled = (reasons == "cancelled").fill_null(False)
@@ -74,12 +97,9 @@ class RowFilter:
     def _by_type(self, texts: pl.Series) -> pl.Series:
         layout = self._layout
         if layout.kind != "sales":
-            why = _FLAGS["drop_ship"]
-            return spread(texts, lambda text: why if means(text, "drop_ship") else None, pl.String)
+            return spread(texts, _why_no_order, pl.String)
         self._types_met |= {meaning(text, *_TYPES) for text in distinct(texts)}
-        reasons = spread(texts, partial(self._why_no_sale, texts.name), pl.String)
-        warn_of_unknown(texts, _TYPES, layout, self._tally, among=reasons.is_null())
-        return reasons
+        return spread(texts, partial(self._why_no_sale, texts.name), pl.String)
 
     def _why_no_sale(self, field: str, text: str) -> str | None:
         export, found = self._layout.export, meaning(text, *_TYPES)
@@ -88,13 +108,14 @@ class RowFilter:
         if fold(text) == "transfer" and "tender" in self._types_met:
             return None  # Beside cash and cards, it is a way to pay.
         is_entry = export and export.is_ledger and means(text, "ledger_entry")
+        is_entry = is_entry or self._types_met & _NO_SALE_BESIDE.get(found or "", set())
         if is_entry or (found == "purchase" and not self._purchases_are_sales(field, text)):
             found = "no_sale"
         return _NOT_FROM_STOCK[found].format(text) if found in _NOT_FROM_STOCK else None
 
     def _purchases_are_sales(self, field: str, text: str) -> bool:
         """A till may call a sale a purchase, as its customer would."""
-        if self._types_met & {"sale", "no_sale"}:
+        if self._types_met & {"sale", "invoice", "no_sale", "internal"}:
             return False
         if self._types_met & {"returned", "tender"} or "customer" in self._layout.columns:
             return True
@@ -106,28 +127,12 @@ class RowFilter:
         )
 
 
-def warn_of_unknown(
-    cells: pl.Series,
-    meanings: Sequence[str],
-    layout: Layout,
-    tally: Tally,
-    outcome: str = "count like any other",
-    among: pl.Series | None = None,
-) -> None:
-    """Name the words of a status column that restock does not know, `among` some of its rows.
-
-    "Type" or "State" may hold anything, so such a column must have a known word to be a status.
-    """
-    title, texts = layout.title(cells.name), cells.cast(pl.String)
-    is_status = any(meaning(text, *meanings) not in (None, "not_goods") for text in distinct(texts))
-    if fold(title) == "docstatus" or (means(title, "generic") and not is_status):
-        return
-    words = distinct(texts if among is None else texts.filter(among))
-    if unknown := sorted(w for w in words if not meaning(w, *meanings) and not says_unknown(w)):
-        tally.warn(
-            f'restock does not know {listing(unknown, 5)} under "{title}". '
-            f"Such rows {outcome}: if they should not, remove them."
-        )
+def leave_out_marked(frame: pl.DataFrame, tally: Tally) -> pl.DataFrame:
+    """The rows that no unused column calls an internal move or a drop shipment."""
+    if "mark" not in frame.columns:
+        return frame
+    reasons = spread(frame["mark"], lambda text: f'marked "{text}"', pl.String)
+    return tally.set_aside(frame.drop("mark"), reasons)
 
 
 def leave_out_non_lines(frame: pl.DataFrame, layout: Layout, tally: Tally) -> pl.DataFrame:
@@ -160,13 +165,22 @@ def _says_return(field: str, text: str) -> bool:
     return bool(flag(text)) if field == "is_return" else means(text, "returned")
 
 
-def _tracked(frame: pl.DataFrame, tally: Tally) -> pl.DataFrame:
-    if frame["on_hand"].dtype == pl.String:
-        untracked = spread(frame["on_hand"], partial(means, meaning="untracked"), pl.Boolean)
-        frame = tally.set_aside_where(frame, pl.lit(untracked), "not stocked")
-    if "tracked" in frame.columns and frame["tracked"].count():
-        frame = tally.set_aside_where(frame, pl.col("tracked").is_null(), "not stocked")
-    return frame
+def _stocked(frame: pl.DataFrame, tally: Tally) -> pl.DataFrame:
+    """A count may say that the item is not kept at its location, or is counted nowhere."""
+    if frame["on_hand"].dtype != pl.String:
+        return frame
+    said = spread(frame["on_hand"], lambda text: meaning(text, "unstocked", "untracked"), pl.String)
+    if (is_untracked := said == "untracked").any():
+        frame = frame.with_columns(
+            frame["on_hand"].set(is_untracked.fill_null(False), None),
+            mark=pl.when(is_untracked).then("on_hand"),
+        )
+    return tally.set_aside_where(frame, pl.lit(said == "unstocked"), "not stocked")
+
+
+def _why_no_order(text: str) -> str | None:
+    found = meaning(text, *_NO_ORDER)
+    return _NO_ORDER[found].format(text) if found else None
 
 
 def _are_counts(cells: pl.Series) -> bool:
@@ -174,7 +188,7 @@ def _are_counts(cells: pl.Series) -> bool:
     texts = [text for text in distinct(cells.cast(pl.String)) if not says_unknown(text)]
     values = [number(text).value(".") for text in texts]
     sizes = [abs(value) for value in values if value is not None]
-    return len(sizes) == len(values) and 1 < max(sizes, default=0) < _MOST_CANCELLED
+    return len(sizes) == len(values) and 1 < max(sizes, default=0) < _MAX_CANCELLED
 
 
 def _has_cancelled_twin(frame: pl.DataFrame, cancelled: pl.Series, undoing: pl.Series) -> pl.Series:

@@ -52,7 +52,7 @@ class Payload:
 
     name: str
     opener: Callable[[], Any]
-    most_bytes: int
+    max_bytes: int
     path: Path | None = None
     depth: int = 0
 
@@ -73,7 +73,7 @@ class Payload:
         with self.open() as stream:
             while block := stream.read(size):
                 total += len(block)
-                if total > self.most_bytes:
+                if total > self.max_bytes:
                     raise _overblown(self.name)
                 yield block
 
@@ -118,10 +118,8 @@ def _open(payload: Payload, options: ReadOptions) -> list[list[Grid]]:
     if payload.depth > _DEEPEST_ARCHIVE:
         raise InputError(f"{name}: archives are nested too deeply.", "Unpack it first.")
     if start.startswith(b"\x1f\x8b"):
-        inner = Payload(
-            name, partial(_gunzip, payload), payload.most_bytes, None, payload.depth + 1
-        )
-        if payload.most_bytes <= _MEASURED_FIRST:
+        inner = Payload(name, partial(_gunzip, payload), payload.max_bytes, None, payload.depth + 1)
+        if payload.max_bytes <= _MEASURED_FIRST:
             deque(inner.blocks(), maxlen=0)
         return _open(inner, options)
     if start.startswith((b"PK\x03\x04", b"PK\x05\x06")):
@@ -155,7 +153,7 @@ def _open_zip(payload: Payload, options: ReadOptions) -> list[list[Grid]]:
         raise damaged(payload.name, "a zip archive or workbook", error) from None
     members = archive.infolist()
     size = sum(member.file_size for member in members)
-    if size > payload.most_bytes or len(members) > limits.ARCHIVE_MEMBERS:
+    if size > payload.max_bytes or len(members) > limits.ARCHIVE_MEMBERS:
         raise _overblown(payload.name)
     if _WORKBOOK_PARTS & set(archive.namelist()):
         with archive:
@@ -166,7 +164,7 @@ def _open_zip(payload: Payload, options: ReadOptions) -> list[list[Grid]]:
     for member in sorted(members, key=lambda member: member.filename):
         if holds_data(PurePosixPath(member.filename)) and not member.is_dir():
             name = f"{payload.name}/{member.filename}"
-            share = max(member.file_size, payload.most_bytes * member.file_size // max(size, 1))
+            share = max(member.file_size, payload.max_bytes * member.file_size // max(size, 1))
             inner = Payload(name, partial(archive.open, member), share, None, payload.depth + 1)
             found += _open(inner, options)
     if not found:

@@ -18,7 +18,7 @@ from restock.ingest.sources.table import Grid, check_width
 TOO_MANY_CELLS = "more cells than the header has: a separator inside a value needs quotes"
 TOO_FEW_CELLS = "fewer cells than the other rows have"
 CUT_OFF = "the file ends in the middle of this row"
-_MOST_LINES = 1_000_000
+_MAX_LINES = 1_000_000
 _WRAPPED = re.compile(rb'^"((?:[^"\n]++|"")*+)"[,;]*$', re.MULTILINE)
 
 
@@ -76,7 +76,7 @@ def _unwrapped(text: bytes) -> bytes:
 def _bounded(block: bytes) -> Iterator[bytes]:
     """Halve a block of very short lines, as memory goes by rows."""
     middle = block.find(b"\n", len(block) // 2, -1) + 1
-    if middle and block.count(b"\n") > _MOST_LINES:
+    if middle and block.count(b"\n") > _MAX_LINES:
         yield from chain(_bounded(block[:middle]), _bounded(block[middle:]))
     else:
         yield block

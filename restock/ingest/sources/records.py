@@ -14,10 +14,10 @@ import numpy as np
 import polars as pl
 
 _QUOTE, _NEWLINE = ord('"'), ord("\n")
-_MOST_LINES_IN_RECORD = 200
+_MAX_LINES_IN_RECORD = 200
 
 
-class Records(NamedTuple):
+class SplitText(NamedTuple):
     """`line` (from 0), `cells`, `beyond` (the first cell past the header) and chosen columns."""
 
     frame: pl.DataFrame
@@ -25,7 +25,7 @@ class Records(NamedTuple):
     lines_used: int
 
 
-def split(text: bytes, separator: str, width: int, columns: Sequence[int], last: bool) -> Records:
+def split(text: bytes, separator: str, width: int, columns: Sequence[int], last: bool) -> SplitText:
     """The whole records at the start of a text that ends with a line end."""
     return _well_formed(text, separator, width, columns, last) or _lenient(
         text, separator, width, columns, last
@@ -44,9 +44,9 @@ def rows(lines: list[str], separator: str, width: int) -> Iterator[tuple[int, li
 
 def _quoted(lines: list[str], at: int, separator: str, width: int) -> tuple[list[str] | None, int]:
     following = (f"{lines[n]}\n" for n in range(at, len(lines)))
-    for strict, most in ((True, _MOST_LINES_IN_RECORD), (False, 1)):
+    for strict, max_lines in ((True, _MAX_LINES_IN_RECORD), (False, 1)):
         reader = csv.reader(
-            islice(following, most), delimiter=separator, skipinitialspace=True, strict=strict
+            islice(following, max_lines), delimiter=separator, skipinitialspace=True, strict=strict
         )
         try:
             cells = next(reader)
@@ -69,7 +69,7 @@ def _are_records(lines: Sequence[str], separator: str, width: int) -> bool:
 
 def _well_formed(
     text: bytes, separator: str, width: int, columns: Sequence[int], last: bool
-) -> Records | None:
+) -> SplitText | None:
     data = np.frombuffer(text, np.uint8)
     newlines = np.flatnonzero(data == _NEWLINE)
     separators = np.flatnonzero(data == ord(separator))
@@ -83,7 +83,7 @@ def _well_formed(
             return None
         quotes_before = np.searchsorted(quotes, newlines)
         ends = np.flatnonzero(quotes_before % 2 == 0)
-        if not len(ends) or len(newlines) - ends[-1] > _MOST_LINES_IN_RECORD:
+        if not len(ends) or len(newlines) - ends[-1] > _MAX_LINES_IN_RECORD:
             return None
         before = np.searchsorted(separators, quotes[: len(quotes) // 2 * 2])
         quoted = np.append(0, np.cumsum(before[1::2] - before[::2]))[quotes_before // 2]
@@ -107,15 +107,15 @@ def _well_formed(
     if frame.height != len(ends):
         return None
     frame = frame.hstack([pl.Series("line", starts, pl.Int64), pl.Series("cells", cells, pl.Int64)])
-    return Records(frame, used, int(ends[-1]) + 1)
+    return SplitText(frame, used, int(ends[-1]) + 1)
 
 
 def _lenient(
     text: bytes, separator: str, width: int, columns: Sequence[int], last: bool
-) -> Records:
+) -> SplitText:
     lines = text.decode().split("\n")[:-1]
     # A record that starts near the end may go on in the next block.
-    stop = len(lines) if last else len(lines) - _MOST_LINES_IN_RECORD
+    stop = len(lines) if last else len(lines) - _MAX_LINES_IN_RECORD
     wanted, padding = [*columns, width], [""] * (width + 1)
     table, used = [], len(lines)
     for index, cells in rows(lines, separator, width):
@@ -128,4 +128,4 @@ def _lenient(
         [*map(str, columns), "beyond"], pl.String
     )
     left = sum(len(line.encode()) + 1 for line in lines[used:])
-    return Records(pl.DataFrame(table, schema, orient="row"), len(text) - left, used)
+    return SplitText(pl.DataFrame(table, schema, orient="row"), len(text) - left, used)

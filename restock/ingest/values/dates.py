@@ -6,7 +6,7 @@ from datetime import date, datetime, timedelta
 from functools import lru_cache
 from typing import NamedTuple
 
-from restock.ingest.vocabulary import fold, month_names
+from restock.ingest.vocabulary import fold, means, month_names
 
 _WEEKDAY = (
     r"mon(day|tag)?|tue(s|sday)?|wed(nesday)?|thu(rs?|rsday)?|fri(day)?|sat(urday)?|sun(day)?"
@@ -17,6 +17,11 @@ _WEEKDAY = (
 _FILLER = re.compile(
     rf"\b({_WEEKDAY}|del?|of|the|le|at|um|a|r|г|года?)\b|(?<=\d)[rг]\b|(?<=\d)(st|nd|rd|th|er)\b"
 )
+_WORD = re.compile(r"[^\W\d_]{4,}(?:-feira)?")
+_EASTERN_WEEKDAY = re.compile(r"\s*(?:\(\w\)|(?:星期|周|週)\w|\w曜日?)$")
+# Japan's eras, each with the year before its first.
+_ERAS = {"令和": 2018, "平成": 1988}
+_ERA = re.compile(rf"({'|'.join(_ERAS)})(\d\d?|元)")
 _WEEK = r"(?:w|wk|week|kw|cw|s|sem|semaine|semana|woche)"
 _WEEK_ENDING = re.compile(r"(?:w/e|we(?= )|week end(?:ing)?)\W*(\d.*|[a-z]{3}.*)")
 _RANGE = re.compile(r"(.{8,}?)(?: ?– ?| (?:-|to|bis|au|al) |(?<=-\d\d)/)(.{8,})")
@@ -59,6 +64,9 @@ def day(text: str) -> Day:
         return Day()
     text = unicodedata.normalize("NFKD", text.casefold())
     text = re.sub("[\u0300-\u036f]", "", text).strip(" '=\"")
+    text = _WORD.sub(lambda word: "" if means(word[0], "weekday") else word[0], text)
+    if not text.isascii():
+        text = _ERA.sub(_common_year, _EASTERN_WEEKDAY.sub("", text))
     if found := _WEEK_ENDING.fullmatch(text):
         return _week_to(day(found[1]))
     if found := _RANGE.fullmatch(text):
@@ -74,7 +82,7 @@ def day(text: str) -> Day:
         return _sure(int(found[1]), int(found[2]), 1, "month")
     # "mar." is Tuesday in French and Spanish, when another month follows.
     text = re.sub(r"^mar\b(?=.*[a-z]{3})", "", _FILLER.sub(" ", text))
-    if not re.fullmatch(r"[a-zа-яıł0-9 ,./'_\-年月日]*", text):
+    if not re.fullmatch(r"[a-zа-яıł0-9 ,./'_\-年月日号]*", text):
         return Day()
     words, numbers = re.findall("[a-zа-яıł]+", text), re.findall("[0-9]+", text)
     if not words:
@@ -89,6 +97,10 @@ def month_number(word: str) -> int | None:
     names = month_names()
     months = {names[name] for name in names if len(word) > 2 and name.startswith(word)}
     return names.get(word) or (months.pop() if len(months) == 1 else None)
+
+
+def _common_year(era: re.Match[str]) -> str:
+    return str(_ERAS[era[1]] + int(era[2].replace("元", "1")))
 
 
 def _from_number(digits: str) -> Day:

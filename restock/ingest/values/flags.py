@@ -1,14 +1,13 @@
 """Yes and no."""
 
-import re
-
+from restock.ingest.fields import first_of
 from restock.ingest.values.numbers import number
 from restock.ingest.vocabulary import meaning
 
-# For some fields, the meanings of the words that say yes and no under any header.
+# For some fields, the meaning of the words that say yes under any header, then of those for no.
 _WORDS = {
     "in_stock": ("in_stock", "out_of_stock"),
-    "active": ("active", "inactive"),
+    "active": ("active", "inactive", "not_goods", "drop_ship", "untracked"),
     "perishable": ("perishable", "durable"),
 }
 
@@ -26,5 +25,5 @@ def flag(text: str, field: str = "", negated: bool = False) -> bool | None:
         return (count != 0) != negated if count in (0, 1, -1) else None
     if said := meaning("yes" if text in ("✓", "✔", "☑") else text, "yes", "no"):
         return (said == "yes") != negated
-    words = _WORDS.get(re.sub("^(second|third)_", "", field), ())
+    words = _WORDS.get(first_of(field), ())
     return said == words[0] if (said := meaning(text, *words)) else None

@@ -5,9 +5,15 @@ import unicodedata
 from functools import lru_cache
 from typing import NamedTuple
 
-_CURRENCY = r"(?:[A-Z]{0,2}[$€£¥₹₩₽₺₪₫₱฿]|USD|EUR|GBP|CHF|CAD|AUD|NZD|MXN|JPY|INR|[SND][EOK]K|PLN|ZAR|kr\.?|zł|Kč|Fr\.|Rs\.?)"  # noqa: E501
+_CURRENCY = (
+    r"(?:[A-Z]{0,2}[$€£¥₹₩₽₺₪₫₱฿]|USD|EUR|GBP|CHF|CAD|AUD|NZD|MXN|JPY|INR|[SND][EOK]K|PLN|ZAR|TRY"
+    r"|BRL|RUB|IDR|CNY|RMB|kr\.?|zł|Kč|Fr\.|R[sp]\.?|RM|TL|руб\.?|р\.|元|円)"
+)
 # Only words for a single piece: 500 g beside 2 kg, or 3 cases, would need converting.
-_PIECES = r"(?:x|ea|each|pcs?|pieces?|units?|nos|stk|st|stück|pces?|unités?|uds?|unidades|u)\.?"
+_PIECES = (
+    r"(?:x|ea|each|pcs?|pieces?|units?|nos|stk|st|stück|pces?|unités?|uds?|unidades|un?|pz|stuks"
+    r"|szt|adet|шт|buah|个|個|件|点)\.?"
+)
 _NUMBER = re.compile(
     rf"(?P<sign>[-+]?) ?(?P<before>{_CURRENCY})? ?(?P<inner>-?)(?P<digits>[\d.,' ]*\d[.,]?)"
     rf"(?P<exponent>e[-+]?\d{{1,3}})?(?:[.,]-)? ?(?P<after>{_CURRENCY})?"

@@ -16,8 +16,13 @@ _SIZES = {
 }
 # Units whose size is the item's pack size. A box or a pack may also be the very thing that is sold.
 PACKS = ("case", "box", "pack", "bag")
+COUNT_AND_UNIT = re.compile(r"^([-+]?\d[\d.,]*)\s*([^\d\s.,$€£+-][^\d$€£+-]*)$")
 _SIZED = re.compile(r"(\D*?)[\s(/x×-]*(\d[\d.,]*)[\s/x×-]*(\D*?)\)?")
-_IN_HEADER = re.compile(r"[(\[]([^()\[\]]+)[)\]]|(?:^|[\s_,/-])([^\W\d_]+)\W*$|^([^\W\d_]+)[\s_]")
+_IN_HEADER = re.compile(
+    r"[(\[（]([^()\[\]]+)[)\]）]"
+    r"|(?:^|[\s_,/-])((?<=per )\w+ \w+|[^\W\d_]+)\W*$"
+    r"|^([^\W\d_]+)(?=[\s_])"
+)
 _PER = re.compile(r"^(?:per|in|en|par|pro|je|por|/)\s*", re.IGNORECASE)
 
 

@@ -24,6 +24,8 @@ from typing import Any
 _FIRST = "en-fr-de-es.toml"
 # Letters that have no decomposition, and signs that are read as letters.
 _PLAIN = str.maketrans({"ı": "i", "ł": "l", "Ł": "l", "°": "o", "#": "no"})
+_WORD = re.compile(r"[^\W\d_]+")
+_MAX_WORDS = 8  # of a cell that is searched for a known part; a longer one is a remark
 
 
 @lru_cache(maxsize=2**16)
@@ -59,6 +61,23 @@ def means(text: str, meaning: str) -> bool:
 def meaning(text: str, *among: str) -> str | None:
     """The first of these meanings that the text has."""
     return next((one for one in among if means(text, one)), None)
+
+
+def known_part(text: str, *among: str) -> str | None:
+    """The longest run of a text's words that has the first of these meanings found in it.
+
+    >>> [known_part(text, "closed") for text in ("Closed by Ann", "To be received")]
+    ['Closed', None]
+    """
+    words = _WORD.findall(text)[:_MAX_WORDS]
+    if any(means(word, "hedge") for word in words):
+        return None
+    runs = [
+        " ".join(words[start : start + length])
+        for length in range(len(words), 0, -1)
+        for start in range(len(words) - length + 1)
+    ]
+    return next((run for one in among for run in runs if len(run) > 2 and means(run, one)), None)
 
 
 def mentions(text: str, meaning: str) -> bool:

@@ -171,9 +171,9 @@ def _best(offers: pl.DataFrame) -> pl.DataFrame:
     offers = offers.with_columns(
         offer_choice=choice, list_cost=pl.when(pl.col("unit_cost") < dearest).then(dearest)
     )
-    least = pl.col("min_order").fill_null(0)
-    excess = pl.when("too_large").then(least).otherwise(0)
-    ranked = offers.sort(excess, "total_cost", "lead", least, nulls_last=True, maintain_order=True)
+    minimum = pl.col("min_order").fill_null(0)
+    order = pl.when("too_large").then(minimum).otherwise(0), "total_cost", "lead", minimum
+    ranked = offers.sort(*order, nulls_last=True, maintain_order=True)
     return ranked.unique(KEY, keep="first").join(listed, on=KEY)
 
 

@@ -31,7 +31,7 @@ CODED_KINDS = tuple(_EFFECTS)
 
 
 def about_codes(con: Connection, kind: str) -> list[Finding]:
-    """Doubts about the items and the locations that are in force for one kind of input."""
+    """Warnings about the items and the locations that are in force for one kind of input."""
     if kind not in _EFFECTS or not vintages.last_sales_date(con):
         return []
     used = _in_force(con, kind)
@@ -48,7 +48,8 @@ def _in_force(con: Connection, kind: str) -> pl.DataFrame | None:
         return vintages.order_lines(con, tonight).filter(pl.col("received_on").is_null())
     if kind == "availability":
         return queries.frame(con, "SELECT DISTINCT item_id, location_id FROM _store.availability")
-    return vintages.table(con, kind, tonight)
+    rows = vintages.table(con, kind, tonight)
+    return rows.filter(pl.col("active").fill_null(True)) if "active" in rows else rows
 
 
 def _unmatched(con: Connection, kind: str, field: str, used: pl.DataFrame) -> list[Finding]:

@@ -12,7 +12,7 @@ import xlsxwriter
 from restock.errors import InputError
 
 AUTHOR = "restock"
-MOST_ROWS = 1_048_575
+MAX_ROWS = 1_048_575
 LONGEST_NAME = 31
 LONGEST_TEXT = 32_767
 NUMBER_FORMATS = {
@@ -29,7 +29,7 @@ def write_workbook(frame: pl.DataFrame, file: BinaryIO) -> None:
     if "supplier" in frame.columns and frame["supplier"].count():
         parts = frame.partition_by("supplier")
         sheets = [(part["supplier"][0] or "No supplier", part) for part in parts]
-    if max(len(part) for _, part in sheets) > MOST_ROWS:
+    if max(len(part) for _, part in sheets) > MAX_ROWS:
         raise InputError("There are more lines than a sheet can hold.", "Export CSV or Parquet.")
     content = io.BytesIO()
     with xlsxwriter.Workbook(content, {"in_memory": True}) as book:

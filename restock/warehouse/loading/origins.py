@@ -113,18 +113,18 @@ class PastLoads:
 
     def remember_stamps(self, origins: list[Provenance]) -> None:
         """Note the size and times of files that had to be hashed, to spare that next time."""
-        fresh = {
+        changed = {
             origin.fingerprint: origin.stamp
             for origin in origins
             if origin.stamp and origin.stamp not in self._stamped and self.earlier(origin)
         }
-        if fresh:
+        if changed:
             update = """
-                UPDATE _store.loads SET stamp = fresh.stamp
-                FROM fresh WHERE loads.fingerprint = fresh.fingerprint
+                UPDATE _store.loads SET stamp = changed.stamp
+                FROM changed WHERE loads.fingerprint = changed.fingerprint
             """
-            stamps = pl.DataFrame({"fingerprint": list(fresh), "stamp": list(fresh.values())})
-            queries.value(self._con, update, fresh=stamps)
+            stamps = pl.DataFrame({"fingerprint": list(changed), "stamp": list(changed.values())})
+            queries.value(self._con, update, changed=stamps)
 
     def skipped(self, origin: Provenance, same: list[Past]) -> list[LoadReport]:
         """Report a file as already loaded."""

@@ -18,7 +18,7 @@ from restock.warehouse.loading.staging import completed
 from restock.warehouse.loading.summaries import SummaryChanges
 from restock.warehouse.queries import Connection
 
-MOST_DIFFERING = 0.2
+MAX_DIFFERING = 0.2
 _CELL = ["item_id", "location_id", "date"]
 # Files that are copied together get their times in no telling order.
 _COPYING = timedelta(seconds=5)
@@ -38,7 +38,7 @@ def merge(
     if entry.is_whole:
         removed, stored = int(days["absent"].sum()), int(days["stored"].sum())
         tally.first_dates_moved |= removed > 0
-        if removed > MOST_DIFFERING * stored:
+        if removed > MAX_DIFFERING * stored:
             entry.warn(
                 "replaced",
                 f"{entry.report.name} lacks {removed:,} of the {stored:,} totals by item and day "
@@ -79,7 +79,7 @@ def _refuse_other_channel(entry: PendingLoad, scope: Restatement, days: pl.DataF
     ends = pl.Series([other.last for other in scope.met], dtype=pl.Date)
     days = days.filter(~(is_last & pl.col("date").is_in(ends.implode())))
     compared, differing = int(days["compared"].sum()), int(days["differing"].sum())
-    if days["restated"].sum() and differing > MOST_DIFFERING * compared:
+    if days["restated"].sum() and differing > MAX_DIFFERING * compared:
         names = list(dict.fromkeys(other.name for other in scope.met))
         earlier = names[-1] if len(names) == 1 else f"{names[-1]} and {len(names) - 1} more"
         raise InputError(
@@ -95,7 +95,7 @@ def _warn_of_losses(entry: PendingLoad, days: pl.DataFrame) -> None:
     name = entry.report.name
     by_day = days.group_by("date").sum().sort("date")
     # Finishing an unfinished day only ever raises its totals.
-    suspect = by_day.tail(1).filter(pl.col("lowered") > MOST_DIFFERING * pl.col("compared"))
+    suspect = by_day.tail(1).filter(pl.col("lowered") > MAX_DIFFERING * pl.col("compared"))
     for day in suspect.iter_rows(named=True):
         entry.warn(
             "replaced",

@@ -24,7 +24,7 @@ def store(con: Connection, command: Command, entry: PendingLoad, rows: pl.DataFr
     rows = rows.with_columns(on_order=pl.coalesce(whole + own, whole, own))
     amounts = pl.col("on_hand", "backorders", "on_order", "reserved")
     counts = rows.group_by(*count, "expires_on", "status", maintain_order=True).agg(
-        pl.when(amounts.count() > 0).then(amounts.sum())
+        pl.when(amounts.count() > 0).then(amounts.sum()), pl.col("active").max()
     )
     counts = _with_overcommitted_owed(counts)
     if repeated := rows.height - counts.height:

@@ -5,6 +5,7 @@
 ALTER TABLE _store.stock ADD COLUMN reserved DOUBLE;
 ALTER TABLE _store.stock ADD COLUMN status VARCHAR;
 ALTER TABLE _store.stock ADD COLUMN expires_on DATE;
+ALTER TABLE _store.stock ADD COLUMN active BOOLEAN; -- it counts where the items do not say
 
 -- An item has a row for each offer, and a supplier for each closure.
 ALTER TABLE _store.items ADD COLUMN shelf_life DOUBLE; -- days

@@ -17,7 +17,7 @@ _EXAMPLES = 10_000
 
 
 @dataclass
-class Evidence:
+class ColumnSpellings:
     # For each order or decimal mark, the texts that allow no other, and their rows.
     shown: dict[str, Counter[str]] = field(default_factory=lambda: defaultdict(Counter))
     ambiguous: Counter[str] = field(default_factory=Counter)
@@ -80,9 +80,9 @@ def _span(days: Sequence[date]) -> timedelta:
     return max(days) - min(days)
 
 
-def survey(frames: Iterable[pl.DataFrame], skip: str | None) -> dict[str, Evidence]:
+def count_spellings(frames: Iterable[pl.DataFrame], skip: str | None) -> dict[str, ColumnSpellings]:
     """The evidence of each date and number column but `skip`."""
-    found: dict[str, Evidence] = defaultdict(Evidence)
+    found: dict[str, ColumnSpellings] = defaultdict(ColumnSpellings)
     for frame in frames:
         for column in frame:
             if column.name in DATES and column.name != skip:
