@@ -47,7 +47,9 @@ class Tally:
         self._record(frame, "left out: " + reasons)
         return frame.filter(reasons.is_null())
 
-    def set_aside_where(self, frame: pl.DataFrame, where: pl.Expr, reason: str) -> pl.DataFrame:
+    def set_aside_where(
+        self, frame: pl.DataFrame, where: pl.Expr | pl.Series, reason: str
+    ) -> pl.DataFrame:
         reasons = frame.with_columns(reason=pl.when(where).then(pl.lit(reason)))["reason"]
         return self.set_aside(frame, reasons)
 

@@ -94,7 +94,9 @@ class UnitConverter:
         by_item: dict[str, list[tuple[str, float | None]]] = defaultdict(list)
         for item, text, size, _ in met.iter_rows():
             by_item[key(item)].append((text, size))
-        answers = [self._factor(*case, by_item[key(case[0])]) for case in met.select(on).rows()]
+        answers = [
+            self._factor(item, text, size, by_item[key(item)]) for item, text, size, _ in met.rows()
+        ]
         found = pl.DataFrame(answers, {"factor": pl.Float64, "reason": pl.String}, orient="row")
         cases = cases.join(met.hstack(found), on, "left", nulls_equal=True, maintain_order="left")
         factors = cases["factor"] if stated is None else stated.fill_null(cases["factor"])

@@ -7,7 +7,7 @@ _SPANS = (("start", "end"), ("closed_from", "closed_until"), ("launch_on", "last
 
 def faults(kind: str, rows: pl.DataFrame) -> pl.Series | None:
     """Why each typed row is rejected, if there are rules for its fields."""
-    rules = [
+    rules: list[pl.Expr] = [
         pl.when(pl.col(last) < pl.col(first)).then(
             pl.format(f"it ends before it starts: {first} {{}}, {last} {{}}", first, last)
         )

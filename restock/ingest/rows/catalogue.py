@@ -29,7 +29,7 @@ def with_active(rows: pl.DataFrame, layout: Layout, tally: Tally) -> pl.DataFram
     for field in (name for name in ("category", *TYPES) if name in rows):
         texts = rows[field].cast(pl.String)
         if words := sorted(text for text in distinct(texts) if meaning(text, *_NOT_BOUGHT)):
-            says.append(~texts.is_in(words).fill_null(False))
+            says.append(pl.lit(~texts.is_in(words).fill_null(False)))
             # A category called "Service" may hold service kits.
             (tally.warn if field == "category" else tally.note)(
                 f'Items with "{words[0]}" under "{layout.title(field)}" will not be ordered. '
@@ -97,10 +97,8 @@ def _item_units(rows: pl.DataFrame, context: Context) -> list[ItemUnits]:
         "item", *(name if name in rows else pl.lit(None).alias(name) for name in ItemUnits._fields)
     )
     return [
-        ItemUnits(
-            *(new or old for new, old in zip(own, stored.get(key(item), nothing), strict=True))
-        )
-        for item, *own in given.iter_rows()
+        stored.get(key(row.pop("item")), nothing)._replace(**{f: v for f, v in row.items() if v})
+        for row in given.iter_rows(named=True)
     ]
 
 

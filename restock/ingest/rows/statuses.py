@@ -108,8 +108,12 @@ class RowFilter:
         if fold(text) == "transfer" and "tender" in self._types_met:
             return None  # Beside cash and cards, it is a way to pay.
         is_entry = export and export.is_ledger and means(text, "ledger_entry")
-        is_entry = is_entry or self._types_met & _NO_SALE_BESIDE.get(found or "", set())
-        if is_entry or (found == "purchase" and not self._purchases_are_sales(field, text)):
+        is_other = self._types_met & _NO_SALE_BESIDE.get(found or "", set())
+        if (
+            is_entry
+            or is_other
+            or (found == "purchase" and not self._purchases_are_sales(field, text))
+        ):
             found = "no_sale"
         return _NOT_FROM_STOCK[found].format(text) if found in _NOT_FROM_STOCK else None
 

@@ -8,7 +8,7 @@ from restock.ingest import vocabulary
 from restock.ingest.values.numbers import number, units_in_pack
 
 # The size of each unit in the first of its dimension. Pounds, ounces and yards are international.
-_SIZES = {
+_SIZES: dict[str, dict[str, float]] = {
     "count": {"piece": 1, "dozen": 12, "score": 20, "gross": 144, "hundred": 100, "thousand": 1000},
     "mass": {"g": 1, "mg": 1e-3, "kg": 1e3, "tonne": 1e6, "oz": 28.349523125, "lb": 453.59237},
     "volume": {"ml": 1, "cl": 10, "l": 1e3, "hl": 1e5},
