@@ -28,6 +28,20 @@ def real_data():
     return Path(folder)
 
 
+@pytest.fixture(scope="module")
+def browser():
+    """Headless Chromium, with the features that use the network by themselves turned off."""
+    playwright = pytest.importorskip("playwright.sync_api")
+    program = shutil.which("chromium") or shutil.which("chromium-browser")
+    if not program:
+        pytest.skip("Chromium is not installed")
+    unwanted = ("background-networking", "component-update", "sync", "quic", "gpu")
+    with playwright.sync_playwright() as driver:
+        yield driver.chromium.launch(
+            executable_path=program, args=[f"--disable-{name}" for name in unwanted]
+        )
+
+
 def postgres_programs():
     """Debian keeps the server's programs off the PATH, in a folder per version."""
     found = [*Path("/usr/lib/postgresql").glob("*/bin/initdb"), shutil.which("initdb")]

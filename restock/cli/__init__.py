@@ -17,6 +17,7 @@ from restock.settings.values import suggestion
 
 # In the order of `restock --help`.
 COMMANDS = {
+    "app": "restock.cli.app:app",
     "demo": "restock.cli.starting:demo",
     "init": "restock.cli.starting:init",
     "run": "restock.cli.planning:run",
@@ -60,7 +61,7 @@ class _Commands(click.Group):
 @click.group(
     cls=_Commands,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
-    epilog="New here? Try `restock demo`, then `restock run YOUR-SALES-FILE`.",
+    epilog="New here? Try `restock app` in a browser, or `restock demo`, then `restock run SALES`.",
 )
 @click.version_option(package_name="restock")
 @click.option("--db", type=PATH, hidden=True)

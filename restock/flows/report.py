@@ -2,25 +2,29 @@
 
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 import polars as pl
 from threadpoolctl import threadpool_limits
 
 from restock.errors import InputError
+from restock.estimation.model import Model
 from restock.evaluation import service_price
+from restock.flows.run_overview import read_overview, read_proof, read_side_tables
 from restock.flows.stored_run import StoredRun, current_run
 from restock.planning.blocks.solving import PlanOptions, solve_block, standalone_targets
 from restock.planning.inputs.preparation import PlanningInputs
 from restock.presentation.explanation.stored_lines import StoredLines
 from restock.presentation.report import Content, assembly, is_report, render
+from restock.presentation.report.content import Row
 from restock.presentation.report.details import Details, details
+from restock.presentation.report.overview import side_tables
 from restock.presentation.summary import Summary
 from restock.settings import Config
 from restock.warehouse import rewinding, run_results
 from restock.warehouse.export.files import replacing
 from restock.warehouse.export.report_target import destination
 from restock.warehouse.loading.command import Progress
+from restock.warehouse.overview import late_deliveries
 
 SAMPLED = 3_000  # lines for the price of service, where not all are detailed
 _QUICK_LINES = 5_000  # each past night reads the whole catalogue, so more make a backtest slow
@@ -36,7 +40,7 @@ def write_report(
     """`backtest` says whether to replay the past for the proof; None, if needed and quick."""
     with current_run(config) as run:
         path = destination(config, output, run.con, is_report)
-        content = gather(run, backtest, progress or (lambda label, done, total: None))
+        content = _gather(run, config, backtest, progress or (lambda label, done, total: None))
     page = render(content).encode()
     with replacing(path) as file:
         file.write(page)
@@ -52,29 +56,38 @@ def add_report(summary: Summary, config: Config, progress: Progress | None = Non
         summary.warn("report", f"The advice was stored, but no report was written. {cause}")
 
 
-def gather(run: StoredRun, backtest: bool | None, progress: Progress) -> Content:
+def price_from_a_sample(inputs: PlanningInputs, model: Model, lines: pl.DataFrame) -> Row | None:
+    """The price of service, from up to `SAMPLED` of a run's `lines`."""
+    prices = [
+        service_price.at_each_target(
+            standalone_targets(block, model, inputs.horizon), model.seasons
+        )
+        for block in inputs.blocks_of(inputs.sample(SAMPLED)["item_id"])
+    ]
+    return service_price.price_of_service(prices, inputs.lines, lines)
+
+
+def _gather(run: StoredRun, config: Config, backtest: bool | None, progress: Progress) -> Content:
     """All that a report shows."""
-    lines, inputs = run_results.lines(run.con, run.run_id), run.inputs()
+    (glance, lines), inputs = (
+        read_overview(run.con, run_results.current(run.con) or {}),
+        run.inputs(),
+    )
     with threadpool_limits(1):
         found, price = _work_out_again(run, inputs, lines, progress)
-    return assembly.content(
-        lines,
-        found,
-        inputs,
-        notes=run_results.notes(run.con, run.run_id),
-        outdated=run.outdated,
-        tables=run_results.side_tables(run.con),
-        run_id=run.run_id,
-        as_of=run.as_of,
-        planned_at=run.started_at,
-        proof=_proof(run, len(inputs.lines), backtest, progress),
-        price=price,
-    )
+    late = side_tables({"late": late_deliveries(run.con, glance["order_on"])})
+    glance |= {
+        "currency": config.documents.currency,
+        "warnings": run.outdated + glance["warnings"],
+        "tables": glance["tables"] | late | read_side_tables(run.con),
+    }
+    proof = _proof(run, len(inputs.lines), backtest, progress)
+    return assembly.content(glance, lines, found, inputs, proof, price)
 
 
 def _work_out_again(
     run: StoredRun, inputs: PlanningInputs, lines: pl.DataFrame, progress: Progress
-) -> tuple[Details, dict[str, Any] | None]:
+) -> tuple[Details, Row | None]:
     """The leading items' details, and the price of service, from a sample unless they are all."""
     items, model = assembly.detailed_items(lines), run.model(inputs)
     stored = StoredLines(lines, run_results.trace(run.con, items))
@@ -86,13 +99,12 @@ def _work_out_again(
         found |= details(solution, inputs, stored)
         if is_all:
             prices.append(service_price.at_each_target(solution.standalone, model.seasons))
-    for block in () if is_all else inputs.blocks_of(inputs.sample(SAMPLED)["item_id"]):
-        targets = standalone_targets(block, model, inputs.horizon)
-        prices.append(service_price.at_each_target(targets, model.seasons))
+    if not is_all:
+        return found, price_from_a_sample(inputs, model, lines)
     return found, service_price.price_of_service(prices, inputs.lines, lines)
 
 
-def _proof(run: StoredRun, lines: int, wanted: bool | None, progress: Progress) -> dict[str, Any]:
+def _proof(run: StoredRun, lines: int, wanted: bool | None, progress: Progress) -> Row:
     """The stored backtest, or one that is made for the occasion and not kept."""
     obstacle = None
     if wanted is None:
@@ -105,11 +117,5 @@ def _proof(run: StoredRun, lines: int, wanted: bool | None, progress: Progress) 
             backtest(run.con, replace(run.settings, scheduler=None), progress)
         except InputError as error:
             obstacle = str(error)
-    evidence = run_results.evidence(run.con)
-    methods = {row["method"] for row in evidence["scores"]}
-    return evidence | {
-        "summary": next(iter(evidence["summary"]), None),
-        "is_fresh": wanted and not obstacle,
-        "obstacle": obstacle,
-        "method": run.settings.method if run.settings.method in methods else "auto",
-    }
+    proof = read_proof(run.con, run.settings.method)
+    return proof | {"is_fresh": wanted and not obstacle, "obstacle": obstacle}

@@ -1,6 +1,6 @@
-"""The HTML report: plain data in, one self-contained page out."""
+"""The HTML report, and the components that the app shares with it."""
 
-from restock.presentation.report.content import LIKELY, LINE_COLUMNS, Content
+from restock.presentation.report.content import Content
 from restock.presentation.report.page import is_report, render
 
-__all__ = ["LIKELY", "LINE_COLUMNS", "Content", "is_report", "render"]
+__all__ = ["Content", "is_report", "render"]

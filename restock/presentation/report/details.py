@@ -8,7 +8,7 @@ from restock.planning.network.scopes import scopes
 from restock.presentation.explanation.stored_lines import StoredLines
 from restock.presentation.explanation.workings import window_words
 from restock.presentation.report.charts.demand_chart import demand_charts
-from restock.presentation.report.charts.sales_chart import sales_charts
+from restock.presentation.report.charts.sales_chart import forecast_parts, sales_charts
 from restock.presentation.report.charts.stock_chart import stock_charts
 
 Details = dict[tuple[int, ...], dict[str, Any]]
@@ -18,10 +18,11 @@ Details = dict[tuple[int, ...], dict[str, Any]]
 def details(solution: BlockSolution, inputs: PlanningInputs, stored: StoredLines) -> Details:
     """A line that no longer agrees with the stored run gets no charts of its order."""
     alone, lines = solution.standalone, stored.beside(solution.lines)
+    drivers = forecast_parts(alone)
     charts: dict[int, tuple[Any, ...]] = {}
     for scope in scopes(solution.orders):
         drawn = zip(
-            sales_charts(scope, alone.history, inputs),
+            sales_charts(scope, alone.history, drivers, inputs),
             stock_charts(scope, alone, lines),
             demand_charts(scope, lines),
             strict=True,

@@ -61,7 +61,7 @@ def test_the_totals_are_those_of_the_views(business, content, rows):
     totals = content(business)["totals"]
     (run,) = rows(business, "FROM runs")
     (excess,) = rows(business, "SELECT sum(value) AS value FROM excess_stock")
-    assert totals["orders"] == run["order_lines"]
+    assert totals["views"]["orders"] == run["order_lines"]
     assert totals["order_value"] == pytest.approx(run["order_value"])
     assert totals["excess_value"] == pytest.approx(excess["value"])
 
@@ -147,10 +147,10 @@ def test_a_large_catalogue_is_cut_down_and_says_so(shop, copy, restock, content,
     monkeypatch.setattr(assembly, "DETAILED", 4)
     monkeypatch.setattr(report, "SAMPLED", 6)
     told = restock(copy, "report", "--no-backtest").stderr
-    cut, whole, page = content(copy), content(shop), (copy / "report.html").read_text("utf-8")
+    cut, whole = content(copy), content(shop)
     assert "lists the 8 most important and charts 4" in told
-    assert "lists the 8 most important and charts 4" in page
-    assert "and scaled up" in page
+    assert (cut["detailed"], cut["unlisted"]["all"]) == (4, 4)
+    assert cut["price"]["sampled"] < cut["price"]["lines"]
     assert cut["totals"] == whole["totals"]
     assert sum("workings" in line for line in cut["by_line"].values()) == 4
     assert cut["price"]["now"]["stock"] == pytest.approx(whole["price"]["now"]["stock"], rel=0.5)

@@ -1,30 +1,16 @@
 """The page in headless Chromium. Every test also fails on an error, an alert or a request."""
 
 import csv
-import shutil
+from urllib.parse import urlencode
 
 import pytest
 
-playwright = pytest.importorskip("playwright.sync_api")
-expect = playwright.expect
-
-QUIET = ("background-networking", "component-update", "sync", "quic", "gpu")
-
-
-@pytest.fixture(scope="module")
-def browser():
-    program = shutil.which("chromium") or shutil.which("chromium-browser")
-    if not program:
-        pytest.skip("Chromium is not installed")
-    with playwright.sync_playwright() as driver:
-        yield driver.chromium.launch(
-            executable_path=program, args=[f"--disable-{x}" for x in QUIET]
-        )
+expect = pytest.importorskip("playwright.sync_api").expect
 
 
 @pytest.fixture
 def visit(browser):
-    faults, context = [], browser.new_context(offline=True)
+    faults, context = [], browser.new_context(offline=True, locale="en-GB")
     expect.set_options(timeout=20_000)
 
     def visit(folder, fragment="", width=1300):
@@ -42,30 +28,30 @@ def visit(browser):
     assert faults == []
 
 
-def codes(page):
-    return page.locator("#lines .code").all_inner_texts()
+def expect_codes(page, codes):
+    expect(page.locator("#lines .code")).to_have_text(codes)
 
 
 def test_the_first_screen_has_the_days_totals(visit, shop, rows):
     page, (run,) = visit(shop), rows(shop, "FROM runs")
-    expect(page.locator(".figure").first).to_have_text(f"{run['order_value']:,.2f}")
+    expect(page.locator(".summary .figure")).to_have_text(f"{run['order_value']:,.2f}")
     expect(page.locator("#matches")).to_contain_text(f"worth {run['order_value']:,.2f}")
-    for shown in (".warnings", ".figure >> nth=1", ".figure >> nth=2"):
+    for shown in (".summary .figure", ".exceptions .figure"):
         expect(page.locator(shown).first).to_be_in_viewport()
 
 
 def test_search_filters_and_sorting(visit, shop, rows):
     page = visit(shop)
     page.fill("#search", "GREEN")
-    assert codes(page) == ["TEA"]
+    expect_codes(page, ["TEA"])
     page.fill("#search", "creme")  # not ordered today, and spelt with an accent
-    assert codes(page) == ["JAM"]
-    page.click("#today a[data-supplier='Bulk']")
+    expect_codes(page, ["JAM"])
+    page.click("#today a:text-is('Bulk')")
     page.click("#by-order_quantity")
     query = "FROM recommendations WHERE supplier = 'Bulk' AND order_quantity > 0 ORDER BY "
-    assert codes(page) == [row["item"] for row in rows(shop, query + "order_quantity DESC")]
-    page.click("#today a[data-view='excess']")
-    assert codes(page) == ["OIL"]
+    expect_codes(page, [row["item"] for row in rows(shop, query + "order_quantity DESC")])
+    page.get_by_label("See all: Tied up in excess").click()
+    expect_codes(page, ["OIL"])
 
 
 def test_an_item_opens_is_read_and_closes_by_keyboard(visit, shop, rows):
@@ -76,18 +62,20 @@ def test_an_item_opens_is_read_and_closes_by_keyboard(visit, shop, rows):
         expect(page.locator("#item-reason")).to_have_text(tea["reason"])
         expect(page.locator("#item canvas:visible")).to_have_count(3)
         page.locator("#stock [role=img]").press("ArrowRight")
-        expect(page.locator("#stock .readout")).to_contain_text("Mon 1 Jul: about 3")
+        expect(page.locator("#stock .readout")).to_contain_text("1 Jul: about 3")
         page.keyboard.press("Escape")
         expect(link).to_be_focused()
-        page.wait_for_url("**#closed")
+        assert "item=" not in page.url
 
 
 @pytest.mark.parametrize("business", ["shop", "chain"])
 def test_every_line_can_be_shown(visit, request, business, content):
     folder = request.getfixturevalue(business)
     page = visit(folder)
-    for number, line in enumerate(content(folder)["by_line"].values()):
-        page.evaluate("number => { location.hash = `line-${number}` }", number)
+    for (item, at), line in content(folder)["by_line"].items():
+        page.evaluate(
+            "to => { location.hash = to }", f"today?{urlencode({'item': item, 'at': at})}"
+        )
         expect(page.locator("#item-reason")).to_have_text(line["reason"])
         expect(page.locator("#workings td").last).to_have_text(f"{line['order_quantity']:,g}")
 
@@ -96,7 +84,7 @@ def test_a_name_that_looks_like_markup_shows_as_text(visit, shop, hostile):
     page = visit(shop)
     expect(page.locator("#today")).to_contain_text(hostile)
     page.fill("#search", "onerror")
-    assert codes(page) == [hostile]
+    expect_codes(page, [hostile])
     page.click("#lines .code")
     expect(page.locator("#item-title")).to_contain_text(hostile)
     assert page.locator("img").count() == 0
@@ -118,7 +106,7 @@ def test_the_download_holds_the_chosen_lines_and_no_formula(visit, shop, rows):
 
 
 def test_nothing_overflows_a_phone(visit, chain):
-    page = visit(chain, "#line-0", width=360)
+    page = visit(chain, "#today?item=TEA&at=East", width=360)
     expect(page.locator("#item canvas:visible")).to_have_count(3)
     assert page.evaluate("document.documentElement.scrollWidth") <= 360
     assert page.locator("#item").evaluate("item => item.scrollWidth") <= 360
@@ -131,8 +119,23 @@ def test_monthly_sales_without_stock_show_levels_and_past_promises(visit, tmp_pa
         restock(tmp_path, "run", "sales.csv")
     restock(tmp_path, "report", "--no-backtest")
     page = visit(tmp_path)
-    assert codes(page) == ["A", "B"]
+    expect_codes(page, ["A", "B"])
     expect(page.locator("#record .readout")).to_have_text("2 nights whose windows have closed.")
     page.click("#lines .code")
     expect(page.locator("#sales .readout")).to_contain_text("72 sold in the last 12 months")
     expect(page.locator("#stock")).to_contain_text("A stock file")
+
+
+def test_one_sale_gives_a_report_that_names_what_it_lacks(visit, tmp_path, restock):
+    (tmp_path / "sales.csv").write_text("date,item,quantity\n2024-01-01,A,0.5\n")
+    restock(tmp_path, "run", "sales.csv")
+    restock(tmp_path, "report")
+    page = visit(tmp_path)
+    expect(page.locator("#proof")).to_contain_text("too few to backtest")
+    for kind in ("stock", "orders", "items", "locations"):
+        expect(page.locator("main")).to_contain_text(f"--{kind} FILE")
+    assert "no quantity" in restock(tmp_path, "explain", "a").stdout
+
+
+def test_without_a_backtest_it_names_the_command(visit, shop):
+    expect(visit(shop).locator("#proof code")).to_have_text("restock backtest")

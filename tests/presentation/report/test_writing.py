@@ -21,18 +21,25 @@ def test_it_needs_a_plan(copy, restock):
     assert "restock plan" in restock(copy, "report", "--db=new.duckdb", status=2).stderr
 
 
-def test_proof_is_made_when_none_is_stored_and_the_database_is_untouched(tmp_path, restock):
+def test_proof_is_made_when_none_is_stored_and_the_database_is_untouched(
+    tmp_path, restock, content
+):
     months = "".join(f"2023-{month:02}-01,A,{5 + month % 3}\n" for month in range(1, 7))
     (tmp_path / "sales.csv").write_text(f"date,item,quantity\n{months}")
     restock(tmp_path, "run", "sales.csv")
     before = (tmp_path / "restock.duckdb").read_bytes()
-    restock(tmp_path, "report", "--output=proof.html")
-    assert "Promised against achieved" in (tmp_path / "proof.html").read_text("utf-8")
+    restock(
+        tmp_path,
+        "report",
+    )
+    assert "textbook" in {row["method"] for row in content(tmp_path)["proof"]["scores"]}
     assert (tmp_path / "restock.duckdb").read_bytes() == before
 
 
-def test_without_a_backtest_it_names_the_command(shop):
-    assert "<code>restock backtest</code>" in (shop / "report.html").read_text("utf-8")
+def test_a_mail_preview_without_scripts_has_the_days_total(shop, rows):
+    (run,) = rows(shop, "FROM runs")
+    preview = (shop / "report.html").read_text("utf-8").split("noscript>")[1]
+    assert f"{run['order_lines']} lines, worth {run['order_value']:,.2f}" in preview
 
 
 def test_later_files_and_marks_do_not_change_the_workings(shop, copy, restock, content):
@@ -66,13 +73,3 @@ def test_a_failed_report_leaves_the_nightly_run_published(copy, restock, rows, m
     assert "no report was written" in restock(copy, "run", "sales.csv", "--unattended").stderr
     assert rows(copy, "SELECT run_id FROM runs WHERE is_current") == [{"run_id": 2}]
     assert (copy / "report.html").read_bytes() == before
-
-
-def test_one_sale_gives_a_report_that_names_what_it_lacks(tmp_path, restock):
-    (tmp_path / "sales.csv").write_text("date,item,quantity\n2024-01-01,A,0.5\n")
-    restock(tmp_path, "run", "sales.csv")
-    restock(tmp_path, "report")
-    page = (tmp_path / "report.html").read_text("utf-8")
-    assert "too few to backtest" in page
-    assert all(f"--{kind} FILE" in page for kind in ("stock", "orders", "items", "locations"))
-    assert "no quantity" in restock(tmp_path, "explain", "a").stdout

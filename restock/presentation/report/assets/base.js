@@ -1,53 +1,81 @@
-// The page's data, and how its numbers and elements are made.
+// How numbers, money and dates are written. All follow the browser's locale.
 
-const byId = (id) => document.getElementById(id);
-const report = JSON.parse(byId("content").textContent);
+const UNKNOWN = "–";
+const isKnown = (value) => value !== null && value !== undefined;
 
-const lines = report.lines.item.map((_, number) => {
-  const line = { number };
-  for (const name in report.lines) line[name] = report.lines[name][number];
-  return line;
-});
+function formatter(options) {
+  const { format } = new Intl.NumberFormat(undefined, options);
+  return (value) => (isKnown(value) ? format(value) : UNKNOWN);
+}
 
-// Strings among the children become text nodes, so users' text is never read as markup.
+const numberFormat = (least, most) =>
+  formatter({ minimumFractionDigits: least, maximumFractionDigits: most });
+const whole = numberFormat(0, 0);
+const exact = numberFormat(0, 4);
+const [tenths, hundredths, twoPlaces] = [numberFormat(0, 1), numberFormat(0, 2), numberFormat(2, 2)];
+const signed = formatter({ maximumFractionDigits: 4, signDisplay: "exceptZero" });
+const about = (value) => (Math.abs(value) >= 100 ? whole : value >= 1 ? tenths : hundredths)(value);
+const counted = (count, noun, plural = `${noun}s`) => `${about(count)} ${count === 1 ? noun : plural}`;
+const capitalised = (text) => text[0].toUpperCase() + text.slice(1).replaceAll("_", " ");
+
+let money = twoPlaces;
+let roundMoney = whole;
+
+// A code such as EUR is written the locale's way. Any other text follows the figure.
+function setCurrency(currency) {
+  if (/^[a-z]{3}$/i.test(currency ?? "")) {
+    money = formatter({ style: "currency", currency });
+    roundMoney = formatter({ style: "currency", currency, maximumFractionDigits: 0 });
+    return;
+  }
+  const named = (format) => (value) =>
+    format(value) + (currency && isKnown(value) ? `\u00a0${currency}` : "");
+  [money, roundMoney] = [named(twoPlaces), named(whole)];
+}
+
+const PERCENTS = [0, 1].map((places) =>
+  formatter({ style: "percent", minimumFractionDigits: places, maximumFractionDigits: places }));
+const shortPercent = formatter({ style: "percent", maximumFractionDigits: 1 });
+
+// A chance is never rounded up to certainty.
+function percent(share, decimals = 1) {
+  const most = 1 - 10 ** -(decimals + 2);
+  return share > most ? `>${PERCENTS[decimals](most)}` : PERCENTS[decimals](share);
+}
+
+// Of a line with no demand to go by, nothing is promised.
+const promised = (share) => (isKnown(share) ? percent(share) : "not known");
+
+const DAY = 864e5;
+const dayNumber = (iso) => Date.parse(iso) / DAY;
+const DATE_PARTS = {
+  w: { weekday: "short" },
+  W: { weekday: "long" },
+  d: { day: "numeric" },
+  m: { month: "short" },
+  M: { month: "long" },
+  y: { year: "numeric" },
+};
+const dateFormats = {};
+
+// `day` counts from 1970. `pattern` names the parts to show, and the locale puts them in order.
+function dateText(day, pattern = "d m y") {
+  dateFormats[pattern] ??= new Intl.DateTimeFormat(
+    undefined,
+    Object.assign({ timeZone: "UTC" }, ...[...pattern].map((letter) => DATE_PARTS[letter])),
+  );
+  return dateFormats[pattern].format(day * DAY);
+}
+
+const isoDate = (iso, pattern) => (iso ? dateText(dayNumber(iso), pattern) : UNKNOWN);
+
+// The database keeps moments in UTC, without saying so.
+const moment = (iso) =>
+  new Date(`${iso}Z`).toLocaleString(undefined, { dateStyle: "medium", timeStyle: "short" });
+
+// For the charts, which draw outside the components. Strings become text nodes, never markup.
 function element(tag, properties = {}, ...children) {
   const made = Object.assign(document.createElement(tag), properties);
   made.append(...children.filter((child) => child || child === 0));
   return made;
-}
-
-function numberFormat(least, most) {
-  const digits = { minimumFractionDigits: least, maximumFractionDigits: most };
-  const { format } = new Intl.NumberFormat("en-GB", digits);
-  return (value) => (value === null ? "–" : format(value));
-}
-
-const whole = numberFormat(0, 0);
-const money = numberFormat(2, 2);
-const exact = numberFormat(0, 4);
-const [tenths, hundredths] = [numberFormat(0, 1), numberFormat(0, 2)];
-const about = (value) => (Math.abs(value) >= 100 ? whole : value >= 1 ? tenths : hundredths)(value);
-const counted = (count, noun) => `${about(count)} ${noun}${count === 1 ? "" : "s"}`;
-
-function percent(share, decimals = 1) {
-  if (share === null) return "–";
-  const most = 100 - 10 ** -decimals;
-  return share * 100 > most ? `>${most}%` : `${(share * 100).toFixed(decimals)}%`;
-}
-
-const DAY = 864e5;
-const MONTHS = "Jan Feb Mar Apr May Jun Jul Aug Sep Oct Nov Dec".split(" ");
-const WEEKDAYS = "Sun Mon Tue Wed Thu Fri Sat".split(" ");
-const dayNumber = (iso) => Date.parse(iso) / DAY;
-
-// `day` counts from 1970. In `pattern`, w is the weekday, d the day, m the month and y the year.
-function dateText(day, pattern = "d m y") {
-  const date = new Date(day * DAY);
-  const parts = {
-    w: WEEKDAYS[date.getUTCDay()],
-    d: date.getUTCDate(),
-    m: MONTHS[date.getUTCMonth()],
-    y: date.getUTCFullYear(),
-  };
-  return pattern.replace(/[wdmy]/g, (letter) => parts[letter]);
 }

@@ -23,6 +23,7 @@ const bars = (fill, size = 0.8) =>
 const fromZero = (plot, low, high) => [Math.min(low, 0) * 1.1, high > 0 ? high * 1.15 : 1];
 
 function clearChart(box, ...instead) {
+  resizer.unobserve(box);
   plots.get(box)?.destroy();
   plots.delete(box);
   box.replaceChildren(...instead);

@@ -1,6 +1,5 @@
 // The chosen lines as a CSV file.
 
-const CSV_COLUMNS = Object.keys(report.lines);
 // A spreadsheet would run text that starts like this.
 const FORMULA = /^(?:\s*[=+\-@＝＋－＠]|[\t\r])/;
 
@@ -11,10 +10,11 @@ function csvCell(value) {
 }
 
 function downloadCsv(chosen, name) {
-  const rows = chosen.map((line) => CSV_COLUMNS.map((column) => csvCell(line[column])));
-  const text = [CSV_COLUMNS, ...rows].map((row) => `${row.join(",")}\r\n`).join("");
+  const columns = Object.keys(chosen[0]).filter((column) => column !== "views");
+  const rows = chosen.map((line) => columns.map((column) => csvCell(line[column])));
+  const text = [columns, ...rows].map((row) => `${row.join(",")}\r\n`).join("");
   // Without the byte-order mark, Excel reads UTF-8 as a local encoding.
-  const href = URL.createObjectURL(new Blob(["\ufeff", text], { type: "text/csv" }));
-  element("a", { href, download: `${name}-${report.asOf}.csv` }).click();
-  setTimeout(() => URL.revokeObjectURL(href), 60000);
+  const url = URL.createObjectURL(new Blob(["\ufeff", text], { type: "text/csv" }));
+  element("a", { href: url, download: `${name}.csv` }).click();
+  setTimeout(() => URL.revokeObjectURL(url), 60000);
 }

@@ -1,14 +1,16 @@
-// The three charts of one line.
+// The charts of one line.
 
 const PERIOD_DATES = { day: "w d m y", week: "d m y", month: "m y" };
+const HALF_PERIODS = { day: 0.5, week: 3.5, month: 15.2 };
+const periodText = (name, day) => (name === "week" ? "Week from " : "") + dateText(day, PERIOD_DATES[name]);
 const blanks = (values) => values.map(() => null);
 
 function drawSales(box, { name, past, ahead }, { sold, out, mean, low, high }) {
   const days = [...past, ...ahead];
-  const half = { day: 0.5, week: 3.5, month: 15.2 }[name];
+  const half = HALF_PERIODS[name];
   const forecast = (values) => [...blanks(past), ...values];
   const read = (index) => {
-    const when = (name === "week" ? "Week from " : "") + dateText(days[index], PERIOD_DATES[name]);
+    const when = periodText(name, days[index]);
     const k = index - past.length;
     if (k < 0) return `${when}: ${exact(sold[index])} sold${out.includes(index) ? ", out of stock" : ""}.`;
     return `${when}: about ${about(mean[k])}; 8 times in 10, ${about(low[k])} to ${about(high[k])}.`;
@@ -37,6 +39,45 @@ function drawSales(box, { name, past, ahead }, { sold, out, mean, low, high }) {
       `about ${sum(mean)} expected in the next ${whole(ahead.length)}.`,
     x: dateAxis(days[0] - half, days.at(-1) + half),
     read,
+    under,
+  });
+}
+
+const PART_LOOKS = {
+  base: ["Base", "#b9c3cd"],
+  season: ["Season", BLUE],
+  holiday: ["Holidays", "#7db4ee"],
+  promotion: ["Promotions", "#e58a3c"],
+};
+
+// What adds to demand is stacked on the base. What takes from it hangs below zero.
+function drawParts(box, { name, ahead }, { mean, parts }) {
+  const half = HALF_PERIODS[name];
+  const base = mean.map((total, k) => Object.values(parts).reduce((left, part) => left - part[k], total));
+  const layers = Object.entries({ base, ...parts });
+  const reach = (side) => mean.map((_, k) => layers.reduce((sum, [, units]) => sum + side(units[k], 0), 0));
+  const inWords = (amount) => layers.map(([part, units], index) => {
+    const sign = !index ? "" : amount(units) < 0 ? "−" : "+";
+    return `${PART_LOOKS[part][0].toLowerCase()} ${sign}${about(Math.abs(amount(units)))}`;
+  }).join(", ");
+  const under = (plot) => ahead.forEach((day, k) => {
+    const [left, right] = [-0.8, 0.8].map((side) => plot.valToPos(day + side * half, "x", true));
+    const ends = { true: 0, false: 0 };
+    for (const [part, units] of layers) {
+      const from = ends[units[k] < 0];
+      ends[units[k] < 0] += units[k];
+      const [start, end] = [from, from + units[k]].map((value) => plot.valToPos(value, "y", true));
+      shade(plot, PART_LOOKS[part][1], left, start, right - left, end - start);
+    }
+  });
+  drawChart(box, {
+    data: [ahead, mean],
+    series: [stroke(INK, { width: 0, points: { show: true, size: 6, fill: INK } })],
+    keys: { ...Object.fromEntries(layers.map(([part]) => [part, PART_LOOKS[part][0]])), net: "Forecast" },
+    summary: `In the next ${counted(ahead.length, name)}: ${inWords((units) => units.reduce((a, b) => a + b))}.`,
+    x: dateAxis(ahead[0] - half, ahead.at(-1) + half),
+    y: { range: (plot) => fromZero(plot, Math.min(...reach(Math.min)), Math.max(...reach(Math.max))) },
+    read: (k) => `${periodText(name, ahead[k])}: ${inWords((units) => units[k])}.`,
     under,
   });
 }
@@ -107,7 +148,7 @@ function drawDemand(box, { top, width, step, chances, level, covered, beyond }, 
       values: labels((value) => (value < 0 ? "" : exact(value))),
       space: 55,
     },
-    y: { values: labels((share) => `${tenths(share * 100)}%`) },
+    y: { values: labels(shortPercent) },
     read,
     over,
   });
