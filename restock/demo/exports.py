@@ -5,9 +5,9 @@ from datetime import date, timedelta
 import numpy as np
 import polars as pl
 
-from restock.demo import chain
+from restock.demo import buyer, chain
 from restock.demo.chain import DEPOT, SHOPS, SUPPLIERS, TRADE_CUSTOMERS
-from restock.demo.demand import Array
+from restock.demo.demand import Array, discounts
 from restock.demo.trading import Trading
 
 SHOP_NAMES = [shop.name for shop in SHOPS]
@@ -22,30 +22,53 @@ def generate(last_day: date, days: int = 730, seed: int = 7) -> dict[str, pl.Dat
         "sales": _sales(books, rng),
         "stock": _stock(books),
         "orders": _orders(books),
-        "items": _items(books.goods),
+        "items": _items(books.goods).join(
+            buyer.item_facts(last_day), "item", "left", maintain_order="left"
+        ),
         "availability": _availability(books),
         "locations": _locations(),
-        "suppliers": _suppliers(),
+        "suppliers": _suppliers().join(
+            buyer.closures(last_day), "supplier", "left", maintain_order="left"
+        ),
+        "promotions": buyer.promotions(dates[0], last_day).select(
+            pl.exclude("percent"), discount=pl.format("{}%", "percent")
+        ),
+        **buyer.known_demand(last_day),
     }
 
 
 def _cells(books: Trading, values: Array, name: str, labels: list[str]) -> pl.DataFrame:
     """A row for each cell of a day × label × item array that is not zero."""
     day, label, item = values.nonzero()
+    prices = books.goods["price"].to_numpy() * (1 - discounts(books.goods, books.dates))
     return pl.DataFrame(
         {
             "date": books.dates.gather(day),
             name: pl.Series(labels).gather(label),
             "item": books.goods["item"].gather(item),
             "quantity": values[day, label, item],
-            "price": books.goods["price"].gather(item),
+            "price": prices[day, item].round(2),
         }
     )
 
 
+def _as_rung_up(books: Trading, rng: np.random.Generator) -> Array:
+    """The shops' sales, with gift boxes in place of their parts, and oats under their old code."""
+    sales, column = books.shop_sales.copy(), books.goods["item"].to_list().index
+    parts = [column(part) for part in buyer.KIT_PARTS]
+    each = np.array(list(buyer.KIT_PARTS.values()))
+    boxes = rng.binomial((sales[..., parts] // each).min(axis=-1).astype(int), 0.6)
+    sales[..., parts] -= boxes[..., None] * each
+    sales[..., column(buyer.KIT)] = boxes
+    old, new = column(buyer.OLD_CODE), column(buyer.NEW_CODE)
+    before = sales[: -buyer.RECODED_DAYS_AGO]
+    before[..., [old, new]] = before[..., [new, old]]
+    return sales
+
+
 def _sales(books: Trading, rng: np.random.Generator) -> pl.DataFrame:
     """The tills' daily totals, the depot's invoice lines, and its credit notes."""
-    tills = _cells(books, books.shop_sales, "location", SHOP_NAMES)
+    tills = _cells(books, _as_rung_up(books, rng), "location", SHOP_NAMES)
     customers = [customer.name for customer in TRADE_CUSTOMERS]
     invoices = _cells(books, books.trade_sales, "customer", customers).with_columns(
         location=pl.lit(DEPOT),
@@ -68,11 +91,13 @@ def _sales(books: Trading, rng: np.random.Generator) -> pl.DataFrame:
 def _stock(books: Trading) -> pl.DataFrame:
     counts = np.vstack([books.depot_stock, books.shop_stock]).round(3)
     places = pl.DataFrame({"location": [DEPOT, *SHOP_NAMES]})
+    short_dated = pl.when(item="DL-305", location="Station").then(books.dates[-1] + timedelta(2))
     return (
         places.join(books.goods, how="cross", maintain_order="left_right")
         .with_columns(on_hand=counts.ravel(), date=books.dates[-1])
         .filter((pl.col("location") != DEPOT) | (pl.col("trait") != "fresh"))
-        .select("date", "location", "item", "on_hand")
+        .filter(pl.col("trait") != "unsold")
+        .select("date", "location", "item", "on_hand", expires_on=short_dated)
     )
 
 
@@ -118,11 +143,14 @@ def _availability(books: Trading) -> pl.DataFrame:
 
 def _locations() -> pl.DataFrame:
     rows = [(DEPOT, None, None), *((name, DEPOT, "1d") for name in SHOP_NAMES)]
-    return pl.DataFrame(rows, schema=["location", "supplied_by", "lead_time"], orient="row")
+    table = pl.DataFrame(rows, schema=["location", "supplied_by", "lead_time"], orient="row")
+    return table.with_columns(address=pl.format("Corner Grocers, {}, Exampleton", "location"))
 
 
 def _suppliers() -> pl.DataFrame:
     """No lead times here: they are left to be learnt from the orders."""
     table = pl.DataFrame([supplier._asdict() for supplier in SUPPLIERS])
     columns = ("order_days", "min_order_value", "order_cost")
-    return table.select(pl.col("name").alias("supplier"), *columns)
+    site = pl.col("name").str.to_lowercase().str.replace_all(" ", "-")
+    email = pl.format("orders@{}.example", site)
+    return table.select(pl.col("name").alias("supplier"), *columns, email=email)

@@ -87,7 +87,7 @@ class Trading:
         rate = np.maximum(self._chain_rate(day), self._chain_rate(landing))
         level = rate * (supplier.quoted_days + 7 + DEPOT_SAFETY_DAYS)
         packs = np.ceil((level - self.depot_stock - due).clip(0) / self._pack)
-        quantities = packs * self._pack * (self.goods["supplier"] == supplier.name).to_numpy()
+        quantities = packs * self._pack * (self.goods["supplier"].to_numpy() == supplier.name)
         self.purchases.append(Purchase(supplier, day, self._arrival(day, supplier), quantities))
 
     def _arrival(self, day: int, supplier: Supplier) -> int:

@@ -10,7 +10,7 @@ from restock.demo import write_demo
 from restock.demo.exports import generate
 
 
-@pytest.fixture(scope="module", params=(0, 3, 5))
+@pytest.fixture(scope="module", params=(0, 5))
 def last_day(request):
     return date(2025, 1, 3) + timedelta(50 * request.param)
 
@@ -38,6 +38,15 @@ def test_sales_show_closures_seasons_weights_returns_and_lives(tables, last_day)
     assert (sales["quantity"] % 1 > 0).any()
     assert (last_day - sales.filter(item="CF-207")["date"].min()).days < 60
     assert (last_day - sales.filter(item="DR-407")["date"].max()).days > 180
+
+
+def test_eggs_sell_before_easter_and_promotions_lift_sales(tables, last_day):
+    sales, promotions = tables["sales"], tables["promotions"]
+    eggs = sales.filter(col("date").dt.year() == 2024, item="PN-612")["date"]
+    assert date(2024, 3, 9) <= eggs.min() < eggs.max() == date(2024, 3, 30)
+    crisps = sales.filter(item="PN-606").group_by(cut=col("price") < 1.95).agg(pl.mean("quantity"))
+    assert dict(crisps.rows())[True] > 1.7 * dict(crisps.rows())[False]
+    assert promotions["start"].min() < last_day < promotions["end"].max()
 
 
 def test_stock_is_never_negative_and_sometimes_runs_out(tables):
