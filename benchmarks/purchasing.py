@@ -159,7 +159,23 @@ def replay(case):
         loading.load(con, "stock", [shelves.count(start - timedelta(1))])
         plan(con, settings)
         results.append(_outcome(con, shelves, start))
+        if run == WARM_UP:
+            results[-1]["forecast_bias"] = _forecast_bias(con, demand, start, starts[-1])
     return results[WARM_UP:]
+
+
+def _forecast_bias(con, demand, start, end):
+    """Forecast over actual demand at unit cost, less 1, from `start` until `end`."""
+    costs = queries.frame(con, "SELECT item, location, unit_cost FROM recommendations")
+    forecast = queries.frame(con, "SELECT date, item, location, mean AS quantity FROM forecasts")
+    expected, actual = (
+        rows.filter(pl.col("date").is_between(start, end, "left"))
+        .join(costs.join(demand, SERIES, "semi"), SERIES)
+        .select(pl.col("quantity").dot("unit_cost"))
+        .item()
+        for rows in (forecast, demand)
+    )
+    return expected / actual - 1
 
 
 def _outcome(con, shelves, start):
@@ -198,11 +214,12 @@ def describe(name, results):
     near, far = _bias(results, range(SCORED - 3), 3), _bias(results, [0], SCORED - 1)
     return (
         f"| {name} | {total['lines']:,} | {near:+.1%} | {far:+.1%} "
+        f"| {results[0]['forecast_bias']:+.1%} "
         f"| {total['flagged'] / total['lines']:.1%} | {total['misread']:,} |"
     )
 
 
 if __name__ == "__main__":
-    print("| History | Lines ordered | Next 3 runs | Next 10 runs | Flagged | Receipts misread |")
+    print("| History | Lines | Next 3 runs | Next 10 runs | Forecast | Flagged | Misread |")
     for history_name in sys.argv[1:] or CASES:
         print(describe(history_name, replay(CASES[history_name])), flush=True)

@@ -11,7 +11,7 @@ from restock.planning.tables import KEY
 # Lower limits would catch more mistakes, and teach the buyer to ignore the flag. These keep it
 # under 3% of the lines ordered on each public history; see benchmarks/purchasing.py.
 LARGE_SUM = 3.0  # times the cost of an average line's demand over lead time plus review
-NOTABLE_SUM = 0.5  # the same, for an order that departs from the line's past
+NOTABLE_SUM = 1.0  # the same, for an order that departs from the line's past
 FAR_FROM_PAST = 4.0  # times the largest earlier order
 FORECAST_JUMP = 3.0  # times the recent forecast of daily demand
 PRECEDENT = 1.5  # an order within this multiple of one that was really placed is nothing new

@@ -13,6 +13,7 @@ _BUILT_IN, _ENCODING = "helvetica", "windows-1252"
 _MARGIN, _LEADING, _PADDING = 16.0, 4.6, 1.4  # millimetres
 _TEXT_SIZE, _LABEL_SIZE, _TITLE_SIZE = 9, 8, 20  # points
 _GREY, _RULE, _BAND = 90, 200, 238
+_RIGHT_TO_LEFT_MARK = "\u200f"
 _FIGURES = ("quantity", "price", "amount")
 _WIDEST_CODE = 0.2  # of the table: a longer code or unit wraps, and leaves the description room
 
@@ -64,7 +65,11 @@ class _Paper(FPDF):
         letters = letters_of(text)
         if not self.families:
             return "".join(c for c in text if c in letters or c == "\n"), _BUILT_IN
-        return text, min(self.families, key=lambda f: len(letters - coverage(self.families[f])))
+        family = min(self.families, key=lambda f: len(letters - coverage(self.families[f])))
+        # In a line that starts left to right, fpdf misplaces the words around a number in Arabic
+        # or Hebrew. In one marked as right to left, it places those of either direction well.
+        is_right_to_left = any(unicodedata.bidirectional(c) in ("R", "AL") for c in letters)
+        return _RIGHT_TO_LEFT_MARK * is_right_to_left + text, family
 
     def footer(self) -> None:
         self.set_y(-_MARGIN)

@@ -41,6 +41,7 @@ def add_approval(
             receive = config.command(f"receive {placed['order_code'][0]}")
             summary.next_steps.append(f"When an order comes: {receive}")
     _add_repeated(summary, repeated)
+    _add_second_orders(summary, placed, repeated)
     if len(held):
         summary.warn(
             "review",
@@ -65,6 +66,19 @@ def _add_repeated(summary: Summary, repeated: pl.DataFrame) -> None:
         listed = _each(differ, "{item} stays at {approved_quantity:,.10g}, not {quantity:,.10g}")
         summary.warn(
             "already_approved", f"{listed}. To change a line, cancel it and approve again."
+        )
+
+
+def _add_second_orders(summary: Summary, placed: pl.DataFrame, repeated: pl.DataFrame) -> None:
+    """Lines that a buyer struck from an edited file are still advised, so they may come back."""
+    route = ["supplier_id", "source_id", "location_id"]
+    again = placed.join(repeated, route, "semi", nulls_equal=True, maintain_order="left")
+    if len(again):
+        summary.warn(
+            "second_order",
+            "A second order from the same advice, of lines that the first left out: "
+            f"{some(again['order_code'])} ({some(again['item'])}). If you struck them out on "
+            "purpose, cancel it.",
         )
 
 

@@ -61,6 +61,12 @@ def test_orders_are_dated_from_the_count_and_approved_once():
     assert "PO-00002 Acme main 1 360.00" in call("orders")
 
 
+def test_lines_struck_from_a_file_do_not_come_back_unnoticed():
+    Path("edited.csv").write_text("item,supplier,order_quantity\nTEA,Bolt,300\nJAM,Bolt,0\n")
+    assert "second order" not in call("approve", "edited.csv", "--no-documents")
+    assert "the first left out: PO-00002 (JAM)" in call("approve", "--no-documents")
+
+
 def test_outdated_advice_is_approved_only_on_purpose():
     call("export", "orders.xlsx")
     Path("count.csv").write_text("item,on_hand\nTEA,900\nJAM,20\n")

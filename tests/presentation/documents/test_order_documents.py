@@ -1,6 +1,7 @@
 import email
 import email.policy
 import io
+import re
 import shutil
 import subprocess
 import zipfile
@@ -30,10 +31,10 @@ def render(*changes, fonts=None):
     return documents.render(order, fonts or documents.FontShelf())
 
 
-def printed(pdf):
+def printed(pdf, form="-layout"):
     if not shutil.which("pdftotext"):
         pytest.skip("poppler-utils is not installed")
-    done = subprocess.run(["pdftotext", "-layout", "-", "-"], input=pdf, capture_output=True)
+    done = subprocess.run(["pdftotext", form, "-", "-"], input=pdf, capture_output=True)
     return " ".join(done.stdout.decode().split())
 
 
@@ -77,6 +78,17 @@ def test_other_scripts_are_drawn_in_a_font_that_has_them(name):
         pytest.skip("no font for this script is installed")
     files, undrawn = render({"description": name})
     assert not undrawn and name in printed(files["PO-00007.pdf"])
+
+
+def test_hebrew_after_a_latin_brand_reads_from_right_to_left():
+    files, undrawn = render({"description": "Osem חומוס 250 גרם"})
+    if undrawn:
+        pytest.skip("no font for this script is installed")
+    words = re.findall(r'xMin="([\d.]+)"[^>]*>([^<]+)<', printed(files["PO-00007.pdf"], "-bbox"))
+    first, size, last = (
+        next(float(x) for x, w in words if part in w) for part in ("ח", "250", "ג")
+    )
+    assert first > size > last
 
 
 def test_letters_without_a_font_are_reported():
