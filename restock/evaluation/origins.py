@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -25,7 +26,9 @@ from restock.policies.network.chain import Chain
 _SERIES = 3000  # sampled: enough to know the achieved service to about a point
 _ORIGINS = 26
 _SHORTEST_DAYS = 42  # frequent reviews get more origins, so as to span this much
-_FITS = 3  # fitting is most of a backtest's time, so it is done no more often than this
+# Fitting is slow, and a model ages little. So it is fitted again only once the history has grown by
+# this factor. A nightly run retrains more often than its backtest does.
+_REFIT_GROWTH = 4 / 3
 
 
 @dataclass(frozen=True)
@@ -52,7 +55,7 @@ class ForecastOrigin(NamedTuple):
     standalone: StockTargets
     """By the run's own method, as if no location supplied another."""
     linked: dict[str, tuple[StockTargets, Chain | None]]
-    """By method, the targets that a run would use, with their depots."""
+    """By method, the targets that a run would use, and the depots of those that are replayed."""
     model: Model
 
 
@@ -81,30 +84,44 @@ def look_back(inputs: PlanningInputs) -> BacktestSample:
 def origins(sample: BacktestSample) -> Iterator[ForecastOrigin]:
     """Each origin in turn, with the model refitted now and then."""
     calendar, settings = sample.inputs.timeline.calendar, sample.inputs.settings
-    pause = max(STALE_DAYS / calendar.days, len(sample.starts) * sample.spacing / _FITS)
     numbered = sample.lines.select(*KEY, "review_days").with_row_index("row")
-    fitted = -np.inf
+    next_fit = 0.0
     for start in sample.starts:
         then = replace(settings, as_of=day_date(calendar.start(start) - 1), period=calendar.period)
         inputs = prepare(sample.inputs.records, then, foresight=False)
         lines = inputs.lines.drop("review_days").join(numbered, on=KEY).sort("row")
         block = inputs.block(_in_whole_periods(lines, calendar.days).with_columns(can_order=True))
-        if start - fitted >= pause:
-            model, fitted = fit(block).model, start
+        if start >= next_fit:
+            model = fit(block).model
+            next_fit = max(start * _REFIT_GROWTH, start + STALE_DAYS / calendar.days)
         own = standalone_targets(block, model)
-        named = (own.history.sales.customer >= 0).any() or settings.method == "cyclic"
-        methods = ["auto", *(name for name in METHODS if named or name != "cyclic")]
-        alone = {
-            name: set_targets(block, own.history, own.estimator, name, own.donors)
-            for name in methods
-        }
-        # The run's own method is whatever each line asks for, which an items file may set.
-        alone[settings.method or "auto"] = own
-        linked = {name: link(targets, model.seasons) for name, targets in alone.items()}
+        linked = _by_method(own, model, settings.method or "auto")
         rows, terms = lines["row"].to_numpy().astype(int), own.cycle.terms
         drawn = terms.lead_chances.cumsum(axis=1) > sample.lead_time_draws[rows, None]
         lead = np.rint(terms.lead_times[np.arange(len(rows)), drawn.argmax(axis=1)]).astype(int)
         yield ForecastOrigin(start, rows, lead, own, linked, model)
+
+
+def _by_method(
+    own: StockTargets, model: Model, own_method: str
+) -> dict[str, tuple[StockTargets, Chain | None]]:
+    """The run's own method is whatever each line asks for, which an items file may set.
+
+    It and the textbook rule are replayed, so each has its own depots. The other methods are only
+    scored, at the targets that the run's own method gave the shops.
+    """
+    named = (own.history.sales.customer >= 0).any() or own_method == "cyclic"
+    forecast_by = partial(set_targets, own.block, own.history, own.estimator, donors=own.donors)
+    ours, chain = link(own, model.seasons)
+    terms, linked = chain and ours.cycle.terms, {}
+    for name in ("auto", *(name for name in METHODS if named or name != "cyclic")):
+        if name == own_method:
+            linked[name] = ours, chain
+        elif name == "textbook":
+            linked[name] = link(forecast_by(name), model.seasons)
+        else:
+            linked[name] = forecast_by(name, terms=terms), None
+    return linked
 
 
 def _in_whole_periods(lines: pl.DataFrame, days: float) -> pl.DataFrame:

@@ -7,11 +7,11 @@ import numpy as np
 from restock.estimation.cyclic.bookings import Bookings, booked_orders, without_booked
 from restock.estimation.cyclic.rhythms import Rhythms
 from restock.estimation.cyclic.schedule import OrderSchedule
-from restock.estimation.cyclic.totals import Spliced, Trade, TradeTotal
+from restock.estimation.cyclic.totals import Trade, TradeTotal
 from restock.estimation.distributions.base import Distribution, Floats, Ints
 from restock.estimation.distributions.counts import Counts
 from restock.estimation.distributions.demand_forecast import DemandForecast, read_curve
-from restock.estimation.distributions.mixture import Mixture
+from restock.estimation.distributions.mixture import Mixture, spliced
 
 
 class Cyclic(DemandForecast):
@@ -47,7 +47,7 @@ class Cyclic(DemandForecast):
         parts = [self._rest.between(start[rows], end[rows]), Counts(0 * rows, 0)]
         rest = Mixture([self._others, ~self._others], parts)
         own = TradeTotal(self._trade(start[rows], end[rows]), rest)
-        return Spliced(self._usual.between(start, end), rows, own, series)
+        return spliced(self._usual.between(start, end), rows, own, series)
 
     @cached_property
     def dispersion(self) -> Floats:  # type: ignore[override]

@@ -1,6 +1,5 @@
 """The distribution of a window's demand: each customer's orders times their lots, plus the rest."""
 
-from collections.abc import Callable
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -95,32 +94,6 @@ class TradeTotal(Distribution):
         gained = width[:, None] * below[:, :-1] + np.diff(below) * (width[:, None] + 1) / 2
         left = np.pad(np.cumsum(gained, axis=1), ((0, 0), (1, 0)))
         return first * width - width // 2, width, below, left
-
-
-class Spliced(Distribution):
-    """`usual` for all series but `rows`, which have a distribution of their own."""
-
-    def __init__(self, usual: Distribution, rows: Ints, own: Distribution, series: int) -> None:
-        self._usual, self._rows, self._own, self._series = usual, rows, own, series
-        self.discrete = usual.discrete and own.discrete
-
-    def mean(self) -> Any:
-        return self._splice(lambda part, _: part.mean(), 0)
-
-    def var(self) -> Any:
-        return self._splice(lambda part, _: part.var(), 0)
-
-    def cdf(self, x: ArrayLike) -> Any:
-        return self._splice(lambda part, x: part.cdf(x), x)
-
-    def shortage(self, x: ArrayLike) -> Any:
-        return self._splice(lambda part, x: part.shortage(x), x)
-
-    def _splice(self, figure: Callable[[Distribution, Floats], Any], x: ArrayLike) -> Floats:
-        x = np.asarray(x) + np.zeros(self._series)
-        figures = np.array(figure(self._usual, x))
-        figures[..., self._rows] = figure(self._own, x[..., self._rows])
-        return figures
 
 
 def _rest_cells(rest: Distribution, least: Floats, most: Floats, width: Floats) -> Floats:

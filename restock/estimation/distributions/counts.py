@@ -29,7 +29,7 @@ class Counts(Distribution):
 
     def __init__(self, mean: ArrayLike, variance: ArrayLike) -> None:
         mean, variance = np.broadcast_arrays(np.asarray(mean, float), np.asarray(variance, float))
-        self._mean = mean
+        self.arguments, self._mean = (mean, variance), mean
         excess = np.where(mean > 0, variance / np.where(mean > 0, mean, 1) - 1, 0.0)
         self._steady = excess < -_POISSON
         excess = np.where(self._steady, -excess, np.maximum(excess, _POISSON))

@@ -17,7 +17,7 @@ class Student(Distribution):
     """
 
     def __init__(self, loc: ArrayLike, scale: ArrayLike, df: ArrayLike = np.inf) -> None:
-        self.loc, self.scale, self.df = np.broadcast_arrays(
+        self.arguments = self.loc, self.scale, self.df = np.broadcast_arrays(
             *(np.asarray(x, dtype=float) for x in (loc, scale, df))
         )
         self._normal = np.isinf(self.df)

@@ -1,6 +1,6 @@
 """A forecast within an item's selling life, with a buyer's overrides and customers' firm orders."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from restock.estimation.distributions.base import Distribution, Flags, Floats, Ints
 from restock.estimation.distributions.demand_forecast import DemandForecast, read_curve
 from restock.estimation.distributions.extrapolated import Extrapolated, counts, level_variance
-from restock.estimation.distributions.mixture import Mixture
+from restock.estimation.distributions.mixture import Mixture, shifted
 
 # The standard deviation of a buyer's figure, as a share of its distance from the forecast. It is a
 # prior: a figure that confirms the forecast adds no spread, and a bold one adds the most.
@@ -92,7 +92,7 @@ class Adjusted(DemandForecast):
             rate = level_variance(usual, self.dispersion) * mean**2
             own = counts(mean, self.dispersion, rate + (OVERRIDE_ERROR * change.override) ** 2)
             usual = Mixture([~changed, changed], [usual, own])
-        return Shifted(usual, change.firm_orders) if change.firm_orders.any() else usual
+        return shifted(usual, change.firm_orders) if change.firm_orders.any() else usual
 
     def _overridden(self, time: Floats) -> Floats:
         """What the overrides have added by each series' time."""
@@ -104,22 +104,3 @@ class Adjusted(DemandForecast):
         return np.bincount(
             spans.series, (spans.quantity - self.replaced * ~spans.is_extra) * share, self._series
         )
-
-
-class Shifted(Distribution):
-    """A distribution plus a certain whole amount."""
-
-    def __init__(self, uncertain: Distribution, certain: Floats) -> None:
-        self._uncertain, self._certain, self.discrete = uncertain, certain, uncertain.discrete
-
-    def mean(self) -> Any:
-        return self._uncertain.mean() + self._certain
-
-    def var(self) -> Any:
-        return self._uncertain.var()
-
-    def cdf(self, x: ArrayLike) -> Any:
-        return self._uncertain.cdf(np.asarray(x) - self._certain)
-
-    def shortage(self, x: ArrayLike) -> Any:
-        return self._uncertain.shortage(np.asarray(x) - self._certain)

@@ -17,6 +17,7 @@ from restock.policies.nightly.cycle import Cycle
 from restock.policies.nightly.levels import Levels, set_levels
 from restock.policies.nightly.projection import TOLERANCE
 from restock.policies.nightly.stock_projection import CycleService, at_position
+from restock.policies.nightly.terms import Terms
 from restock.policies.ordering.packs import FINEST, Packing
 
 
@@ -97,14 +98,25 @@ def set_targets(
     estimator: Estimator,
     method: str | None = None,
     donors: Estimator | None = None,
+    terms: Terms | None = None,
 ) -> StockTargets:
-    """Forecast by `method` if one is named, else by each line's own, and set the levels."""
+    """Forecast by `method` if one is named, else by each line's own, and set the levels.
+
+    `terms` take the place of the lines' own lead times and targets.
+    """
     requested = block.lines["requested_method"].to_numpy()
     estimate = estimator.estimate(np.full(len(requested), method) if method else requested)
     forecast, weight = judgement.borrowed(block, estimate.forecast, history, donors)
     adjusted = judgement.adjusted(block, forecast, history.panel.step)
     own_share = estimate.forecast_weight * (1 - weight)
     estimate = replace(estimate, forecast=adjusted or forecast, forecast_weight=own_share)
+    cycle = Cycle(estimate.forecast, terms or _terms(block, history, estimator, estimate))
+    return StockTargets(
+        block, history, estimator, estimate, cycle, set_levels(cycle), donors, weight, adjusted
+    )
+
+
+def _terms(block: Block, history: History, estimator: Estimator, estimate: Estimate) -> Terms:
     terms = block.terms(history.panel.step)
     # A share of no demand means nothing, and would keep every dead item in stock.
     by_fill = ~np.isnan(terms.fill_rate)
@@ -113,7 +125,4 @@ def set_targets(
         service_level=np.where(dead, terms.fill_rate, terms.service_level),
         fill_rate=np.where(dead, np.nan, terms.fill_rate),
     )
-    cycle = Cycle(estimate.forecast, with_season_ends(terms, estimator, estimate))
-    return StockTargets(
-        block, history, estimator, estimate, cycle, set_levels(cycle), donors, weight, adjusted
-    )
+    return with_season_ends(terms, estimator, estimate)

@@ -7,7 +7,7 @@ from scipy import stats
 from restock.estimation.bands import QUANTILES, bands
 from restock.estimation.distributions.counts import Counts
 from restock.estimation.distributions.demand_forecast import DemandForecast
-from restock.estimation.distributions.mixture import Mixture
+from restock.estimation.distributions.mixture import Mixture, shifted, spliced
 from restock.estimation.distributions.student import Student
 
 
@@ -54,6 +54,21 @@ def test_a_mixture_ignores_a_broken_component_without_weight():
     assert distribution.mean() == pytest.approx([2, 5.5])
     both = (stats.poisson.cdf(4, 2) + stats.poisson.cdf(4, 9)) / 2
     assert distribution.cdf(4) == pytest.approx([stats.poisson.cdf(4, 2), both])
+
+
+def test_nested_shifted_and_spliced_mixtures_match_their_enumeration():
+    inner = Mixture([[0.3, 1, 0.5], [0.7, 0, 0.5]], [Counts([2] * 3, 2), Counts([9] * 3, 9)])
+    own = Mixture([0.5, 0.5], [Counts([1], 1), Counts([20], 20)])
+    mixed = shifted(spliced(inner, np.array([2]), own, 3), np.array([0, 4, 1]))
+    values, poisson = np.arange(80)[:, None], stats.poisson.pmf
+    first = 0.3 * poisson(values, 2) + 0.7 * poisson(values, 9)
+    last = (poisson(values - 1, 1) + poisson(values - 1, 20)) / 2
+    chances = np.hstack([first, poisson(values - 4, 2), last])
+    mean = (values * chances).sum(axis=0)
+    assert mixed.mean() == pytest.approx(mean)
+    assert mixed.var() == pytest.approx((values**2 * chances).sum(axis=0) - mean**2)
+    assert mixed.cdf(values) == pytest.approx(chances.cumsum(axis=0), abs=1e-6)
+    assert mixed.shortage(6) == pytest.approx(((values - 6).clip(0) * chances).sum(0), abs=1e-5)
 
 
 def test_forecast_bands_are_the_quantiles_of_each_period():
