@@ -72,7 +72,8 @@ def _add_repeated(summary: Summary, repeated: pl.DataFrame) -> None:
 def _add_second_orders(summary: Summary, placed: pl.DataFrame, repeated: pl.DataFrame) -> None:
     """Lines that a buyer struck from an edited file are still advised, so they may come back."""
     route = ["supplier_id", "source_id", "location_id"]
-    again = placed.join(repeated, route, "semi", nulls_equal=True, maintain_order="left")
+    first = repeated.with_columns(supplier_id="approved_from")
+    again = placed.join(first, route, "semi", nulls_equal=True, maintain_order="left")
     if len(again):
         summary.warn(
             "second_order",

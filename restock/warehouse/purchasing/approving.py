@@ -21,7 +21,7 @@ _BASE = {
 
 
 class Split(NamedTuple):
-    """`repeated` has approved_in and approved_quantity, from the orders that stand for it."""
+    """`repeated` has approved_in, approved_quantity and approved_from (a supplier's id)."""
 
     new: pl.DataFrame
     repeated: pl.DataFrame
