@@ -125,7 +125,9 @@ class _Rounds:
     def _first_guess(self) -> _Fit:
         """From the sales as they stand. The dispersion is that between neighbouring periods."""
         exposure = self.pattern * self.stocked
-        weekdays = self._weekdays(self.sold, exposure * _rates(self.sold, exposure))
+        # A weekday that mostly gets the last few units is not a quiet one.
+        plain = exposure * _rates(self.sold, exposure)
+        weekdays = self._weekdays(np.maximum(self.sold, plain * self.censored), plain)
         exposure = exposure * weekdays
         weight = np.broadcast_to(self.decay, self.sold.shape).reshape(len(exposure), -1)[:, 1:]
         sold, exposure = self.sold.reshape(len(weight), -1), exposure.reshape(len(weight), -1)
