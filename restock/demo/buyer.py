@@ -23,7 +23,7 @@ def promotions(first_day: date, last_day: date) -> pl.DataFrame:
 
 def item_facts(last_day: date) -> pl.DataFrame:
     """The optional columns of the items file, for the items that have any."""
-    facts = {
+    facts: dict[str, dict[str, object]] = {
         "DL-303": {"shelf_life": "28d"},
         "DL-304": {"shelf_life": "60d"},
         "HH-704": {"min_stock": 3},

@@ -113,7 +113,7 @@ def _by_method(
     named = (own.history.sales.customer >= 0).any() or own_method == "cyclic"
     forecast_by = partial(set_targets, own.block, own.history, own.estimator, donors=own.donors)
     ours, chain = link(own, model.seasons)
-    terms, linked = chain and ours.cycle.terms, {}
+    terms, linked = ours.cycle.terms if chain else None, {}
     for name in ("auto", *(name for name in METHODS if named or name != "cyclic")):
         if name == own_method:
             linked[name] = ours, chain

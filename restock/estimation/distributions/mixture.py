@@ -66,7 +66,7 @@ class Mixture(Distribution):
         return first._series if isinstance(first, Mixture) else np.size(first.mean())
 
     @cached_property
-    def _moments(self) -> tuple[Floats, Floats]:
+    def _moments(self) -> tuple[Any, Any]:
         rows, weight, means, variances = map(np.concatenate, zip(*self._entries(), strict=True))
         mean = np.bincount(rows, weight * means, self._series)
         return mean, np.bincount(

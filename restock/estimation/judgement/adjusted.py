@@ -80,7 +80,7 @@ class Adjusted(DemandForecast):
         )
         firm = self._firm
         due = (start[firm.series] <= firm.time + _SAME) & (firm.time < end[firm.series] - _SAME)
-        booked = np.bincount(firm.series, firm.quantity * due, self._series)
+        booked = np.bincount(firm.series, firm.quantity * due, self._series).astype(float)
         return Adjustments(alive - whole, self._overridden(until) - self._overridden(since), booked)
 
     def between(self, start: Floats, end: Floats) -> Distribution:
@@ -101,6 +101,5 @@ class Adjusted(DemandForecast):
         evenly = (reached - spans.start) / (spans.end - spans.start)
         shaped = (read_curve(self._curves, reached) - self._from) / np.maximum(self.replaced, _SAME)
         share = np.where(self.replaced > _SAME, shaped, evenly)
-        return np.bincount(
-            spans.series, (spans.quantity - self.replaced * ~spans.is_extra) * share, self._series
-        )
+        added = (spans.quantity - self.replaced * ~spans.is_extra) * share
+        return np.bincount(spans.series, added, self._series).astype(float)

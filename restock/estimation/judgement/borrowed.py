@@ -48,7 +48,7 @@ def with_analogies(
     donor_rows: Ints,
 ) -> tuple[DemandForecast, Floats]:
     """The forecast of every series, and the weight of its donor; `donor_rows` is -1 for none."""
-    lends = (donor_rows >= 0) & donors.demand.any(axis=1)[donor_rows]
+    lends = (donor_rows >= 0) & (donors.demand.sum(axis=1) > 0)[donor_rows]
     days_sold = np.count_nonzero(panel.seen, axis=1) * panel.calendar.days
     weight = lends * np.maximum(1 - days_sold / _OWN_AFTER_DAYS, 0)
     if not weight.any():
