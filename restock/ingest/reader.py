@@ -20,12 +20,14 @@ from restock.ingest.rows import catalogue, guard, holdings, purchases, shaping, 
 from restock.ingest.sources import containers, databases, frames
 from restock.ingest.sources.table import Grid
 from restock.ingest.tally import Tally
+from restock.ingest.values import codes
 from restock.ingest.values.distinct import changed, distinct
 from restock.settings import ReadOptions
 from restock.settings.kinds import Storage, stored
 
 # With no rows these say "no open orders", "no stock-outs", "no promotions" and so on.
 _MAY_BE_EMPTY = ("orders", "availability", *stored(Storage.BY_SOURCE))
+_NAMED_BY_HAND = ("location", "supplied_by", "supplier")
 
 
 class Reading:
@@ -140,10 +142,10 @@ class Reading:
         sold, items = self._context.codes("item"), batch["item"]
         unsold = [item for item in distinct(items) if key(item) not in sold]
         named = self._context.items_by_name() if unsold else {}
-        codes: dict[str, str | None] = {i: named[key(i)] for i in unsold if key(i) in named}
-        rows = int(items.cast(pl.String).is_in(list(codes)).sum())
+        found: dict[str, str | None] = {i: named[key(i)] for i in unsold if key(i) in named}
+        rows = int(items.cast(pl.String).is_in(list(found)).sum())
         self._tally.count("name an item by its description in the sales", rows)
-        return batch.with_columns(changed(items, codes))
+        return batch.with_columns(changed(items, found))
 
     def _finish(self, batch: pl.DataFrame) -> pl.DataFrame:
         if self._since:
@@ -182,6 +184,9 @@ class Reading:
                 )
         if self.kind == "sales" and (batch["quantity"] < 0).sum() > max(10, 0.8 * batch.height):
             self._tally.warn("Nearly all quantities are negative, and so count as returns.")
+        for field in (name for name in _NAMED_BY_HAND if name in batch.columns):
+            if twins := codes.lookalikes(batch[field]):
+                self._tally.warn(f'"{twins[0]}" and "{twins[1]}" differ, and so are not the same {field}.')
         if self.kind in ("sales", "stock") and "location" in batch.columns:
             unplaced = batch["location"].null_count()
             self._tally.count("name no location", unplaced)

@@ -1,18 +1,23 @@
 """Locations that are planned as one site.
 
 A location counts as its parent if the locations file says that it is `part_of` it, or if its path
-shows it to be a bin of it, as in WH/Stock/Shelf 1. Rows that name no location belong to the
-business's only site, if it has only one.
+shows it to be a bin of it, as in WH/Stock/Shelf 1 or WH-A-01. One that sells nothing counts as a
+shop that has no stock under its own name, if only "Store" or a leading zero tells them apart. Rows
+that name no location belong to the business's only site, if it has only one.
 """
 
 import re
+from collections import Counter
 from collections.abc import Mapping, Set
 
 import polars as pl
 
+from restock.ingest.vocabulary import fold, means
 from restock.settings.kinds import MAIN_LOCATION
 
 _SEPARATOR = re.compile(r"\s*[/\\>:]")
+# A dash or a point also occurs in the names of towns, but those have no digits after it.
+_BEFORE_A_PART = re.compile(rf"{_SEPARATOR.pattern}|\s*[-_.](?=.*\d)")
 # The engine's inputs that have one row for each of their other columns' values.
 _MERGED: dict[str, list[pl.Expr]] = {
     "series": [],
@@ -33,9 +38,10 @@ def find_sites(
     by_key = {codes[place].lower(): place for place in (sold | stocked | listed) - {None}}
     for place in codes.keys() - sold - listed:
         key = codes[place].lower()
-        above = [key[: found.start()] for found in _SEPARATOR.finditer(key)]
+        above = [key[: found.start()] for found in _BEFORE_A_PART.finditer(key)]
         if known := [by_key[path] for path in above if path in by_key]:
             parents[place] = known[-1]
+    parents = _namesakes(codes, sold - stocked, codes.keys() - sold - listed) | parents
 
     def site(place: int) -> int:
         while place in parents:
@@ -48,9 +54,24 @@ def find_sites(
         named = (selling | holding) - {main}
         if len(named) == 1 and len(holding) == 1:
             parents[main] = named.pop()
+        elif not named and len(others := codes.keys() - listed - parents.keys() - {main}) == 1:
+            parents[others.pop()] = main  # where the orders are delivered
         elif selling == {main} and len({_SEPARATOR.split(codes[p])[0] for p in holding}) == 1:
             parents |= dict.fromkeys(named, main)  # bins of one building, which has no row
     return {place: site(place) for place in parents}
+
+
+def _namesakes(codes: Mapping[int, str], shops: Set[int], others: Set[int]) -> dict[int, int]:
+    """For each of the others, the one shop whose name it has in another form."""
+
+    def bare(place: int) -> tuple[str, ...]:
+        words = re.findall(r"\d+|[^\W\d_]+", codes[place])
+        return tuple(fold(word).lstrip("0") for word in words if not means(word, "shop"))
+
+    names = {shop: bare(shop) for shop in shops} if others else {}
+    times = Counter(names.values())
+    by_name = {name: shop for shop, name in names.items() if name and times[name] == 1}
+    return {place: by_name[name] for place in others if by_name and (name := bare(place)) in by_name}
 
 
 def at_sites(rows: pl.DataFrame, sites: Mapping[int, int]) -> pl.DataFrame:

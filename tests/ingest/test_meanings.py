@@ -164,9 +164,9 @@ def test_part_receipts_leave_the_rest_open_once(load):
 
 
 def test_a_supplier_whose_name_means_total_is_kept(load):
-    content = "supplier,lead time,min order value\nAcme,7,100\nBolt,3,50\n{}\n"
+    content = "supplier,lead time,min order value\nAcme,7,100\nBolt,3,50.5\n{}\n"
     assert load(content.format("Suma,5,250"), "suppliers").column("supplier")[-1] == "Suma"
-    assert load(content.format("Total,,150"), "suppliers").column("supplier")[-1] == "Bolt"
+    assert load(content.format("Total,,150.5"), "suppliers").column("supplier")[-1] == "Bolt"
 
 
 def test_an_unused_column_is_watched_beyond_the_first_rows(load):
@@ -175,3 +175,21 @@ def test_an_unused_column_is_watched_beyond_the_first_rows(load):
 
     assert sum(read("Stock transfer").column("quantity")) == 100
     assert '"Via"' in read("Wastage").reading.warnings[0]
+
+
+@pytest.mark.parametrize(
+    ("kind", "header", "row", "cell"),
+    [
+        ("components", "item,component,quantity", "K,A,{}", "n/a"),
+        ("overrides", "item,start,end,quantity", "A,2024-01-15,2024-01-16,{}", "#DIV/0!"),
+        ("promotions", "start,end,item", "2024-01-15,2024-01-16,{}", "#N/A"),
+    ],
+)
+def test_an_unknown_value_does_not_pass_for_an_empty_cell(load, kind, header, row, cell):
+    result = load("\n".join([header, row.format(2), row.format(cell), row.format("")]), kind)
+    assert list(result.rejects) == [3]
+
+
+def test_locations_that_differ_in_a_full_stop_are_named(load):
+    (warning,) = load("item,qty,store\nA,1,North\nB,1,north.\n", "stock").reading.warnings
+    assert '"North" and "north."' in warning

@@ -79,6 +79,10 @@ def test_free_lines_of_a_paid_order_are_demand(shop):
         (["WH"], ["WH", "WH/1", "WH/1/a"], "", [("WH", 3)]),
         (["WH", "WH/Shop"], ["WH/Shop/1", "WH/2"], "", [("WH", 1), ("WH/Shop", 1)]),
         (["N", "S"], ["N", "Back", "Loft"], "Back,N\nLoft,Back\n", [("N", 3)]),
+        (["WH1", "WH2"], ["WH1-A-01", "WH1.B2", "WH2"], "", [("WH1", 2), ("WH2", 1)]),
+        (["Aix", "Pau"], ["Aix", "Aix-les-Bains"], "", [("Aix", 1), ("Aix-les-Bains", 1)]),
+        (["North", "7"], ["North Store", "Shop 007"], "", [("7", 1), ("North", 1)]),
+        (["N", "S"], ["N", "N Store"], "", [("N", 1), ("N Store", 1)]),
         (["Shop"], [""], "", [("Shop", 1)]),
         ([""], ["WH/1", "WH/2"], "", [("main", 2)]),
         ([""], ["N", "S"], "", [("N", 1), ("S", 1)]),
@@ -92,6 +96,13 @@ def test_bins_and_parts_count_at_their_site(shop, sold_at, stocked_at, network, 
     if network:
         shop.load("locations", "location,part_of\n" + network)
     assert [row[1:] for row in stock(shop)] == sites
+
+
+def test_orders_for_the_only_named_location_count_where_nothing_else_names_one(shop):
+    shop.load("sales", shop.sales(1, 2))
+    shop.load("stock", "item,qty\nA,1\n")
+    assert not shop.load("orders", "item,qty,warehouse\nA,5,Main Warehouse\n").warnings
+    assert shop.named(inputs.orders(shop.con), "location") == [("main",)]
 
 
 def test_monthly_totals_on_any_day_of_the_month_have_no_gaps_in_days(shop):

@@ -106,9 +106,10 @@ class Conventions:
             return str(given)
         if borrowed := self._borrow(field):
             return borrowed
-        example = next(iter(evidence.ambiguous))
+        example = next(iter(evidence.ambiguous), "")
         if all(re.fullmatch(r"\d+\.\d+\.\d+", text) for text in evidence.ambiguous):
-            self._note(field, "dmy", "as is usual with dots (--date-order changes it)")
+            if example:  # Else only a year first could have made a date of some slip.
+                self._note(field, "dmy", "as is usual with dots (--date-order changes it)")
             return "dmy"
         parsed = day(example)
         assert parsed.dmy and parsed.mdy

@@ -30,7 +30,7 @@ from restock.ingest.rows import purchases, statuses
 from restock.ingest.rows.wording import in_known_words
 from restock.ingest.tally import Tally
 from restock.ingest.values import codes, settings
-from restock.ingest.values.distinct import distinct, says_unknown, spread
+from restock.ingest.values.distinct import distinct, is_spreadsheet_error, says_unknown, spread
 from restock.ingest.values.flags import flag
 from restock.ingest.values.fractions import read_fractions
 from restock.ingest.values.numbers import number, units_in_pack
@@ -52,6 +52,12 @@ _PASSED_ON = {
 }
 _ACTIVITY = ("inactive", "not_goods", "drop_ship", "untracked", "active")
 _STILL_BOUGHT = 'Such items count as active: write "discontinued" for those not to be bought.'
+# Left empty, these mean one unit, a span to set aside, or everything.
+_EMPTY_HAS_MEANING = {
+    "components": ("quantity",),
+    "overrides": ("quantity", "location"),
+    "promotions": ("item", "category", "location"),
+}
 _TINY = 1e-9
 # A shelf life of 999 months or 9999 days means that there is none.
 _FOR_EVER = 999
@@ -216,6 +222,10 @@ class Converter:
         if field in DATES:
             return self.dating.fault(field, text, required)
         is_word = says_unknown(text) or not re.search(r"\d", text)
+        if field in _EMPTY_HAS_MEANING.get(self._layout.kind, ()) and (
+            is_spreadsheet_error(text) or (field in COUNTS and is_word and text != "-")
+        ):
+            return "is unknown, and an empty cell would mean something else"
         # A sale is worth more than its price, its customer or its order number.
         dispensable = self._layout.kind == "sales" and field not in ("location", "quantity")
         dispensable |= field == "pack_size" and self._layout.kind != "items"

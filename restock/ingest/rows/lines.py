@@ -108,7 +108,7 @@ def _tidied(frame: pl.DataFrame, export: Export, tally: Tally) -> pl.DataFrame:
         texts = frame[field].cast(pl.String)
         others = [text for text in distinct(texts) if not re.fullmatch(export.only[field], text)]
         reasons = spread(texts, {text: f'a "{text}" row' for text in others}.get, pl.String)
-        frame = tally.set_aside(frame, reasons).drop(field)
+        frame = tally.set_aside(frame, reasons)
     return frame.with_columns(
         pl.col(field).cast(pl.String).str.replace(pattern, "").replace("", None)
         for field, pattern in export.trim.items()

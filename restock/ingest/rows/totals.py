@@ -56,8 +56,10 @@ def heads_group(cells: list[str], layout: Layout) -> pl.Expr:
 
 
 def _is_empty_or_sum(column: str) -> pl.Expr:
-    value = pl.col(column).cast(pl.String).str.replace_all(r"\D", "").cast(pl.Float64, strict=False)
-    is_sum = (value.count() > 2) & (2 * value == value.sum())
+    digits = pl.col(column).cast(pl.String).str.replace_all(r"[^\d.,]", "")
+    value = digits.str.replace_all(r"[.,](\d{3})", "$1").str.replace(",", ".")
+    value = value.cast(pl.Float64, strict=False)
+    is_sum = (value.count() > 2) & ((2 * value - value.sum()).abs() < 1e-6)
     return pl.col(column).is_null() | is_sum.fill_null(False)
 
 

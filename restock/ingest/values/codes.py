@@ -73,6 +73,15 @@ def code(text: str, field: str, required: bool) -> str | None:
     return re.sub(r"^(0|[1-9]\d*)[.,]00?$", r"\1", text) or None
 
 
+def lookalikes(column: pl.Series) -> tuple[str, str] | None:
+    """Two codes that differ only in a full stop or a comma at the end."""
+    spellings = {text.lower(): text for text in sorted(distinct(column))}
+    for folded, text in spellings.items():
+        if (bare := folded.rstrip(".,")) != folded and bare in spellings:
+            return spellings[bare], text
+    return None
+
+
 def lost_digits(text: str) -> bool:
     """Whether a spreadsheet rounded a long code, so that different codes now look alike."""
     found = _SCIENTIFIC.fullmatch(text)

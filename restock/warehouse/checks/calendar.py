@@ -77,8 +77,9 @@ def _gaps(
     is_history = (unit == "day") & (ends < periods.size - 7)
     surprising &= np.add.reduceat(unexplained, starts) > np.where(is_history, 2, 0)
     chosen = sorted(np.flatnonzero(surprising & recent), key=lambda gap: (-lengths[gap], -gap))
+    names = periods.astype("M8[M]") if unit == "month" else periods
     spans = [
-        f"{periods[starts[gap]]}" + f" to {periods[ends[gap] - 1]}" * int(lengths[gap] > 1)
+        f"{names[starts[gap]]}" + f" to {names[ends[gap] - 1]}" * int(lengths[gap] > 1)
         for gap in chosen
     ]
     if not spans:
