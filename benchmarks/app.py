@@ -112,8 +112,9 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as temporary:
         folder = given.folder or Path(temporary)
         if not (folder / "restock.duckdb").exists():
-            folder.mkdir(exist_ok=True)
-            write_business(folder, given.items)
+            if not (folder / "items.csv").exists():
+                folder.mkdir(exist_ok=True)
+                write_business(folder, given.items)
             restock(folder, "run", "sales.parquet", "--stock=stock.csv", "--items=items.csv")
         measure(folder, given.items)
 

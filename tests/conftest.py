@@ -42,6 +42,19 @@ def browser():
         )
 
 
+@pytest.fixture(scope="session")
+def expect_accessible():
+    """Call it with a page, in which axe-core must find nothing serious."""
+    axe = pytest.importorskip("axe_playwright_python.sync_playwright").Axe()
+
+    def check(page):
+        found = axe.run(page).response["violations"]
+        serious = [one for one in found if one["impact"] in ("serious", "critical")]
+        assert [(one["id"], one["nodes"][0]["html"]) for one in serious] == []
+
+    return check
+
+
 def postgres_programs():
     """Debian keeps the server's programs off the PATH, in a folder per version."""
     found = [*Path("/usr/lib/postgresql").glob("*/bin/initdb"), shutil.which("initdb")]

@@ -97,7 +97,8 @@ def load(workspace: Workspace, given: Row) -> Row:
                 config, inputs=parse_inputs(new, "Files", workspace.settings_file.parent)
             )
             told = workspace.jobs.run(
-                pipelines.run(config.with_options(None, Settings(), ReadOptions()))
+                pipelines.run(config.with_options(None, Settings(), ReadOptions())),
+                lambda: workspace.view().current.notes,
             )
     if once:
         told["warnings"].append(

@@ -48,11 +48,12 @@ def entries(workspace: Workspace, given: Row) -> Row:
 def enter(workspace: Workspace, given: Row) -> Row:
     """Add or `remove` a `row` of a `kind`."""
     with workspace.jobs.turn():
-        is_quick, remove = len(workspace.view().current.lines) <= QUICK_LINES, given.get("remove")
+        before = workspace.view().current
+        is_quick, remove = len(before.lines) <= QUICK_LINES, given.get("remove")
         pipeline = entering.change(
             workspace.config(), given["kind"], given["row"], remove=bool(remove), plan=is_quick
         )
-        return workspace.jobs.run(pipeline) | {"planned": is_quick}
+        return workspace.jobs.run(pipeline, lambda: before.notes) | {"planned": is_quick}
 
 
 def _find(lines: pl.DataFrame, given: Row) -> pl.DataFrame:

@@ -1,7 +1,7 @@
 """One change at a time, with its progress for any page to read."""
 
 import threading
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Container, Iterator
 from contextlib import contextmanager
 
 from restock.errors import BusyError, RestockError
@@ -32,9 +32,12 @@ class Jobs:
             self.progress = None
             self._lock.release()
 
-    def run(self, pipeline: Pipeline) -> Row:
-        """Take a pipeline's steps during a `turn`, and return what it has to say."""
-        return wording.outcome(launch(pipeline, self.report))
+    def run(self, pipeline: Pipeline, known: Callable[[], Container[str]] = tuple) -> Row:
+        """Take a pipeline's steps during a `turn`, and return what it has to say.
+
+        `known` is then asked for the warnings that the buyer sees elsewhere.
+        """
+        return wording.outcome(launch(pipeline, self.report), known())
 
     def report(self, step: str, done: int, total: int) -> None:
         if self.is_stopping():

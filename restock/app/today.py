@@ -13,8 +13,6 @@ from restock.presentation.report import overview as views
 from restock.presentation.report.content import Row
 from restock.settings import Settings
 
-_LATE_ROWS = 50
-
 
 def state(workspace: Workspace, given: Row) -> Row:
     """What a page polls, to learn of progress and of changes made elsewhere."""
@@ -49,7 +47,7 @@ def overview(workspace: Workspace, given: Row) -> Row:
         "headline": view.headline,
         "warnings": [for_a_buyer(text) for text in filter(None, [failure, *glance["warnings"]])],
         "assumptions": [for_a_buyer(text) for text in glance["assumptions"]],
-        "tables": glance["tables"] | views.side_tables({"late": view.late}, _LATE_ROWS),
+        "tables": glance["tables"] | views.side_tables({"late": view.late}),
         "to_order": {
             "totals": views.order_totals(going),
             "views": {
@@ -62,6 +60,7 @@ def overview(workspace: Workspace, given: Row) -> Row:
             "count": len(to_review),
             "rows": views.listed(to_review.head(views.LEADING)).to_dicts(),
         },
+        "has_inputs": bool(config.inputs),
         "is_outdated": bool(view.since["loaded"] or view.since["undone"]),
         "edits": {
             "count": len(edits),

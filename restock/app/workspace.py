@@ -34,6 +34,7 @@ class RunView:
     run: Row
     good_run: health.GoodRun | None
     overview: Row
+    notes: frozenset[str]
     lines: pl.DataFrame
     orderable: Orderable
     planner: LinePlanner
@@ -137,7 +138,10 @@ class Workspace:
         orderable = Orderable.of(lines, moves, desk.suppliers(con), desk.offers(con))
         planner = LinePlanner(config, run["run_id"], lines)
         self.later(lambda: planner.prepare(lines["item_id"].head(1).to_list()))
-        return RunView(run, health.last_good_run(config.db), glance, lines, orderable, planner)
+        notes = frozenset(run_results.notes(con, run["run_id"])["message"])
+        return RunView(
+            run, health.last_good_run(config.db), glance, notes, lines, orderable, planner
+        )
 
 
 def _stamp(db: Path) -> str:

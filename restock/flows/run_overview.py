@@ -17,7 +17,7 @@ def read_overview(con: Connection, run: Row) -> tuple[Row, pl.DataFrame]:
         stored.line_records(con), ["item", "location"], "left", maintain_order="left"
     )
     found = overview.of_run(run, lines, run_results.notes(con, run["run_id"]))
-    tables = overview.side_tables({"changes": stored.changes(con)})
+    tables = overview.side_tables({"changes": stored.changes(con)}, overview.LEADING)
     return found | {"order_on": stored.order_day(con), "tables": tables}, lines
 
 

@@ -85,5 +85,5 @@ def _inline(value: Any) -> Any:
     if isinstance(value, list):
         array = tomlkit.array()
         array.extend(map(_inline, value))
-        return array.multiline(len(value) > 1 and isinstance(value[0], dict))
+        return array.multiline(len(value) > 1)
     return value

@@ -66,6 +66,13 @@ def test_a_failed_load_keeps_the_upload_and_changes_nothing_else(app):
     assert not (app.folder / "uploads/promotions/odd.csv").exists()
 
 
+def test_a_warning_of_the_plan_is_on_the_first_screen_and_is_not_said_again(app):
+    app.upload("offers.csv", b"item,start,end,uplift\nTEA,2024-07-02,2024-07-09,50%\n")
+    told = app.call("load", uses=app.call("guess", name="offers.csv"))
+    assert "CAVIAR" in str(app.call("today")["warnings"])
+    assert "CAVIAR" not in str(told["warnings"])
+
+
 def test_a_name_with_the_signs_of_a_pattern_is_read_again_at_night(app):
     name = "offers [june].csv"
     app.upload(name, b"item,start,end,uplift\nTEA,2024-07-02,2024-07-09,50%\n")

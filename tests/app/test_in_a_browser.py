@@ -1,7 +1,7 @@
 """The app in headless Chromium. A test also fails on an error, an alert or a foreign request."""
 
 import re
-from datetime import date
+from datetime import date, datetime, timedelta
 
 import polars as pl
 import pytest
@@ -56,14 +56,9 @@ def euros(amount):
     return f"€{amount:,.2f}"
 
 
-def expect_accessible(page):
-    axe = pytest.importorskip("axe_playwright_python.sync_playwright").Axe()
-    found = axe.run(page).response["violations"]
-    serious = [one for one in found if one["impact"] in ("serious", "critical")]
-    assert [(one["id"], one["nodes"][0]["html"]) for one in serious] == []
-
-
-def test_from_an_empty_folder_to_an_approved_and_downloaded_order(visit, empty, planned_shop):
+def test_from_an_empty_folder_to_an_approved_and_downloaded_order(
+    visit, empty, planned_shop, expect_accessible
+):
     page = visit(empty)
     expect(page.get_by_role("button", name="Try the demo")).to_be_visible()
     expect_accessible(page)
@@ -105,7 +100,7 @@ def test_from_an_empty_folder_to_an_approved_and_downloaded_order(visit, empty, 
     assert empty.config().settings.unmet == "backorder"
 
 
-def test_the_grid_works_from_the_keyboard_and_survives_a_reload(visit, app):
+def test_the_grid_works_from_the_keyboard_and_survives_a_reload(visit, app, expect_accessible):
     page, tea, jam = visit(app, LEAF), app.advice("TEA"), app.advice("JAM")
     first = page.locator("#grid tbody tr").first
     expect(first).to_contain_text("TEA")
@@ -131,9 +126,13 @@ def test_the_grid_works_from_the_keyboard_and_survives_a_reload(visit, app):
     page.fill("#find", "olive")
     quantity(page, "OIL").fill("10")
     expect(page.locator(".gap")).to_have_text("Meets the minimum of €100.00")
+    page.keyboard.press("Control+Enter")
+    expect(page.locator("#approval .facts")).to_contain_text("€115.00")
 
 
-def test_a_line_to_review_comes_first_and_is_left_out_until_it_is_accepted(visit, app):
+def test_a_line_to_review_comes_first_and_is_left_out_until_it_is_accepted(
+    visit, app, expect_accessible
+):
     page = visit(app)
     expect(page.locator(".exceptions .card").first).to_contain_text(re.compile("To review.*CAVIAR"))
     expect_accessible(page)
@@ -155,6 +154,22 @@ def test_numbers_dates_and_money_follow_the_locale(visit, app):
     expect(page.locator("#order-total")).to_have_text("2.403,75 €")
     quantity(page, "TEA").fill("1.2")
     expect(page.get_by_role("alert")).to_contain_text("Write it like 120 or 2,5")
+    (app.folder / "items.csv").write_text(
+        "item,min_order,last_sale_on\nNUT,1200,\nTEA,,2024-07-10\n"
+    )
+    app.nightly_run()
+    for item, words in {"NUT": "Order 1.200", "TEA": "is 10. Juli 2024."}.items():
+        page.goto(f"{app.address}#items?item={item}&at=main")
+        expect(page.locator("#item-reason")).to_contain_text(words)
+
+
+def test_an_old_plan_is_pointed_out(visit, app):
+    page = visit(app, "#deliveries")
+    expect(page.locator("#deliveries")).to_be_visible()
+    expect(page.locator("#stale")).to_have_count(0)
+    page.clock.set_fixed_time(datetime.now() + timedelta(2))
+    page.get_by_role("link", name="Today").click()
+    expect(page.locator("#stale")).to_contain_text("add your latest sales and stock")
 
 
 def test_a_nightly_run_during_an_edit_loses_nothing_and_is_announced(visit, app):
@@ -196,7 +211,7 @@ def test_a_second_tab_sees_the_edits_and_cannot_approve_again(visit, app):
     assert app.rows(ORDERED) == [("JAM", 40), ("TEA", 120)]
 
 
-def test_a_delivery_is_received_in_part_and_the_rest_cancelled(visit, app):
+def test_a_delivery_is_received_in_part_and_the_rest_cancelled(visit, app, expect_accessible):
     app.call("approve", supplier="Leaf", token=app.call("approval", supplier="Leaf")["token"])
     page = visit(app, "#deliveries")
     press(page, "Receive PO-00001")
@@ -224,7 +239,7 @@ def open_item(visit, app, item):
     return visit(app, f"#items?item={item}&at=main")
 
 
-def test_a_what_if_changes_nothing(visit, app):
+def test_a_what_if_changes_nothing(visit, app, expect_accessible):
     page, before = open_item(visit, app, "NUT"), (app.folder / "restock.duckdb").read_bytes()
     enter(page, "What if", {"Service level": "99.9", "Delivery takes": "14"})
     now, tried = (page.locator("#tried [role=region] tbody tr").nth(row) for row in (0, 1))
@@ -235,7 +250,7 @@ def test_a_what_if_changes_nothing(visit, app):
     expect_accessible(page)
 
 
-def test_a_promotion_is_charted_outlives_a_file_and_can_be_undone(visit, app):
+def test_a_promotion_is_charted_outlives_a_file_and_can_be_undone(visit, app, expect_accessible):
     page, usual = open_item(visit, app, "NUT"), app.advice("NUT", "demand_mean")
     span = {"First day": "2024-07-01", "Last day": "2024-07-14"}
     enter(page, "Promotion", span | {"Sales rise by": "150"})
@@ -258,7 +273,7 @@ def test_a_promotion_is_charted_outlives_a_file_and_can_be_undone(visit, app):
     assert app.advice("NUT", "demand_mean") == pytest.approx(usual, rel=0.1)
 
 
-def test_an_override_is_checked_used_and_later_judged(visit, app):
+def test_an_override_is_checked_used_and_later_judged(visit, app, expect_accessible):
     page = open_item(visit, app, "NUT")
     enter(page, "Override", {"First day": "2024-07-01", "Last day": "2024-06-02"})
     expect(page.get_by_role("alert")).to_contain_text("The last day is before the first")
@@ -302,7 +317,7 @@ def test_an_end_date_stops_the_order_and_outlives_a_new_items_file(visit, app):
     assert app.advice("NUT", "[order_quantity, unit_cost]") == [0, 6]
 
 
-def test_settings_are_checked_and_saved_with_the_files_comments(visit, app):
+def test_settings_are_checked_and_saved_with_the_files_comments(visit, app, expect_accessible):
     page, before = visit(app, "#settings"), (app.folder / "restock.toml").read_text()
     page.get_by_label("How long does a delivery take?").fill("soon")
     press(page, "Save")
@@ -315,7 +330,9 @@ def test_settings_are_checked_and_saved_with_the_files_comments(visit, app):
     assert app.advice("TEA", "lead_time_days") == 9
 
 
-def test_bad_uploads_are_refused_by_cause_and_names_stay_text(visit, app, hostile, monkeypatch):
+def test_bad_uploads_are_refused_by_cause_and_names_stay_text(
+    visit, app, hostile, monkeypatch, expect_accessible
+):
     monkeypatch.setattr(uploads, "LARGEST_BYTES", 500)
     page = visit(app, "#files")
     files = {

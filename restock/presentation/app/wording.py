@@ -1,6 +1,7 @@
 """Messages for someone with no terminal: advice about commands gives way to the app's own."""
 
 import re
+from collections.abc import Container
 
 from restock.errors import RestockError
 from restock.presentation.report.content import Row
@@ -17,13 +18,17 @@ _INSTEAD = {
         "You can add that under Files."
     ),
     r"restock plan\b": "Plan again first.",
+    r"restock receive\b": "Record what has come, or cancel it, under Deliveries.",
 }
 _TERMINAL = re.compile(
-    r"(?<![\w-])--[a-z]{2}|restock (run|load|plan|orders|documents|sql|init|undo)\b"
+    r"(?<![\w-])--[a-z]{2}|restock (run|load|plan|orders|documents|sql|init|undo|receive|cancel)\b"
 )
 _PHRASES = {
-    "(company, under [documents] in restock.toml)": "(under Settings)",
-    "; see rejects.": "; see Files.",
+    r"\(company, under \[documents\] in restock\.toml\)": "(under Settings)",
+    r"; see rejects\.": "; see Files.",
+    r"[:.] [Ss]ee the (view \w+|\w+ view)\.": ".",
+    r", and restock approve leaves it out unless it is named": "",
+    r"\S*\buploads[/\\][\w.]+[/\\]": "",  # A buyer knows an upload by its name alone.
 }
 
 
@@ -32,9 +37,11 @@ def for_a_buyer(text: str) -> str:
 
     >>> for_a_buyer('It has no date. Name it with --column date=HEADER.')
     'It has no date. Choose it from the lists that appear when you add the file.'
+    >>> for_a_buyer("uploads/.new/stock.csv: 3 lots will expire: see the view expiring_stock.")
+    'stock.csv: 3 lots will expire.'
     """
     for old, new in _PHRASES.items():
-        text = text.replace(old, new)
+        text = re.sub(old, new, text)
     first, *rest = re.split(r"(?<=[.?])\s+(?=[A-Z])", text)
     return " ".join(dict.fromkeys(filter(None, [first, *map(_reworded, rest)])))
 
@@ -46,9 +53,9 @@ def problem(error: RestockError) -> Row:
     return {"cause": for_a_buyer(error.cause), "remedy": remedy}
 
 
-def outcome(summary: Summary) -> Row:
-    """What a pipeline did, and its `warnings`."""
-    warnings = condensed([warning.message for warning in summary.warnings])
+def outcome(summary: Summary, known: Container[str]) -> Row:
+    """What a pipeline did, and those of its `warnings` that are not `known`."""
+    warnings = condensed([one.message for one in summary.warnings if one.message not in known])
     return {"results": summary.results, "warnings": [for_a_buyer(text) for text in warnings]}
 
 

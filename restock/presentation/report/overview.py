@@ -9,9 +9,13 @@ from restock.presentation.report.content import Row
 from restock.presentation.summary import condensed
 
 LEADING = 6
-SIDE_ROWS = 10
+SIDE_ROWS = 200
 # From this chance of running short before a delivery can land, a line counts as running out.
 LIKELY = 0.5
+# Expected waste that rounds to no unit at all is not worth a buyer's look.
+_LEAST_WASTE = 0.5
+# Warnings on these topics come last, as the first screen has a list for each.
+_LISTED_TOPICS = ("review", "sold_out", "overdue", "expiry")
 
 LINE_COLUMNS = (
     *("supplier", "item", "description", "location", "supply", "order_quantity", "pack_size"),
@@ -32,7 +36,7 @@ VIEWS = {
     "transfers": _ORDERED & ~_BOUGHT,
     "review": NEEDS_REVIEW,
     "short": pl.col("stockout_risk") >= LIKELY,
-    "expiring": pl.col("expiring_units") > 0,
+    "expiring": pl.col("expiring_units") >= _LEAST_WASTE,
     "sold_out": pl.col("flags").str.contains("(^|,)sold_out(,|$)"),
     "changed": pl.col("cause").is_not_null(),
     "excess": pl.col("excess") > 0,
@@ -44,6 +48,8 @@ VIEWS = {
 
 def of_run(run: Row, lines: pl.DataFrame, notes: pl.DataFrame) -> Row:
     """`run` is its row of `runs`, and `lines` have every column of LINE_COLUMNS."""
+
+    notes = notes.sort(pl.col("topic").is_in(_LISTED_TOPICS), maintain_order=True)
 
     def messages(*which: pl.Expr) -> list[str]:
         return condensed(notes.filter(which)["message"].to_list())

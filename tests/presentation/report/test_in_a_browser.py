@@ -40,6 +40,14 @@ def test_the_first_screen_has_the_days_totals(visit, shop, rows):
         expect(page.locator(shown).first).to_be_in_viewport()
 
 
+def test_the_page_and_an_item_are_accessible(visit, chain, expect_accessible):
+    page = visit(chain)
+    expect_accessible(page)
+    page.click("#lines .code")
+    expect(page.locator("#demand canvas")).to_be_visible()
+    expect_accessible(page)
+
+
 def test_search_filters_and_sorting(visit, shop, rows):
     page = visit(shop)
     page.fill("#search", "GREEN")

@@ -39,13 +39,23 @@ const PAGES = {
   settings: ["Settings", SettingsPage],
 };
 
-function Banners({ run: { is_outdated: isOutdated, edits } }) {
+// A nightly run that is a few hours late has not yet been missed.
+const STALE_MS = 1.25 * DAY;
+
+function Banners({ run: { is_outdated: isOutdated, has_inputs: hasInputs, planned_at: plannedAt, edits } }) {
+  const isStale = !isOutdated && Date.now() - Date.parse(`${plannedAt}Z`) > STALE_MS;
   const lost = edits.unplanned.length > 0 && ` The plan no longer has a line for ${edits.unplanned.slice(0, 5).join(", ")}.`;
   return html`
     ${isOutdated && html`
       <div id="outdated" class="banner warnings actions">
         <span>Data has changed since this plan was made. Orders can be approved once it is up to date.</span>
         <${ActionButton} style="small primary" name="plan" then=${planned}>Plan again<//>
+      </div>`}
+    ${isStale && html`
+      <div id="stale" class="banner warnings actions">
+        <span>This plan was made on ${moment(plannedAt)}. Before you order, <a href="#files"><u>add your latest sales and stock</u></a>.</span>
+        ${hasInputs && html`
+          <${ActionButton} style="small" name="plan" given=${{ reread: true }} then=${planned}>Read the files again, and plan<//>`}
       </div>`}
     ${edits.carried > 0 && html`
       <div id="carried" class="banner warnings actions">

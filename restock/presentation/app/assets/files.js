@@ -33,7 +33,7 @@ function Loads({ rows, has_inputs: hasInputs }) {
     ["Rows", (row) => whole(row.rows), "n"],
     ["Data up to", (row) => isoDate(row.last_date), "date"],
     ["Loaded", (row) => moment(row.loaded_at), "date"],
-    ["Take back", (row) => (row.undone_at ? html`<span class="quiet">Undone</span>` : html`
+    ["Undo", (row) => (row.undone_at ? html`<span class="quiet">Undone</span>` : html`
       <${ActionButton} key=${row.load_id} style="small" name="undo" given=${{ load_id: row.load_id }}
         question="Really undo?" label="Undo load ${row.load_id}, ${name(row)}">Undo<//>`), "last"],
   ];

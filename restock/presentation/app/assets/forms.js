@@ -1,8 +1,6 @@
 // Fields, numbers as the buyer's locale types them, and how a change is going.
 
 const typable = formatter({ useGrouping: false, maximumFractionDigits: 6 });
-const localMark = (type) => new Intl.NumberFormat().formatToParts(1234567.5).find((part) => part.type === type)?.value;
-const [DECIMAL_MARK, GROUP_MARK] = [localMark("decimal"), localMark("group")];
 const LOCAL_DIGITS = [...Array(10).keys()].map(typable);
 
 // NaN unless the text is surely a number: where 1,500 is fifteen hundred, 1,5 is refused.
@@ -97,7 +95,7 @@ const planned = () => notify(["The plan is up to date."]);
 const Notices = () => html`
   <div id="notices" role="status">${desk.notices.map((notice) => html`
     <div class=${notice.stays ? "notice stays" : "notice"}>
-      <div>${notice.sentences.map((text) => html`<p>${text}</p>`)}</div>
+      <div>${notice.sentences.map((text) => html`<p>${withLocalDates(text)}</p>`)}</div>
       <button aria-label="Dismiss" onClick=${() => dismiss(notice)}>×</button>
     </div>`)}
   </div>`;

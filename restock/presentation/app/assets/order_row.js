@@ -86,7 +86,7 @@ function OrderRow({ row, runId, withPlace, ...editing }) {
     <tr class=${row.approved_in ? "approved" : row.is_held ? "held" : isEdited ? "edited" : ""}>
       <td class="name">
         <${Named} row=${row} withPlace=${withPlace} tabIndex=${row.approved_in ? null : -1} /><${Flags} names=${flags} />
-        ${row.is_held && html`<p class="remark">Left out until you accept or change it. ${row.reason}</p>`}
+        ${row.is_held && html`<p class="remark">Left out until you accept or change it. ${localised(row.reason)}</p>`}
         ${remarks.length > 0 && html`<p class="remark">${capitalised(remarks.join("; "))}.</p>`}
       </td>
       <td class="n">${exact(row.on_hand)}</td>

@@ -35,7 +35,8 @@ function useSheet(query) {
 const GridKeys = () => html`
   <p class="note keys">
     <span><kbd>↑</kbd><kbd>↓</kbd> move</span><span><kbd>+</kbd><kbd>−</kbd> a pack</span>
-    <span><kbd>Esc</kbd> back to the advice</span><span><kbd>i</kbd> open the item</span><span>Saved as you type.</span>
+    <span><kbd>Esc</kbd> back to the advice</span><span><kbd>i</kbd> open the item</span>
+    <span><kbd>Ctrl</kbd><kbd>Enter</kbd> approve</span><span>Saved as you type.</span>
   </p>`;
 
 function OrderGrid({ run, which, find = "", onTotal, approve }) {
@@ -49,8 +50,9 @@ function OrderGrid({ run, which, find = "", onTotal, approve }) {
   const places = new Set(rows.map((row) => row.location));
   const current = rows.find((row) => rowKey(row) === focused);
   browsing.rows = rows;
+  const keyDown = ({ key, ctrlKey, metaKey }) => key === "Enter" && (ctrlKey || metaKey) && total.lines && approve();
   return html`
-    <div class="order sheet">
+    <div class="order sheet" onKeyDown=${keyDown}>
       <header>
         <div>
           <h2>${orderName(which)}</h2>
@@ -60,6 +62,8 @@ function OrderGrid({ run, which, find = "", onTotal, approve }) {
             total.approved > 0 && `${whole(total.approved)} approved`,
           ].filter(Boolean).join(" · ")}</p>
         </div>
+        <input id="find" type="search" aria-label="Find or add an item" placeholder="Find or add an item" value=${query.search}
+          onInput=${({ target }) => setQuery({ ...query, search: target.value })} />
         <div class="sum" role="status">
           <p id="order-total">${orderWorth(total)}</p>
           ${total.minimums.map((one) => html`<p class="gap ${one.gap ? "lower" : "quiet"}">${gapText(one, places.size > 1)}</p>`)}
@@ -77,9 +81,8 @@ function OrderGrid({ run, which, find = "", onTotal, approve }) {
             onFocus=${() => setFocused(rowKey(row))} />`)}
         </tbody>
       </table></div>
+      ${!rows.length && query.search && html`<p class="actions note">No item of this order matches.</p>`}
       <div class="actions">
-        <input id="find" type="search" aria-label="Find or add an item" placeholder="Find or add an item" value=${query.search}
-          onInput=${({ target }) => setQuery({ ...query, search: target.value })} />
         ${count > rows.length && html`
           <button onClick=${() => setQuery({ ...query, limit: query.limit * 4 })}>Show more (${whole(count - rows.length)} left)</button>`}
         ${idle > 0 && !query.everything && html`
@@ -87,7 +90,7 @@ function OrderGrid({ run, which, find = "", onTotal, approve }) {
       </div>
       <footer>
         <${Problem} error=${error} />
-        ${current && html`<p><b>${current.item}:</b> ${current.reason}</p>`}
+        ${current && html`<p><b>${current.item}:</b> ${localised(current.reason)}</p>`}
         <${GridKeys} />
       </footer>
     </div>`;

@@ -13,7 +13,7 @@ const numberFormat = (least, most) =>
 const whole = numberFormat(0, 0);
 const exact = numberFormat(0, 4);
 const [tenths, hundredths, twoPlaces] = [numberFormat(0, 1), numberFormat(0, 2), numberFormat(2, 2)];
-const signed = formatter({ maximumFractionDigits: 4, signDisplay: "exceptZero" });
+const signed = (value, format) => `${value < 0 ? "−" : "+"}${format(Math.abs(value))}`;
 const about = (value) => (Math.abs(value) >= 100 ? whole : value >= 1 ? tenths : hundredths)(value);
 const counted = (count, noun, plural = `${noun}s`) => `${about(count)} ${count === 1 ? noun : plural}`;
 const capitalised = (text) => text[0].toUpperCase() + text.slice(1).replaceAll("_", " ");
@@ -68,6 +68,21 @@ function dateText(day, pattern = "d m y") {
 }
 
 const isoDate = (iso, pattern) => (iso ? dateText(dayNumber(iso), pattern) : UNKNOWN);
+
+const localMark = (type) => new Intl.NumberFormat().formatToParts(1234567.5).find((part) => part.type === type)?.value;
+const [DECIMAL_MARK, GROUP_MARK] = [localMark("decimal"), localMark("group")];
+
+// Stored sentences have ISO dates. Only after such a word is one surely not a code or a file's name.
+const STORED_DATE = /(?<=\b(?:from|to|on|of|is|until|after|before|since) )\d{4}-\d\d-\d\d(?![\w-]|\.\w)/g;
+const withLocalDates = (text = "") =>
+  text.replace(STORED_DATE, (iso) => (Number.isNaN(dayNumber(iso)) ? iso : isoDate(iso)));
+
+// A reason writes 1,200.5, which much of the world would misread. Codes must stay as they are.
+const STORED_NUMBER = /(?<=^|[\s(])\d+(?:,\d{3})*(?:\.\d+)?(?=[%.,;:)]*(?:\s|$))/g;
+const NAMES_CODES = /^(Replaced by|Made of|That includes|It is new,|From) /;
+const withLocalMarks = (number) => number.replace(/[.,]/g, (mark) => (mark === "." ? DECIMAL_MARK : GROUP_MARK));
+const localised = (text) => withLocalDates((text ?? "").split(/(?<=\. )(?=[A-Z])/).map((sentence) =>
+  (NAMES_CODES.test(sentence) ? sentence : sentence.replace(STORED_NUMBER, withLocalMarks))).join(""));
 
 // The database keeps moments in UTC, without saying so.
 const moment = (iso) =>

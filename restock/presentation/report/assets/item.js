@@ -16,7 +16,7 @@ function facts(line) {
     "Waste from this order": line.expected_waste > 0 && about(line.expected_waste),
     "Lead time": days(line.lead_time_days),
     "Supplier on time": known(line.supplier_on_time, PERCENTS[0]),
-    "Review": line.review_days ? days(line.review_days) : "any time",
+    "Ordered": line.review_days ? `every ${days(line.review_days)}` : "at any time",
     "In stock, last year": known(line.in_stock_share, (share) => percent(share, 0)),
     "Sales lost": known(line.lost_units, (units) =>
       `about ${counted(units, "unit")}${isKnown(line.lost_value) ? `, ${roundMoney(line.lost_value)}` : ""}`),
@@ -32,7 +32,7 @@ const Facts = ({ of }) => html`
 function Workings({ rows }) {
   const row = ([words, amount, isTotal], position) => html`
     <tr class=${isTotal ? "total" : ""}>
-      <td>${words}</td>
+      <td>${localised(words)}</td>
       <td class="n">${isTotal || !position ? "" : amount < 0 ? "− " : "+ "}${exact(Math.abs(amount))}</td>
     </tr>`;
   return html`<table class="workings"><tbody>${rows.map(row)}</tbody></table>`;
@@ -89,7 +89,7 @@ function Detail({ line, detail, axes }) {
       ${detail.agrees && html`
         <${StockFigure} line=${line} stock=${detail.stock} />
         <figure id="demand">
-          <figcaption><h3>Demand in ${detail.window}</h3></figcaption>
+          <figcaption><h3>Demand in ${localised(detail.window)}</h3></figcaption>
           <${Chart} draw=${(box) => drawDemand(box, detail.demand, detail.supplies > 0)} of=${[detail]} />
         </figure>`}
       <${PartsFigure} axis=${axes.at(-1)} sales=${detail.sales.at(-1)} />
@@ -126,7 +126,7 @@ function Item({ run, route: { item, at }, Tools }) {
         </div>
       </header>
       ${line ? html`
-        <p id="item-reason" class="reason">${line.reason}</p>
+        <p id="item-reason" class="reason">${localised(line.reason)}</p>
         <${Facts} of=${facts(line)} />
         ${Tools && html`<${Tools} key=${JSON.stringify([line.item, line.location])} run=${run} ...${data} />`}
         <${Detail} ...${data} />` : html`<${Waiting} error=${error} />`}

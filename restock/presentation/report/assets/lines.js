@@ -116,7 +116,7 @@ function LineRow({ line, names, view }) {
     if (!target.closest("a") && getSelection().isCollapsed) location.hash = lineHref(line.item, line.location);
   };
   return html`
-    <tr class="line" title=${line.reason} onClick=${open}>
+    <tr class="line" title=${localised(line.reason)} onClick=${open}>
       <td><${Named} row=${line} /><${Flags} names=${[...(runsOut ? ["runs out"] : []), ...flagsOf(line)]} /></td>
       ${names.map((name) => html`<td class=${cellStyle(name)}>${(COLUMNS[name].format ?? String)(line[name])}</td>`)}
     </tr>`;

@@ -13,7 +13,19 @@ const FLAGS = {
   topped_up: "raised to minimum",
   rationed: "depot is short",
   joined: "ordered early",
+  held_back: "under the minimum",
+  closure: "supplier closes",
+  borrowed: "sells like another",
+  min_stock: "display stock",
+  shelf_life: "short shelf life",
+  waste: "some may expire",
+  one_season: "one season seen",
 };
+// These explain a quantity. The others are a reason to doubt it.
+const CALM_FLAGS = [
+  "joined", "topped_up", "closure", "promotion", "override", "customer_orders", "min_stock", "replaced", "kit", "rebalanced",
+];
+const FIRST_ROWS = 10;
 
 // Being a depot is no cause for a second look.
 const flagsOf = (line) => line.flags?.split(",").filter((flag) => flag !== "depot") ?? [];
@@ -21,18 +33,21 @@ const flagsOf = (line) => line.flags?.split(",").filter((flag) => flag !== "depo
 const Flag = ({ calm, children }) => html`${" "}<span class="flag ${calm ? "calm" : ""}">${children}</span>`;
 
 const Flags = ({ names }) =>
-  names.map((name) => html`<${Flag}>${FLAGS[name] ?? name.replaceAll("_", " ")}<//>`);
+  names.map((name) => html`<${Flag} calm=${CALM_FLAGS.includes(name)}>${FLAGS[name] ?? name.replaceAll("_", " ")}<//>`);
 
 // An item's name, which opens its view if it has one.
 function Named({ row, at = row.location, withPlace, tabIndex }) {
   const code = source.has(row.item, at)
     ? html`<a class="code" href=${lineHref(row.item, at)} tabindex=${tabIndex}>${row.item}</a>`
     : html`<b>${row.item}</b>`;
-  return html`${code} ${row.description}${withPlace && html` <span class="quiet place">${at}</span>`}`;
+  return html`${code} ${row.description}${withPlace && html` <span class="quiet place">at ${at}</span>`}`;
 }
 
 // Each column is [heading, cell, class]. The class "n" is for numbers. `view` holds the whole table.
-function Table({ label, columns, rows, count = 0, view, rowClass }) {
+// With a `count`, the rows lead a longer list, and only the first are shown until more are asked for.
+function Table({ label, columns, rows: given, count = 0, view, rowClass }) {
+  const [isOpen, setOpen] = useState(false);
+  const rows = count && !isOpen ? given.slice(0, FIRST_ROWS) : given;
   return html`
     <div class="scroll" tabindex="0" role="region" aria-label=${label}>
       <table>
@@ -48,7 +63,9 @@ function Table({ label, columns, rows, count = 0, view, rowClass }) {
     </div>
     ${count > rows.length && html`<p class="note">
       The first ${whole(rows.length)} of ${whole(count)}.
-      ${!source.isLive && html` For all: <code>restock sql "FROM ${view}"</code>`}
+      ${rows.length < given.length
+        ? html` <button class="link" aria-label="Show more: ${label}" onClick=${() => setOpen(true)}>Show more</button>`
+        : html` For all: <code>restock sql "FROM ${view}"</code>`}
     </p>`}`;
 }
 
@@ -65,7 +82,7 @@ const Problem = ({ error }) => error && html`
 const Waiting = ({ error }) =>
   (error ? html`<${Problem} error=${error} />` : html`<p class="waiting" role="status">One moment…</p>`);
 
-const Sentences = ({ of }) => html`<ul class="plain">${of.map((text) => html`<li>${text}</li>`)}</ul>`;
+const Sentences = ({ of }) => html`<ul class="plain">${of.map((text) => html`<li>${withLocalDates(text)}</li>`)}</ul>`;
 
 const Card = ({ title, children, style = "" }) =>
   html`<div class="card ${style}"><h3>${title}</h3>${children}</div>`;

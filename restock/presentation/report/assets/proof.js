@@ -92,9 +92,9 @@ function Proof({ run, proof: { summary, scores, replays, record, method, obstacl
     <section id="proof">
       <h2>Proof on your own history</h2>
       ${summary ? html`
-        <p class="reason">${summary.headline}</p>
+        <p class="reason">${localised(summary.headline)}</p>
         <p class="note">
-          ${summary.scope} A window is one line's lead time plus review.
+          ${localised(summary.scope)} A window is one line's lead time plus review.
           ${summary.as_of !== run.as_of && html` This backtest used sales as of ${isoDate(summary.as_of)}; to renew it: ${renew}`}
         </p>
         <div class="panels">
@@ -126,7 +126,7 @@ function PriceCurve({ price }) {
   const columns = [
     ["Service level", (point) => shortPercent(point.target)],
     [`Stock ${measure}`, (point) => amount(point.stock), "n"],
-    ["Against today", (point) => signed(Math.round(point.stock - price.now.stock)), "n"],
+    ["Against today", (point) => signed(point.stock - price.now.stock, amount), "n"],
     FILL_RATE,
   ];
   const choose = source.isLive ? html`<a href="#settings">Settings</a>` : html`<code>restock plan --service-level 97%</code>`;

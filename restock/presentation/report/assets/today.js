@@ -11,7 +11,7 @@ const CAUSES = {
   order_rules: "packs or limits",
 };
 const LEADING = 4;
-const WARNINGS_SHOWN = 3;
+const WARNINGS_SHOWN = 2;
 
 const worth = (value, units) => (isKnown(value) ? money(value) : counted(units, "unit"));
 const inUnits = (count, noun, plural = `${noun}s`) =>
@@ -127,7 +127,7 @@ function ToOrder({ totals, suppliers, leaders, approved }) {
         ${approved > 0 && `. ${counted(approved, "line")} approved`}
       </p>
       ${totals.suppliers > 1 || source.isLive ? html`
-        <ul class="leading">${suppliers.slice(0, 3 * LEADING).map((row) => html`
+        <ul class="leading">${suppliers.slice(0, 2 * LEADING).map((row) => html`
           <li>
             <span>
               <a href=${orderHref(row.supplier ?? "")}>${supplierName(row.supplier)}</a>${" "}
@@ -175,7 +175,7 @@ function Today({ run }) {
       <p class="lede">
         ${counted(totals.items, "item")}${totals.locations > 1 && ` at ${whole(totals.locations)} locations`}
         , planned from sales as of ${isoDate(run.as_of)}.
-        ${run.headline && html` <a href=${source.isLive ? "#insight" : "#proof"}>${run.headline}</a>`}
+        ${run.headline && html` <a href=${source.isLive ? "#insight" : "#proof"}>${localised(run.headline)}</a>`}
       </p>
       <${Warnings} warnings=${run.warnings} />
       <div class="cards">
@@ -185,7 +185,7 @@ function Today({ run }) {
           ${clear.length > 0 && html`<p class="clear"><b>All clear:</b> ${clear.join(", ")}.</p>`}
           ${!totals.stocked && html`
             <${Missing} kind="stock">
-              A stock file, with the columns item and on_hand, would show what to order, what will run out and what is in excess.
+              A stock file, with each item and how many are on hand, would show what to order, what will run out and what is in excess.
             <//>`}
         </div>
         <${totals.decided ? ToOrder : Levels} ...${run} />
