@@ -27,6 +27,9 @@ DEFAULT_WEIGHTS = {
     "all locations": 3,
     "sales of the usual size": 4,
     "while selling": 0.5,
+    "last days at all locations": 1,
+    "without dips": 2,
+    "promotions left in": 1,
     "trend": 4,
     "own season": 2,
     "item's season": 3,
@@ -88,6 +91,10 @@ def base_forecasts(panel: Panel, past: Exposed, first_sales: FirstSales) -> Base
         "last days": (last_sold + 0.05 * level[1]) / (last_exposure + 0.05),
         "big orders damped": rooted[3] * level[26] / (rooted[26] + TINY),
         "all locations": level[26] * item_level[1] / item_level[26],
+        "last days at all locations": level[3]
+        * _last_days_of_item(panel, last_sold, last_exposure * level[3]),
+        "without dips": _without_dips(past, level[3]),
+        "promotions left in": level[3] * _lately_promoted(past),
         "sales of the usual size": frequency[3] * size,
         "while selling": _named(sold @ decay / ((exposure * (sold > 0)) @ decay + 1e-30))[8],
     }
@@ -134,6 +141,29 @@ def _standing_out(levels: ByHalfLife, sampling: ByHalfLife) -> Floats:
         chance = sampling[half_life] * (levels[half_life] + level)
         level = level + gap * np.maximum(1 - chance / (gap**2 + 1e-30), 0)
     return level
+
+
+def _last_days_of_item(panel: Panel, sold: Floats, expected: Floats) -> Floats:
+    items = Items(panel)
+    sold, expected = (items.mean(x * panel.step) for x in (sold, expected))
+    return (sold + 0.05 * expected + TINY) / (1.05 * expected + TINY)
+
+
+def _without_dips(past: Exposed, level: Floats) -> Floats:
+    """The recent level without the periods far under it, which may be unrecorded stock-outs."""
+    demand, exposure = (x[:, -8 * past.bucket :] for x in (past.demand, past.past))
+    expected = exposure * level[:, None]
+    shortfall = 2 * (np.sqrt(expected) - np.sqrt(demand))
+    weight = 0.5 ** (np.arange(demand.shape[1])[::-1] / past.bucket / 2)
+    weight = weight / (1 + (np.maximum(shortfall, 0) / 3) ** 4 * (demand < 0.5 * expected))
+    return ((demand * weight).sum(axis=1) + 0.05 * level) / ((exposure * weight).sum(axis=1) + 0.05)
+
+
+def _lately_promoted(past: Exposed) -> Floats | float:
+    if not past.uplift:
+        return 1.0
+    lately = past.uplift.past[:, -2 * past.bucket :].mean(axis=1)
+    return np.clip(lately / np.maximum(past.uplift.future[:, :3].mean(axis=1), 0.2), 0.2, 5)
 
 
 def _before_launch(panel: Panel, past: Exposed, first_sales: FirstSales) -> Floats:

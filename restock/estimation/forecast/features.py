@@ -16,14 +16,12 @@ from restock.estimation.forecast.base_forecasts import (
 )
 from restock.estimation.forecast.exposure import Drivers, Exposed, expose
 from restock.estimation.forecast.likelihood import Window
+from restock.estimation.forecast.own_patterns import Items
 from restock.estimation.forecast.profiles import TINY
 from restock.estimation.forecast.shared import Shared
 from restock.estimation.history.classes import in_buckets
 from restock.estimation.history.panel import Panel
 from restock.estimation.promotions.uplift import Uplift
-
-SAMPLE_AGE = "sample age"
-"""The feature that says how long ago a training sample was. It is 0 tonight."""
 
 _FEATURE_BOUND = 4  # features are scaled to about ±1, and an extreme must not swamp the others
 _LEAST_EXPOSURE = 0.05  # so that a window of closed days is still a yardstick for longer ones
@@ -34,6 +32,16 @@ _NOTABLE_EVENT = 0.15  # of ordinary demand
 _PEAK_BUCKETS = 13
 _RECENT_BUCKETS = 4
 _SHRINKAGE_SDS = 2  # a head of 1 moves the mean by this many of the series' own relative errors
+_OF_ITEM = (
+    "level 1",
+    "last days",
+    "last error",
+    "scatter above",
+    "scatter below",
+    "level variance",
+    "volume",
+    "promotions left in",
+)
 _RECORD_SALES = 4  # a record among so few sales is soon doubled
 
 
@@ -102,9 +110,10 @@ def describe(panel: Panel, learnt: Shared, window: Ints, horizon: int) -> Descri
         (factor * within).sum(axis=1) / window
         for factor in (drivers.season * drivers.holiday, drivers.promotion, drivers.promotion_sd)
     )
-    lately = np.ones(len(panel))
+    lately = latest = np.ones(len(panel))
     if past.uplift:
         lately = past.uplift.past[:, -_RECENT_BUCKETS * past.bucket :].mean(axis=1)
+        latest = past.uplift.past[:, -(past.bucket + 1) // 2 :].mean(axis=1)
     promotion = np.maximum(promotion, _LEAST_EXPOSURE)
     features = {name: np.log((total + floor) / usual) for name, total in totals.items()} | {
         "smoothness": np.log((base.smooth * coming + floor) / usual) * 2,
@@ -122,12 +131,16 @@ def describe(panel: Panel, learnt: Shared, window: Ints, horizon: int) -> Descri
         "step": past.course.step,
         "promotion": np.log(promotion) * 2,
         "recent promotion": np.log(np.maximum(lately, _LEAST_EXPOSURE)) * 2,
+        "change of promotion": np.log(promotion / np.maximum(latest, _LEAST_EXPOSURE)) * 2,
         "promotion sd": promotion_sd * 4,
         "window": np.log(buckets / 2) / 2,
+        **_residuals(past, base),
         **_life(past, base),
         "years repeat": base.repeats * 2,
-        SAMPLE_AGE: np.zeros(len(panel)),
     }
+    items = Items(panel)
+    features |= {f"item's {name}": items.mean(features[name]) for name in _OF_ITEM}
+    features["locations"] = np.log(np.bincount(items.of_series))[items.of_series] / 2
     events = np.maximum(np.abs(drivers.promotion - 1), np.abs(drivers.holiday - 1))
     notable = ((events > _NOTABLE_EVENT) & within).any(axis=1)
     best = (past.sold / np.maximum(past.exposure, past.bucket / 2)).max(axis=1)
@@ -149,6 +162,21 @@ def describe(panel: Panel, learnt: Shared, window: Ints, horizon: int) -> Descri
         dormant=base.silence.dormant,
         record=best * np.maximum(coming, past.bucket) * youth,
     )
+
+
+def _residuals(past: Exposed, base: BaseForecasts) -> dict[str, Floats]:
+    """How the latest periods scattered, above and below the level."""
+    demand, exposure = (x[:, -6 * past.bucket - 7 :] for x in (past.demand, past.past))
+    expected = exposure * base.rates["level 3"]
+    error = (demand - expected) / np.sqrt(expected * past.dispersion[:, None] + 0.1)
+    weight = (exposure > 0) * 0.5 ** (np.arange(demand.shape[1])[::-1] / demand.shape[1] * 3)
+    weight /= weight.sum(axis=1, keepdims=True) + TINY
+    above, below = ((np.maximum(s * error, 0) ** 2 * weight).sum(axis=1) for s in (1, -1))
+    return {
+        "scatter above": np.log(2 * above + 0.1),
+        "scatter below": np.log(2 * below + 0.1),
+        "last error": np.tanh(error[:, -1] / 2),
+    }
 
 
 def _life(past: Exposed, base: BaseForecasts) -> dict[str, Floats]:

@@ -37,7 +37,7 @@ class Heads(NamedTuple):
 
     def matrix(self) -> Floats:
         """A column for each of `NAMES`."""
-        return np.column_stack([getattr(self, head) for head in _DEFAULTS])
+        return np.vstack([getattr(self, head).T for head in _DEFAULTS]).T
 
     @property
     def shares(self) -> Floats:

@@ -18,11 +18,14 @@ from restock.estimation.forecast.samples import TrainingSamples
 _DEFAULTS = np.array(list(heads.DEFAULTS.values()))
 _SEED = 0
 _RARE = 0.001  # the share of samples beyond each bound of a feature
-_HIDDEN_UNITS = 24
+# Series share their surprises, so samples hold less evidence than their number suggests. Noise on
+# the features, of this much plus this share of their spread, keeps the fit from learning by heart.
+_LEAST_NOISE, _NOISE_SHARE = 0.04, 0.3
+_HIDDEN_UNITS = 16
 _INITIAL_SD = 0.7  # of a hidden unit's input, which keeps tanh off its flat ends
-_MOST_STEPS, _FEWEST_STEPS, _SAMPLES_A_STEP = 1200, 60, 10  # a small business needs few steps
+_MOST_STEPS, _FEWEST_STEPS, _SAMPLES_A_STEP = 700, 60, 20  # a small business needs few steps
 _LARGEST_BATCH, _SMALLEST_BATCH = 512, 32
-_LEARNING_RATE, _WARM_UP_SHARE = 0.012, 0.05
+_LEARNING_RATE, _WARM_UP_SHARE = 0.01, 0.05
 _MEAN_MEMORY, _SQUARE_MEMORY, _ADAM_EPSILON = 0.9, 0.99, 1e-4
 # Precisions of the normal priors on the weights: the larger, the more evidence moves a head.
 _BIAS_PRIOR, _INNER_PRIOR, _OUTER_PRIOR = 1.0, 5.0, 20.0
@@ -54,8 +57,8 @@ class Network:
         known = zip(self.features, self.bounds, strict=True)
         inputs = np.column_stack([ones, *(np.clip(features[name], *ends) for name, ends in known)])
         outer = self.outer[:, [self.heads.index(name) for name in heads.NAMES]]
-        moves = np.clip(_layer(inputs, self.inner) @ outer, -_FARTHEST, _FARTHEST)
-        return Heads.from_matrix(_DEFAULTS + moves)
+        direct, deep = np.split(outer, [inputs.shape[1]])
+        return _heads(np.asfortranarray(inputs @ direct + np.tanh(inputs @ self.inner) @ deep))
 
 
 def train(samples: TrainingSamples | None, effort: float = 1) -> Network:
@@ -79,17 +82,25 @@ def _fit(samples: TrainingSamples, inputs: Floats, effort: float) -> tuple[Float
     shape = (steps, min(_LARGEST_BATCH, max(len(samples) // 4, _SMALLEST_BATCH)))
     batches = random.choice(len(samples), shape, p=samples.weight / samples.weight.sum())
     moments = [np.zeros((2, *weights.shape)) for weights in (inner, outer)]
+    table = np.column_stack([samples.totals, samples.demand, *samples.window])
+    inputs, count = inputs.astype(np.float32), samples.totals.shape[1]
+    noise = random.standard_normal((steps + shape[1], width - 1), np.float32)
+    noise *= _LEAST_NOISE + _NOISE_SHARE * inputs[:, 1:].std(axis=0)
     for step, rows in enumerate(batches, 1):
-        layer = _layer(inputs[rows], inner)
-        moves = np.clip(layer @ outer, -_FARTHEST, _FARTHEST)
-        now = Heads.from_matrix(_DEFAULTS + moves)
-        window = Window(*(column[rows] for column in samples.window))
-        _, by_head = log_likelihood(now, samples.totals[rows], window, samples.demand[rows])
-        slopes = np.clip(np.nan_to_num(by_head.matrix()), -_STEEPEST, _STEEPEST) / len(rows)
-        back = (slopes @ outer[width:].T) * (1 - layer[:, width:] ** 2)
+        # Samples run along memory, since NumPy is slow over a short last axis.
+        batch, given = np.asfortranarray(table[rows]), inputs[rows]
+        given[:, 1:] += noise[step : step + len(rows)]
+        hidden = np.tanh(given @ inner.astype(np.float32))
+        direct, deep = np.split(outer.astype(np.float32), [width])
+        now = _heads(np.asfortranarray(given @ direct + hidden @ deep))
+        demand, *window = batch[:, count:].T
+        _, by_head = log_likelihood(now, batch[:, :count], Window(*window), demand)
+        slopes = by_head.matrix().astype(np.float32).clip(-_STEEPEST, _STEEPEST) / len(rows)
+        slopes[np.isnan(slopes)] = 0
+        back = (slopes @ deep.T) * (1 - hidden**2)
         gradients = (
-            layer[:, :width].T @ back - _INNER_PRIOR / evidence * inner,
-            layer.T @ slopes - prior / evidence * outer,
+            given.T @ back - _INNER_PRIOR / evidence * inner,
+            np.vstack([given.T @ slopes, hidden.T @ slopes]) - prior / evidence * outer,
         )
         rate = _LEARNING_RATE * min(step / steps / _WARM_UP_SHARE, 1) * (1 - step / steps)
         for weights, gradient, (mean, square) in zip(
@@ -101,6 +112,5 @@ def _fit(samples: TrainingSamples, inputs: Floats, effort: float) -> tuple[Float
     return inner, outer
 
 
-def _layer(inputs: Floats, inner: Floats) -> Floats:
-    """The inputs and the hidden units side by side, so that the heads can be linear in either."""
-    return np.hstack([inputs, np.tanh(inputs @ inner)])
+def _heads(moves: np.ndarray) -> Heads:
+    return Heads.from_matrix(_DEFAULTS + moves.clip(-_FARTHEST, _FARTHEST))

@@ -34,6 +34,10 @@ class Items:
         self.alone = bool(starts.all())
         """Whether each item has one series."""
 
+    def mean(self, values: Floats) -> Floats:
+        """For each series, the mean of its item's series."""
+        return (np.bincount(self.of_series, values) / np.bincount(self.of_series))[self.of_series]
+
     def totals(
         self, sold: np.ndarray, exposure: np.ndarray, rate: Floats
     ) -> tuple[np.ndarray, np.ndarray]:

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from restock.estimation.distributions.base import Floats, Ints
-from restock.estimation.forecast.features import SAMPLE_AGE, describe
+from restock.estimation.forecast.features import describe
 from restock.estimation.forecast.learning import Learner
 from restock.estimation.forecast.likelihood import LONGEST, Window
 from restock.estimation.history.classes import in_buckets
@@ -23,13 +23,14 @@ _MOST_ORIGINS = {"day": 100, "week": 156, "month": 48}
 _ORIGINS_A_SERIES = 2
 _ORIGINS_A_WINDOW = 3  # closer ones would mostly repeat each other
 _YEARS = {"day": 3, "week": 3, "month": 4}
-_HALF_LIFE_YEARS = 1.5  # of a sample's weight
-_RECENT_YEARS = 0.4  # the half-life of the feature that tells recent samples from old ones
+# The half-life of a sample's weight, or this share of a short history: its first windows were
+# forecast from almost nothing, unlike tonight's.
+_HALF_LIFE_YEARS, _HALF_LIFE_SHARE = 1.5, 0.3
 _OWN_WINDOW = 0.7  # the share of samples at a series' own window; the rest vary its length
 _SHORTEST_WINDOW = 0.6  # periods, which rounds to one
-# A sample weighs this power of its variance. Cost grows with the power 0.5, but then a few large
-# series would decide the fit.
-_VARIANCE_POWER = 0.3
+# A sample weighs this power of its variance. Cost grows with the power 0.5, and a little less
+# keeps a few large series from deciding the fit.
+_VARIANCE_POWER = 0.45
 _LEAST_MEAN = 0.3  # steps, so that a series with no recent sale still has a weight
 # Neither the top hundredth of series, nor those counted in tiny steps, weigh any more.
 _TOP_QUANTILE, _LARGEST_VARIANCE = 0.99, 1e5
@@ -98,18 +99,17 @@ def _samples_at(
     length = np.minimum(np.where(own, window, np.rint(varied).astype(int)), left)
     known = describe(past, learner.at(origin), window, length.max())
     exposure = known.exposure * (np.arange(known.exposure.shape[1]) < length[:, None])
-    total, years = exposure.sum(axis=1), left / panel.calendar.per_year
+    total = exposure.sum(axis=1)
+    half_life = min(_HALF_LIFE_YEARS * panel.calendar.per_year, _HALF_LIFE_SHARE * panel.periods)
     usual = known.base.reference * known.window_exposure
     variance = (usual + _LEAST_MEAN) * (known.dispersion + known.level_variance * usual)
     variance = np.minimum(variance, min(np.quantile(variance, _TOP_QUANTILE), _LARGEST_VARIANCE))
-    # With its age as a feature, what held only in earlier years need not be carried into this one.
-    age = np.full(len(panel), 2 * (1 - 0.5 ** (years / _RECENT_YEARS)))
     samples = TrainingSamples(
-        features=known.features | {SAMPLE_AGE: age},
+        features=known.features,
         totals=known.base.totals(in_buckets(exposure, panel.calendar.bucket)),
         window=known.window_of(0 * length, length),
         demand=panel.realised(origin, length) / past.step,
-        weight=variance**_VARIANCE_POWER * 0.5 ** (years / _HALF_LIFE_YEARS),
+        weight=variance**_VARIANCE_POWER * 0.5 ** (left / half_life),
         novelty=1 / length,
         series=np.arange(len(panel)),
         end=origin + length,

@@ -107,7 +107,7 @@ class Regression:
     def fit(self, effects: Floats) -> Fit:
         """`effects` is series by term."""
         usable = self.exposure * (self.known.stated == 1)
-        adjusted = self.demand * (usable > 0) / np.exp(log_factor(self.known, effects))
+        adjusted = self.demand * (usable > 0) / np.exp(log_factor(self.known.values, effects))
         rate = in_buckets(adjusted, self.block) / (in_buckets(usable, self.block) + TINY)
         ordinary = usable * self.by_period(rate)
         error = in_buckets(adjusted - ordinary, self.bucket)
@@ -161,7 +161,7 @@ def learn(regression: Regression, effects: Effects, category: Ints) -> Learnt:
         )
         series, items = shrink(regression.evidence(fit, deviation), tiers)
         step = series.mean - deviation
-        largest = np.abs(log_factor(regression.known, step)).max(axis=1, keepdims=True)
+        largest = np.abs(log_factor(regression.known.values, step)).max(axis=1, keepdims=True)
         deviation = deviation + step * np.minimum(_LONGEST_STEP / (largest + TINY), 1)
     return Learnt(
         series._replace(mean=prior + deviation), items._replace(mean=prior[first] + items.mean)
@@ -176,6 +176,6 @@ def pull_of(discount: Floats, uplift: Floats) -> Floats:
     return effect / (flat + elasticity * term.depth_of(0.2))
 
 
-def log_factor(known: Regressors, effects: Floats) -> np.ndarray:
-    """Series by period."""
-    return (effects.astype(np.float32)[:, None] @ known.values)[:, 0]
+def log_factor(values: np.ndarray, effects: Floats) -> np.ndarray:
+    """Series by period, from regressors by series, term and period."""
+    return (effects.astype(np.float32)[:, None] @ values)[:, 0]

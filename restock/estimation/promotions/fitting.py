@@ -112,7 +112,7 @@ def _business(regression: Regression, default: Effects) -> tuple[Floats, Floats]
 
 def _event_sd(regression: Regression, fit: Fit, effects: Floats) -> float:
     """From how much more promoted buckets scatter than the same series' ordinary ones."""
-    effect = fit.ordinary * np.abs(log_factor(regression.known, effects))
+    effect = fit.ordinary * np.abs(log_factor(regression.known.values, effects))
     usual, error, effect = (
         in_buckets(values, regression.bucket)
         for values in (fit.ordinary, fit.adjusted - fit.ordinary, effect)

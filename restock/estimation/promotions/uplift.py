@@ -9,6 +9,7 @@ from restock.estimation.history.panel import Panel
 from restock.estimation.promotions.effects import Effects, Learnt, Regression, learn, log_factor
 from restock.estimation.promotions.regressors import Regressors, regressors
 
+_RECENT_HALF_LIFE = 8  # buckets
 _LARGEST = np.log(50)  # a log effect; the regression must not run away on a discount it never saw
 # Of the scatter that unlisted price cuts give one period, the share that lasts through a window.
 _LASTING_SHARE = 0.7
@@ -72,11 +73,19 @@ def _uplift(
     regression, ahead = regression_of(panel, demand, exposure, horizon)
     learnt = learn(regression, effects, panel.series.category)
     past, future = (
-        np.exp(np.clip(log_factor(known, learnt.series.mean), -_LARGEST, _LARGEST)) * known.stated
+        np.exp(np.clip(log_factor(known.values, learnt.series.mean), -_LARGEST, _LARGEST))
+        * known.stated
         for known in (regression.known, ahead)
     )
-    variance = ((learnt.series.covariance @ ahead.values) * ahead.values).sum(axis=1)
-    variance += (effects.event_sd * np.log(np.where(future > 0, future, 1))) ** 2
+    # The rate is read from recent sales, so an error matters as far as the future differs from
+    # them: not for a standing discount, but very much when one ends.
+    age = np.arange(demand.shape[1])[::-1] / panel.calendar.bucket
+    recent = (exposure * 0.5 ** (age / _RECENT_HALF_LIFE)).astype(np.float32)
+    recent /= recent.sum(axis=1, keepdims=True) + 1e-30
+    change = ahead.values - regression.known.values @ recent[..., None]
+    variance = ((learnt.series.covariance @ change) * change).sum(axis=1)
+    stated = np.log(np.where(ahead.stated > 0, ahead.stated, 1))
+    variance += (effects.event_sd * (log_factor(change, learnt.series.mean) + stated)) ** 2
 
     # Price cuts that nobody lists will come again, if they came more than once in the last year.
     year = np.s_[:, -panel.calendar.per_year :]
