@@ -22,6 +22,7 @@ CANDIDATES: tuple[dict[str, float], ...] = (
     {"moments": 1.0},
 )
 _TRIALS = 6
+_LESSER_EFFORT = 0.5  # for a model that is only tried out, or that serves few series
 _FEWEST_ITEMS = 8  # to split in two; with fewer, the latest windows of all are held out
 _CONVINCING = 2.5  # standard errors by which a candidate must beat the forecast alone
 _RHYTHM_TRIALS = 20
@@ -77,7 +78,8 @@ def fit(
     # The trial sees the latest windows of half the items, and is judged on the other half's.
     item = np.cumsum(np.diff(panel.series.item, prepend=-1) != 0)
     held = (item % 2 == 0) | (item[-1] < _FEWEST_ITEMS)
-    network = train(samples.take(~held[samples.series] | (samples.end <= origins[0])), effort=0.5)
+    known = samples.take(~held[samples.series] | (samples.end <= origins[0]))
+    network = train(known, _LESSER_EFFORT)
     everything, history, rows = history, _only(history, held), np.flatnonzero(held)
     trials = [
         _Trial(
@@ -143,7 +145,7 @@ def _with_rhythms(
         panel = replace(history.panel, demand=history.panel.demand.copy())
         panel.demand[rhythms.rows] = rhythms.rest.demand
         rest = Learner.of(panel, len(model.categories))
-        network = train(training_samples(panel, rest, window), effort=0.5)
+        network = train(training_samples(panel, rest, window, _LESSER_EFFORT), _LESSER_EFFORT)
         model = replace(
             model, rest=replace(model, network=network, **rest.at(panel.periods)._asdict())
         )

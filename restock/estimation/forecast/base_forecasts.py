@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from restock.estimation.distributions.base import Floats
+from restock.estimation.distributions.base import Floats, Ints
 from restock.estimation.forecast.exposure import Exposed
 from restock.estimation.forecast.first_sales import FirstSales
 from restock.estimation.forecast.life import Silence
-from restock.estimation.forecast.own_patterns import Items
+from restock.estimation.forecast.items import Items
 from restock.estimation.forecast.profiles import TINY
 from restock.estimation.history.classes import in_buckets
 from restock.estimation.history.panel import Panel
@@ -26,18 +26,22 @@ DEFAULT_WEIGHTS = {
     "big orders damped": 6,
     "all locations": 3,
     "sales of the usual size": 4,
-    "while selling": 0.5,
     "last days at all locations": 1,
-    "without dips": 2,
     "promotions left in": 1,
     "trend": 4,
-    "own season": 2,
-    "item's season": 3,
+    "item's season": 4,
     "item's turn of season": 3,
 }
 REFERENCE = "level 8"
 """The one that the others are compared with."""
 _HALF_LIVES = np.array([1, 3, 8, 26, 100])
+_LAST_DAYS = 0.3  # the half-life, in buckets, of the quickest level
+_STEADYING = 0.05  # periods of a slower level in it, which stand in when the last days were shut
+_DAMPING = 0.95  # of the short trend, each bucket
+_FARTHEST_TREND = 4  # times the level, up or down
+_YEARLY_DECAY = 0.7  # the weight of a year against the one after it
+_HIGHEST_SEASON = 30  # times the level; a sharper season is an item's own, and is in its exposure
+_MOST_UNDONE = 5  # a factor; beyond it a promotion's effect is not in doubt
 
 ByHalfLife = dict[int, Floats]
 
@@ -72,31 +76,30 @@ class BaseForecasts:
         return sum((share[:, None] * rate for share, rate in parts), np.zeros((len(shares), 1)))
 
 
-def base_forecasts(panel: Panel, past: Exposed, first_sales: FirstSales) -> BaseForecasts:
+def base_forecasts(
+    panel: Panel, past: Exposed, first_sales: FirstSales, window: Ints
+) -> BaseForecasts:
     sold, exposure, bucket = past.sold, past.exposure, past.bucket
     age = np.arange(sold.shape[1])[::-1, None]
     decay = 0.5 ** (age / _HALF_LIVES)
-    sales = in_buckets(past.demand > 0, bucket)
     weight = exposure @ decay + _before_launch(panel, past, first_sales) + 1e-30
-    level, frequency = _named(sold @ decay / weight), _named(sales @ decay / weight)
+    level, frequency = _named(sold @ decay / weight), _named(past.sales @ decay / weight)
     size, scatter = past.size, past.dispersion
     rooted = _named((np.sqrt(sold * exposure) @ decay / weight) ** 2)
     item_sold, item_exposure = _item_totals(panel, past, level[100])
     item_level = _named(item_sold @ decay / (item_exposure @ decay + 1e-30) + TINY)
-    latest = 0.5 ** (np.arange(min(past.demand.shape[1], 3 * bucket))[::-1] / (0.3 * bucket))
+    latest = 0.5 ** (np.arange(min(past.demand.shape[1], 3 * bucket))[::-1] / (_LAST_DAYS * bucket))
     last_sold, last_exposure = (x[:, -len(latest) :] @ latest for x in (past.demand, past.past))
     sampling = _named(scatter[:, None] * (exposure @ decay**2 + 1e-30) / weight**2)
     flat = {f"level {half_life}": each for half_life, each in level.items()} | {
         "level that stands out": _standing_out(level, sampling),
-        "last days": (last_sold + 0.05 * level[1]) / (last_exposure + 0.05),
+        "last days": (last_sold + _STEADYING * level[1]) / (last_exposure + _STEADYING),
         "big orders damped": rooted[3] * level[26] / (rooted[26] + TINY),
         "all locations": level[26] * item_level[1] / item_level[26],
         "last days at all locations": level[3]
         * _last_days_of_item(panel, last_sold, last_exposure * level[3]),
-        "without dips": _without_dips(past, level[3]),
-        "promotions left in": level[3] * _lately_promoted(past),
+        "promotions left in": level[3] * _lately_promoted(past, window),
         "sales of the usual size": frequency[3] * size,
-        "while selling": _named(sold @ decay / ((exposure * (sold > 0)) @ decay + 1e-30))[8],
     }
     silence = Silence.of(past)
 
@@ -104,14 +107,12 @@ def base_forecasts(panel: Panel, past: Exposed, first_sales: FirstSales) -> Base
     centre = _named(exposure @ (decay * age) / weight)
     slope = (level[3] - level[8]) / np.maximum(centre[8] - centre[3], 1)
     short, long = level[3][:, None], level[26][:, None]
-    trend = short + slope[:, None] * (centre[3][:, None] + 20 * (1 - 0.95 ** (ahead + 1)))
-    own = item = _last_years(sold, exposure, size, past.year, ahead)
-    if item_sold is not sold:
-        item = _last_years(item_sold, item_exposure, size, past.year, ahead)
-    (own_season, _), (item_season, item_turn) = own, item
+    trend = short + slope[:, None] * (
+        centre[3][:, None] + (1 - _DAMPING ** (ahead + 1)) / (1 - _DAMPING)
+    )
+    item_season, item_turn = _last_years(item_sold, item_exposure, size, past.year, ahead)
     rates = {name: (rate * silence.alive)[:, None] for name, rate in flat.items()} | {
-        "trend": np.clip(trend, short / 4, short * 4),
-        "own season": long * own_season,
+        "trend": np.clip(trend, short / _FARTHEST_TREND, short * _FARTHEST_TREND),
         "item's season": long * item_season,
         "item's turn of season": short * item_turn,
     }
@@ -144,32 +145,26 @@ def _standing_out(levels: ByHalfLife, sampling: ByHalfLife) -> Floats:
 
 
 def _last_days_of_item(panel: Panel, sold: Floats, expected: Floats) -> Floats:
+    """What all its item's locations sold ÷ what their levels would have had them sell."""
     items = Items(panel)
-    sold, expected = (items.mean(x * panel.step) for x in (sold, expected))
-    return (sold + 0.05 * expected + TINY) / (1.05 * expected + TINY)
+    sold, expected = (items.total(x * panel.step) for x in (sold, expected))
+    return (sold + _STEADYING * expected + TINY) / ((1 + _STEADYING) * expected + TINY)
 
 
-def _without_dips(past: Exposed, level: Floats) -> Floats:
-    """The recent level without the periods far under it, which may be unrecorded stock-outs."""
-    demand, exposure = (x[:, -8 * past.bucket :] for x in (past.demand, past.past))
-    expected = exposure * level[:, None]
-    shortfall = 2 * (np.sqrt(expected) - np.sqrt(demand))
-    weight = 0.5 ** (np.arange(demand.shape[1])[::-1] / past.bucket / 2)
-    weight = weight / (1 + (np.maximum(shortfall, 0) / 3) ** 4 * (demand < 0.5 * expected))
-    return ((demand * weight).sum(axis=1) + 0.05 * level) / ((exposure * weight).sum(axis=1) + 0.05)
-
-
-def _lately_promoted(past: Exposed) -> Floats | float:
+def _lately_promoted(past: Exposed, window: Ints) -> Floats | float:
+    """The factor that undoes promotions' effect, for when they matter less than was learnt."""
     if not past.uplift:
         return 1.0
     lately = past.uplift.past[:, -2 * past.bucket :].mean(axis=1)
-    return np.clip(lately / np.maximum(past.uplift.future[:, :3].mean(axis=1), 0.2), 0.2, 5)
+    within = np.arange(window.max()) < window[:, None]
+    coming = (past.uplift.future[:, : window.max()] * within).sum(axis=1) / window
+    return np.clip(lately / (coming + TINY), 1 / _MOST_UNDONE, _MOST_UNDONE)
 
 
 def _before_launch(panel: Panel, past: Exposed, first_sales: FirstSales) -> Floats:
     """Series by half-life: exposure for the wait before the first sale, as far as sales go back."""
     launch = panel.seen.argmax(axis=1)
-    wait = first_sales.wait(*(np.count_nonzero(x, axis=1) for x in (past.demand, past.past)))
+    wait = first_sales.wait(past.sales.sum(axis=1), (past.past > 0).sum(axis=1))
     age = (panel.periods - 1 - launch) // past.bucket
     return np.minimum(wait, launch)[:, None] * 0.5 ** (age[:, None] / _HALF_LIVES)
 
@@ -195,7 +190,7 @@ def _last_years(
         near = np.maximum(1 - np.abs(np.arange(length)[:, None] - origin - ahead) / width, 0)
         if origin < -year or not near.any():
             continue
-        near *= 0.7**back
+        near *= _YEARLY_DECAY**back
         age = origin - 1 - np.arange(length)
         # What followed the origin stands in for a level that had no past yet.
         long = np.where(age >= 0, 0.5 ** (age / 26), 0) + 0.15 * (np.abs(age) < year / 2)
@@ -204,7 +199,7 @@ def _last_years(
         levels = sold @ decay / (exposure @ decay + TINY)
         sums[0] += sold @ near
         sums[1:] += (exposure @ near) * levels.T[..., None]
-    return np.minimum((sums[0] + size[:, None]) / (sums[1:] + size[:, None]), 30)
+    return np.minimum((sums[0] + size[:, None]) / (sums[1:] + size[:, None]), _HIGHEST_SEASON)
 
 
 def _repeats(sold: Floats, exposure: Floats, year: int) -> Floats:

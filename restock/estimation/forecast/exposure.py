@@ -19,7 +19,6 @@ from restock.estimation.history.panel import Panel
 from restock.estimation.promotions.uplift import Uplift, uplift
 
 _YEARS = {"day": 3.3, "week": 4.3, "month": 10}  # that are read: enough to see a season thrice
-_RECENT_BUCKETS = 4
 _SIZE_HALF_LIFE = 100  # buckets
 
 
@@ -53,6 +52,8 @@ class Exposed(NamedTuple):
     """The exposure of its buckets, without promotions or trend."""
     sold: Floats
     """Demand by bucket."""
+    sales: Floats
+    """The periods with a sale, by bucket."""
     exposure: Floats
     """Past exposure by bucket."""
     size: Floats
@@ -60,8 +61,6 @@ class Exposed(NamedTuple):
     dispersion: Floats
     """Variance ÷ mean of a period's demand, given its rate."""
     drivers: Drivers
-    recent_season: Floats
-    """The mean factor of the last few buckets."""
     course: trends.Course
     uplift: Uplift | None
     bucket: int
@@ -92,9 +91,10 @@ def expose(panel: Panel, learnt: Shared, horizon: int) -> Exposed:
     past *= season[then]
 
     week = shared.weekday_factors(panel, learnt.seasons, before[:bucket])
-    promoted = panel.promotions and uplift(
-        panel, learnt.effects, demand, past * np.tile(week, len(before) // bucket), horizon
-    )
+    promoted = None
+    if panel.promotions:
+        ordinary = past * np.tile(week, len(before) // bucket)
+        promoted = uplift(panel, learnt.effects, demand, ordinary, horizon)
     if promoted:
         # A promoted period counts as one ordinary period, however much it sold: its error is
         # mostly that of the promotion's effect.
@@ -111,12 +111,14 @@ def expose(panel: Panel, learnt: Shared, horizon: int) -> Exposed:
     holiday[own.rows] *= own.holiday
     season[own.rows] *= own.season
 
-    sold = in_buckets(demand, bucket)
+    sold, sales = in_buckets(demand, bucket), in_buckets(demand > 0, bucket)
     decay = 0.5 ** (np.arange(sold.shape[1])[::-1] / _SIZE_HALF_LIFE)
-    size = (sold @ decay + TINY) / (in_buckets(demand > 0, bucket) @ decay + TINY)
+    size = (sold @ decay + TINY) / (sales @ decay + TINY)
     scatter = dispersion.of_periods(demand, past, size)
-    course = trends.course(sold, in_buckets(past, bucket), scatter, per_year // bucket)
-    past *= np.repeat(course.past.astype(np.float32), bucket, axis=1)
+    exposure = in_buckets(past, bucket)
+    course = trends.course(sold, exposure, scatter, per_year // bucket)
+    past[course.rows] *= np.repeat(course.past.astype(np.float32), bucket, axis=1)
+    exposure[course.rows] *= course.past
 
     if len(own.rows):
         # Out of season nothing is learnt of the rate, so the last year's stands in for it.
@@ -124,7 +126,8 @@ def expose(panel: Panel, learnt: Shared, horizon: int) -> Exposed:
         rate = demand[last_year].sum(axis=1) / (past[last_year].sum(axis=1) + TINY)
         demand[own.rows] += lull * rate[:, None]
         past[own.rows] += lull
-        sold = in_buckets(demand, bucket)
+        for table, values in ((sold, demand), (sales, demand > 0), (exposure, past)):
+            table[own.rows] = in_buckets(values[own.rows], bucket)
 
     opens = panel.opens(len(after)) * week[:, (after - panel.periods) % bucket]
     coming = opens * holiday[:, len(before) :] * season[:, len(before) :]
@@ -136,11 +139,11 @@ def expose(panel: Panel, learnt: Shared, horizon: int) -> Exposed:
         future=coming[:, :horizon] * drivers.promotion * growth,
         coming_year=in_buckets(coming[:, :per_year], bucket),
         sold=sold,
-        exposure=in_buckets(past, bucket),
+        sales=sales,
+        exposure=exposure,
         size=size,
         dispersion=scatter,
         drivers=drivers,
-        recent_season=season[then][:, -_RECENT_BUCKETS * bucket :].mean(axis=1),
         course=course,
         uplift=promoted,
         bucket=bucket,

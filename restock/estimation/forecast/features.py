@@ -16,7 +16,7 @@ from restock.estimation.forecast.base_forecasts import (
 )
 from restock.estimation.forecast.exposure import Drivers, Exposed, expose
 from restock.estimation.forecast.likelihood import Window
-from restock.estimation.forecast.own_patterns import Items
+from restock.estimation.forecast.items import Items
 from restock.estimation.forecast.profiles import TINY
 from restock.estimation.forecast.shared import Shared
 from restock.estimation.history.classes import in_buckets
@@ -29,19 +29,11 @@ _LEAST_EXPOSURE = 0.05  # so that a window of closed days is still a yardstick f
 # these shares of one sale and of the longest level.
 _FLOOR_OF_SALE, _FLOOR_OF_LEVEL = 0.1, 0.02
 _NOTABLE_EVENT = 0.15  # of ordinary demand
-_PEAK_BUCKETS = 13
 _RECENT_BUCKETS = 4
 _SHRINKAGE_SDS = 2  # a head of 1 moves the mean by this many of the series' own relative errors
-_OF_ITEM = (
-    "level 1",
-    "last days",
-    "last error",
-    "scatter above",
-    "scatter below",
-    "level variance",
-    "volume",
-    "promotions left in",
-)
+# An item's locations share their surprises, so each is also told these means over them all.
+_OF_ITEM = ("level 1", "last days", "last error", "scatter below")
+_SCATTER_HALF_LIFE_BUCKETS, _SCATTER_HALF_LIFE_PERIODS, _SCATTER_HALF_LIVES = 2, 2, 3
 _RECORD_SALES = 4  # a record among so few sales is soon doubled
 
 
@@ -94,7 +86,7 @@ class Description:
 def describe(panel: Panel, learnt: Shared, window: Ints, horizon: int) -> Description:
     """For a future of `horizon` periods, of which each series' `window` matters most."""
     past = expose(panel, learnt, max(horizon, window.max()))
-    base, buckets = base_forecasts(panel, past, learnt.first_sales), window / past.bucket
+    base, buckets = base_forecasts(panel, past, learnt.first_sales, window), window / past.bucket
     level_variance, misses = dispersion.level_variance(
         past.sold, past.exposure, past.dispersion, np.maximum(buckets, 1)
     )
@@ -104,11 +96,10 @@ def describe(panel: Panel, learnt: Shared, window: Ints, horizon: int) -> Descri
     totals = dict(zip(base.rates, base.totals(in_buckets(yardstick, past.bucket)).T, strict=True))
     floor = _FLOOR_OF_SALE * past.size + _FLOOR_OF_LEVEL * totals["level 100"]
     usual = totals.pop(REFERENCE) + floor
-    peak = (past.sold / (past.exposure + TINY))[:, -_PEAK_BUCKETS:].max(axis=1)
     drivers = past.drivers
-    season, promotion, promotion_sd = (
+    promotion, promotion_sd = (
         (factor * within).sum(axis=1) / window
-        for factor in (drivers.season * drivers.holiday, drivers.promotion, drivers.promotion_sd)
+        for factor in (drivers.promotion, drivers.promotion_sd)
     )
     lately = latest = np.ones(len(panel))
     if past.uplift:
@@ -117,18 +108,11 @@ def describe(panel: Panel, learnt: Shared, window: Ints, horizon: int) -> Descri
     promotion = np.maximum(promotion, _LEAST_EXPOSURE)
     features = {name: np.log((total + floor) / usual) for name, total in totals.items()} | {
         "smoothness": np.log((base.smooth * coming + floor) / usual) * 2,
-        "recent peak": np.log((peak * coming + floor) / usual) - 1,
         "volume": np.log(usual / past.dispersion) / 2,
         "dispersion to size": np.log(past.dispersion / past.size + 0.01),
         "dispersion": np.tanh(np.log(past.dispersion) / 3),
         "level variance": np.log(level_variance) / 2 + 1,
         "past misses": np.log(misses) / 2,
-        # What the model learns of the shared seasons need not hold for an item's own.
-        "change of season": np.log(season / past.recent_season) * 3 * ~drivers.own_season,
-        "season": np.log(season) * 2 * ~drivers.own_season,
-        "own season found": drivers.own_season * 1.0,
-        "steady trend": past.course.slope * past.year,
-        "step": past.course.step,
         "promotion": np.log(promotion) * 2,
         "recent promotion": np.log(np.maximum(lately, _LEAST_EXPOSURE)) * 2,
         "change of promotion": np.log(promotion / np.maximum(latest, _LEAST_EXPOSURE)) * 2,
@@ -140,7 +124,7 @@ def describe(panel: Panel, learnt: Shared, window: Ints, horizon: int) -> Descri
     }
     items = Items(panel)
     features |= {f"item's {name}": items.mean(features[name]) for name in _OF_ITEM}
-    features["locations"] = np.log(np.bincount(items.of_series))[items.of_series] / 2
+    features["locations"] = np.log(items.total(np.ones(len(panel)))) / 2
     events = np.maximum(np.abs(drivers.promotion - 1), np.abs(drivers.holiday - 1))
     notable = ((events > _NOTABLE_EVENT) & within).any(axis=1)
     best = (past.sold / np.maximum(past.exposure, past.bucket / 2)).max(axis=1)
@@ -166,10 +150,11 @@ def describe(panel: Panel, learnt: Shared, window: Ints, horizon: int) -> Descri
 
 def _residuals(past: Exposed, base: BaseForecasts) -> dict[str, Floats]:
     """How the latest periods scattered, above and below the level."""
-    demand, exposure = (x[:, -6 * past.bucket - 7 :] for x in (past.demand, past.past))
+    half_life = _SCATTER_HALF_LIFE_BUCKETS * past.bucket + _SCATTER_HALF_LIFE_PERIODS
+    demand, exposure = (x[:, -_SCATTER_HALF_LIVES * half_life :] for x in (past.demand, past.past))
     expected = exposure * base.rates["level 3"]
     error = (demand - expected) / np.sqrt(expected * past.dispersion[:, None] + 0.1)
-    weight = (exposure > 0) * 0.5 ** (np.arange(demand.shape[1])[::-1] / demand.shape[1] * 3)
+    weight = (exposure > 0) * 0.5 ** (np.arange(demand.shape[1])[::-1] / half_life)
     weight /= weight.sum(axis=1, keepdims=True) + TINY
     above, below = ((np.maximum(s * error, 0) ** 2 * weight).sum(axis=1) for s in (1, -1))
     return {
@@ -180,12 +165,10 @@ def _residuals(past: Exposed, base: BaseForecasts) -> dict[str, Floats]:
 
 
 def _life(past: Exposed, base: BaseForecasts) -> dict[str, Floats]:
-    """How old and how active a series is, and how surprising its silence."""
+    """How active a series is, and how surprising its silence."""
     return {
         "frequency": np.log(base.frequency[8] * past.bucket + 0.02) / 2,
-        "sales": np.log(np.count_nonzero(past.demand, axis=1) + 0.5) / 2 - 1.5,
-        "age": np.log((past.exposure > 0).sum(axis=1).clip(1, past.year)) - 3,
+        "sales": np.log(past.sales.sum(axis=1) + 0.5) / 2 - 1.5,
         "silence": np.log1p(base.silence.buckets) - 1,
         "missed sales": np.log1p(base.silence.missed) - 0.5,
-        "unseen lately": (past.exposure[:, -_RECENT_BUCKETS:] == 0).mean(axis=1) * 2,
     }

@@ -32,7 +32,7 @@ class Silence(NamedTuple):
         exposure = np.einsum("ij,ij->i", past.exposure, silent)
         earlier = np.maximum(past.exposure.sum(axis=1) - exposure, 1)
         # A series that has not sold in all the years read has missed any number of sales.
-        sales = np.where(quiet < length, np.count_nonzero(selling, axis=1) - 1, length)
+        sales = np.where(quiet < length, past.sales.sum(axis=1) - 1, length)
         buckets = silent.sum(axis=1) + quiet / past.bucket % 1
         return cls(buckets, buckets * YEAR / past.year, exposure * sales / earlier)
 

@@ -6,6 +6,7 @@ import numpy as np
 
 from restock.estimation.distributions.base import Flags, Floats, Ints
 from restock.estimation.forecast import profiles
+from restock.estimation.forecast.items import Items
 from restock.estimation.forecast.own_season import own_holiday, own_season
 from restock.estimation.history.panel import Panel
 
@@ -22,34 +23,6 @@ class OwnPatterns(NamedTuple):
     """Of the two factors together, relative to them. Future periods only."""
     seen_once: Flags
     """The future periods whose season has come only once."""
-
-
-class Items:
-    """Sums over the locations of each item."""
-
-    def __init__(self, panel: Panel) -> None:
-        starts = np.diff(panel.series.item, prepend=-1) != 0
-        self._first, self._step = np.flatnonzero(starts), panel.step
-        self.of_series = np.cumsum(starts) - 1
-        self.alone = bool(starts.all())
-        """Whether each item has one series."""
-
-    def mean(self, values: Floats) -> Floats:
-        """For each series, the mean of its item's series."""
-        return (np.bincount(self.of_series, values) / np.bincount(self.of_series))[self.of_series]
-
-    def totals(
-        self, sold: np.ndarray, exposure: np.ndarray, rate: Floats
-    ) -> tuple[np.ndarray, np.ndarray]:
-        """Each item's demand in units, and its locations' exposure, weighted by their rates."""
-        volume, step = rate * self._step, self._step.astype(sold.dtype)[:, None]
-        if self.alone:
-            return sold * step, exposure
-        total = np.add.reduceat(volume, self._first)[self.of_series]
-        share = (volume / np.maximum(total, 1e-300)).astype(exposure.dtype)[:, None]
-        return np.add.reduceat(sold * step, self._first), np.add.reduceat(
-            exposure * share, self._first
-        )
 
 
 def own_patterns(

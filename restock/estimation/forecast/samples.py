@@ -1,5 +1,6 @@
 """Past windows to learn from: what was known when each began, and the demand that came."""
 
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, fields, replace
 from typing import Any
@@ -18,7 +19,7 @@ _SAMPLES = 80_000  # more take longer, and forecast no better
 _FEWEST_ORIGINS = 36  # of a large business, which then has a share of its items drawn at each
 _ORIGINS_OF_ANY_SHOP = 10
 # Enough for every week or month: a peak that no sample covers is a peak that is not learnt.
-_MOST_ORIGINS = {"day": 100, "week": 156, "month": 48}
+_MOST_ORIGINS = {"day": 72, "week": 156, "month": 48}
 # An origin takes the same time however few series it has, and a few series teach the model little.
 _ORIGINS_A_SERIES = 2
 _ORIGINS_A_WINDOW = 3  # closer ones would mostly repeat each other
@@ -63,14 +64,19 @@ class TrainingSamples:
         return float(self.weight.sum() ** 2 / (self.weight**2 / self.novelty).sum())
 
 
-def training_samples(panel: Panel, learner: Learner, window: Ints) -> TrainingSamples | None:
-    """Windows from many past origins, each described from its own past alone."""
+def training_samples(
+    panel: Panel, learner: Learner, window: Ints, effort: float = 1
+) -> TrainingSamples | None:
+    """Windows from many past origins, each described from its own past alone.
+
+    `effort` scales the number of origins.
+    """
     panel = without_outliers(panel)
     now, random = panel.periods, np.random.default_rng(0)
     span = min(now - 1, _YEARS[panel.calendar.period] * panel.calendar.per_year)
     useful = min(_ORIGINS_A_SERIES * len(panel), int(_ORIGINS_A_WINDOW * span / np.median(window)))
     most = min(_MOST_ORIGINS[panel.calendar.period], max(useful, _ORIGINS_OF_ANY_SHOP), span)
-    count = min(max(_SAMPLES // max(len(panel), 1), _FEWEST_ORIGINS), most)
+    count = math.ceil(effort * min(max(_SAMPLES // max(len(panel), 1), _FEWEST_ORIGINS), most))
     if count < 1:
         return None
     # Uneven spacing keeps the origins from all falling on one weekday.

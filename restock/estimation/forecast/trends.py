@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from restock.estimation.distributions.base import Floats
+from restock.estimation.distributions.base import Floats, Ints
 from restock.estimation.forecast.profiles import TINY
 from restock.estimation.history.classes import in_buckets
 
@@ -23,8 +23,10 @@ _LARGEST_STEP = 10  # a fall to less is a delisting or a stock-out, and a rise b
 
 
 class Course(NamedTuple):
+    rows: Ints
+    """The series that have a trend or a step."""
     past: Floats
-    """The rate of each bucket ÷ the rate now."""
+    """For those, the rate of each bucket ÷ the rate now."""
     slope: Floats
     """The logarithm of the growth in a bucket."""
     step: Floats
@@ -48,10 +50,11 @@ def course(sold: Floats, exposure: Floats, dispersion: Floats, year: int) -> Cou
     stepped = (step_evidence > _STEP_EVIDENCE) & (step_evidence > trend_evidence)
     slope *= ~stepped * np.maximum(1 - (_TREND_EVIDENCE / (trend_evidence + TINY)) ** 2, 0)
     step = np.where(stepped, step, 0)
-    before = age > buckets_since[:, None]
-    logs = -slope[:, None] * np.minimum(age, _YEARS * year) - step[:, None] * before
-    since = np.where(stepped, (exposure * ~before[recent]).sum(axis=1), np.inf)
-    return Course(np.exp(logs), slope, step, since)
+    rows, since = np.flatnonzero(slope + step), np.full(len(step), np.inf)
+    before = age > buckets_since[rows, None]
+    logs = -slope[rows, None] * np.minimum(age, _YEARS * year) - step[rows, None] * before
+    since[rows] = np.where(stepped[rows], (exposure[rows] * ~before[recent]).sum(axis=1), np.inf)
+    return Course(rows, np.exp(logs), slope, step, since)
 
 
 def _trend(sold: Floats, exposure: Floats, dispersion: Floats, year: int) -> tuple[Floats, Floats]:
@@ -85,15 +88,16 @@ def _step(sold: Floats, exposure: Floats, dispersion: Floats) -> tuple[Floats, F
     contrast *= (late_count >= _FEWEST_AFTER) & (late_count[:, -1:] - late_count >= _FEWEST_BEFORE)
     best = contrast.argmax(axis=1, keepdims=True)
     after, before, contrast = (np.take_along_axis(x, best, 1) for x in (after, before, contrast))
-    is_late = np.arange(sold.shape[1])[::-1] <= best
-    usual = exposure * np.where(is_late, after, before)
-    scatter = dispersion
+    rows = np.flatnonzero(contrast > _STEP_EVIDENCE * dispersion)  # no other can be a step
+    is_late = np.arange(sold.shape[1])[::-1] <= best[rows]
+    usual = exposure[rows] * np.where(is_late, after[rows], before[rows])
+    scatter = dispersion.copy()
     # The periods since the step must be steady by themselves: a burst that is fading is no step.
-    for part, width in ((True, _SCATTER_BLOCK), (is_late, 1)):
-        total, expected = (in_buckets(values * part, width) for values in (sold, usual))
+    for part, width in ((np.ones_like(is_late), _SCATTER_BLOCK), (is_late, 1)):
+        total, expected = (in_buckets(values * part, width) for values in (sold[rows], usual))
         misfit = 4 * ((np.sqrt(total) - np.sqrt(expected)) ** 2).sum(axis=1, keepdims=True)
         spare = np.maximum((expected > 0).sum(axis=1, keepdims=True) - 2, 1)
-        scatter = np.maximum(scatter, misfit / spare)
+        scatter[rows] = np.maximum(scatter[rows], misfit / spare)
     step = np.log((after + TINY) / (before + TINY))
     evidence = contrast / scatter * (np.abs(step) < np.log(_LARGEST_STEP))
     return step.ravel(), best.ravel() + 1.0, evidence.ravel()

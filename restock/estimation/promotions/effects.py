@@ -17,7 +17,7 @@ from restock.estimation.promotions.shrinkage import Evidence, Posterior, Tier, s
 
 TINY = 1e-9
 BLOCK_BUCKETS = 8  # longer blocks hold more ordinary weeks, but also more drift
-_ROUNDS = 4  # of Fisher scoring
+_ROUNDS = 3  # of Fisher scoring
 _LONGEST_STEP = 0.8  # in one round, as scoring overshoots a large effect
 # Mean and standard deviation with no past promotion to go by: 20% off sells about 60% more. The dip
 # and the sales taken from others are nil until the data show them.
