@@ -45,7 +45,7 @@ def window_stock(panel: Panel, start: int | Ints, length: Ints) -> WindowStock:
     inside = panel.seen & (time >= start) & (time < start + length[:, None])
     periods, short = inside.sum(axis=1), ((1 - shares_of_time(panel)) * inside).sum(axis=1)
     return WindowStock(
-        (panel.ran_out & inside).any(axis=1),
+        np.count_nonzero(panel.ran_out & inside, axis=1) > 0,
         (1 - short / np.maximum(periods, 1)).round(5),
         (panel.restored.drawn * inside).sum(axis=1),
     )

@@ -186,7 +186,9 @@ class Reading:
             self._tally.warn("Nearly all quantities are negative, and so count as returns.")
         for field in (name for name in _NAMED_BY_HAND if name in batch.columns):
             if twins := codes.lookalikes(batch[field]):
-                self._tally.warn(f'"{twins[0]}" and "{twins[1]}" differ, and so are not the same {field}.')
+                self._tally.warn(
+                    f'"{twins[0]}" and "{twins[1]}" differ, and so are not the same {field}.'
+                )
         if self.kind in ("sales", "stock") and "location" in batch.columns:
             unplaced = batch["location"].null_count()
             self._tally.count("name no location", unplaced)

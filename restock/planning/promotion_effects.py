@@ -1,5 +1,8 @@
 """The rows of `promotion_effects`: what each kind of promotion does, with its interval."""
 
+from collections.abc import Mapping
+from typing import Any
+
 import numpy as np
 import polars as pl
 
@@ -22,6 +25,7 @@ def shared_effect_rows(model: Model, plan: PromotionPlan) -> pl.DataFrame:
     if not kinds:
         return pl.DataFrame()
     discount = float(np.mean(learnt["discount"].to_numpy())) if len(learnt) else _USUAL_DISCOUNT
+    rows: list[tuple[str, str | None, float | None, Mapping[str, Any]]]
     rows = [("promotion", kind, each, _weights(kind, each)) for kind, each in kinds.items()]
     dip = {term.AFTER: 1, term.EARLIER_DISCOUNT: term.depth_of(discount)}
     rows += [("dip", None, discount, dip), ("cannibalisation", None, None, {term.OTHERS: 1})]
@@ -69,7 +73,7 @@ def _weights(kind: str, discount: Floats | float) -> dict[str, Floats | float]:
 
 
 def _interval(
-    weights: dict[str, Floats | float], terms: tuple[str, ...], mean: Floats, covariance: Floats
+    weights: Mapping[str, Any], terms: tuple[str, ...], mean: Floats, covariance: Floats
 ) -> dict[str, Floats]:
     contrast = np.column_stack([np.zeros(len(mean)) + weights.get(name, 0) for name in terms])
     centre = (contrast * mean).sum(axis=1)

@@ -1,4 +1,6 @@
-"""How fresh each input is."""
+"""How fresh the advice and each input are."""
+
+from datetime import date, datetime
 
 import polars as pl
 
@@ -15,3 +17,9 @@ def freshness(con: Connection) -> pl.DataFrame:
     last_date is the latest date in the data, if it has dates.
     """
     return queries.frame(con, queries.sql("freshness"), [list(KINDS)])
+
+
+def current_run(con: Connection) -> tuple[int, datetime, date, str] | None:
+    """The run_id, started_at (UTC), as_of and period of the run that `recommendations` shows."""
+    query = "SELECT run_id, started_at, as_of, period FROM runs WHERE is_current"
+    return con.execute(query).fetchone()

@@ -71,7 +71,9 @@ def _namesakes(codes: Mapping[int, str], shops: Set[int], others: Set[int]) -> d
     names = {shop: bare(shop) for shop in shops} if others else {}
     times = Counter(names.values())
     by_name = {name: shop for shop, name in names.items() if name and times[name] == 1}
-    return {place: by_name[name] for place in others if by_name and (name := bare(place)) in by_name}
+    return {
+        place: by_name[name] for place in others if by_name and (name := bare(place)) in by_name
+    }
 
 
 def at_sites(rows: pl.DataFrame, sites: Mapping[int, int]) -> pl.DataFrame:

@@ -74,7 +74,7 @@ def availability(
     grid = calendar
     if spacing != calendar.period and Calendar(spacing, 0).days < calendar.days:
         grid = Calendar(spacing, start + (spacing == "week") * int(sales.day.min() - start) % 7)
-    edges = grid.start(np.arange(grid.index(end - 1) + 2))
+    edges = grid.start(np.arange(int(grid.index(end - 1)) + 2))
     stride = max(_DAYS_AT_ONCE // (end - start), 1)
     for rows in (affected[at : at + stride] for at in range(0, len(affected), stride)):
         number = np.full(len(location), -1)
@@ -89,8 +89,9 @@ def availability(
             )
         if grid is not calendar:
             first = np.searchsorted(edges, calendar.start(np.arange(periods)))
-            in_stock = _by_longer_periods(in_stock, shelves.sold, grid, first)
-        shares[rows] = in_stock
+            shares[rows] = _by_longer_periods(in_stock, shelves.sold, grid, first)
+        else:
+            shares[rows] = in_stock
     return Availability(shares, fault)
 
 

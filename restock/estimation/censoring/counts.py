@@ -12,7 +12,7 @@ import numpy as np
 from numba import njit
 from numpy.typing import NDArray
 
-from restock.estimation.distributions.base import Flags, Floats
+from restock.estimation.distributions.base import Flags, Floats, Ints
 
 _LOOK_BACK_DAYS = 28  # an item silent for longer before its first count may have been withdrawn
 _SURPRISING = 0.01  # the chance under which a silence is not put down to luck
@@ -51,7 +51,12 @@ def read_counts(
 
 @njit(cache=True, nogil=True, error_model="numpy")
 def _read(
-    counts: Floats, sales: Floats, receipts: Flags, days: float, in_stock: Floats, faults: Floats
+    counts: Floats,
+    sales: Floats,
+    receipts: Flags,
+    days: float,
+    in_stock: NDArray[np.float32],
+    faults: NDArray[np.int8],
 ) -> None:
     spells = np.empty((counts.shape[1], 6), np.int64)
     for row in range(len(counts)):
@@ -91,7 +96,7 @@ def _read(
 
 @njit(cache=True, nogil=True, error_model="numpy")
 def _find_spells(
-    count: Floats, sold: Floats, received: Flags, days: float, spells: Floats
+    count: Floats, sold: Floats, received: Flags, days: float, spells: Ints
 ) -> tuple[int, float, int, int]:
     """Fill a row of `spells` for each: the count before it or -1, its first and last count,
     whether one is negative, and the periods and the intervals between counts that sold with no

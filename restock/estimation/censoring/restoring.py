@@ -29,14 +29,15 @@ def restore_panel(panel: Panel, pattern: np.ndarray | None = None) -> Panel:
     """
     if panel.in_stock is None:
         return panel
-    panel, in_stock = panel.as_sold(), panel.in_stock
     rows = np.flatnonzero(panel.ran_out.any(axis=1))
-    sold, in_stock = panel.demand[rows], in_stock[rows]
+    panel, in_stock = panel.as_sold(), panel.in_stock[rows]
+    sold = panel.demand[rows]
     exposure = (panel.seen[rows] | (in_stock == 0)).astype(np.float32)
     if pattern is not None:
         exposure *= pattern[rows]
     lost = lost_demand(Observed(sold, in_stock, exposure), panel.calendar)
-    restored = Restored(*np.zeros((2, *panel.demand.shape), np.float32), np.zeros(len(panel)))
+    expected, drawn = np.zeros((2, *panel.demand.shape), np.float32)
+    restored = Restored(expected, drawn, np.zeros(len(panel)))
     restored.expected[rows], restored.level_variance[rows] = lost.mean, lost.level_variance
     row, period = cells = np.nonzero(lost.mean)
     so_far = np.cumsum(sold, axis=1, dtype=float)[cells]

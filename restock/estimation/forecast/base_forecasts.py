@@ -7,8 +7,8 @@ import numpy as np
 from restock.estimation.distributions.base import Floats, Ints
 from restock.estimation.forecast.exposure import Exposed
 from restock.estimation.forecast.first_sales import FirstSales
-from restock.estimation.forecast.life import Silence
 from restock.estimation.forecast.items import Items
+from restock.estimation.forecast.life import Silence
 from restock.estimation.forecast.profiles import TINY
 from restock.estimation.history.classes import in_buckets
 from restock.estimation.history.panel import Panel

@@ -15,8 +15,8 @@ from restock.estimation.forecast.base_forecasts import (
     base_forecasts,
 )
 from restock.estimation.forecast.exposure import Drivers, Exposed, expose
-from restock.estimation.forecast.likelihood import Window
 from restock.estimation.forecast.items import Items
+from restock.estimation.forecast.likelihood import Window
 from restock.estimation.forecast.profiles import TINY
 from restock.estimation.forecast.shared import Shared
 from restock.estimation.history.classes import in_buckets

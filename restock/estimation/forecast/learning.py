@@ -38,7 +38,7 @@ class Learner:
         factor = _all_periods(promoted.past, panel)
         is_open = factor > 0
         ordinary = panel.demand * is_open / np.where(is_open, factor, 1)
-        panel = replace(panel, demand=ordinary, seen=panel.seen & is_open)
+        panel = replace(panel, demand=ordinary.astype(np.float32), seen=panel.seen & is_open)
         return cls(Activity.of(panel, categories), effects, first_sales)
 
     def at(self, periods: int) -> Shared:

@@ -79,9 +79,8 @@ def _trend(sold: Floats, exposure: Floats, dispersion: Floats, year: int) -> tup
 
 def _step(sold: Floats, exposure: Floats, dispersion: Floats) -> tuple[Floats, Floats, Floats]:
     """The likeliest single change of rate: its logarithm, its age in buckets, and its squared t."""
-    late_sold, late, late_count = (
-        np.cumsum(values[:, ::-1], axis=1) for values in (sold, exposure, exposure > 0)
-    )
+    late_sold, late = (np.cumsum(values[:, ::-1], axis=1) for values in (sold, exposure))
+    late_count = np.cumsum(exposure[:, ::-1] > 0, axis=1)
     early_sold, early = late_sold[:, -1:] - late_sold, np.maximum(late[:, -1:] - late, 0)
     after, before = late_sold / (late + TINY), np.maximum(early_sold, 0) / (early + TINY)
     contrast = 4 * (np.sqrt(after) - np.sqrt(before)) ** 2 * late * early / (late[:, -1:] + TINY)

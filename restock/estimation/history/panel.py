@@ -157,7 +157,8 @@ class Panel:
             return past
         expected, drawn = (table[:, :periods] for table in self.restored[:2])
         if (step != 1).any():
-            expected, drawn = (t / step[:, None].astype(np.float32) for t in (expected, drawn))
+            steps = step[:, None].astype(np.float32)
+            expected, drawn = expected / steps, drawn / steps
         return replace(past, restored=Restored(expected, drawn, np.zeros(len(step))))
 
     def realised(self, start: int | Ints, length: Ints) -> Floats:

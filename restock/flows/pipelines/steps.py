@@ -5,6 +5,7 @@ from functools import partial
 from restock.flows.pipelines.execution import Step, Work
 from restock.presentation.summaries.plan_summary import add_plan
 from restock.warehouse import database, retention
+from restock.warehouse.plan_digest import digest
 
 
 def _open(work: Work, *, publish: bool = True) -> None:
@@ -21,7 +22,7 @@ def _plan(work: Work) -> None:
     from restock.flows.plan import plan
 
     work.run_id = plan(work.con, work.config.settings, work.progress)
-    add_plan(work.summary, work.con, work.run_id, work.config)
+    add_plan(work.summary, digest(work.con, work.run_id), work.config)
 
 
 def _retrain(work: Work) -> None:

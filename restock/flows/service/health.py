@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from restock.presentation.summary import Note, Summary, Table, counted
 from restock.warehouse import database, vintages
-from restock.warehouse.freshness import freshness
+from restock.warehouse.freshness import current_run, freshness
 
 _PERIOD_DAYS = {"day": 1, "week": 7, "month": 31}
 _DATED_BY_CONTENT = ("sales", "stock", "orders", "availability")
@@ -107,8 +107,7 @@ def last_good_run(db: Path) -> GoodRun | None:
     if not db.exists():
         return None
     with closing(database.reader(db)) as con:
-        query = "SELECT run_id, started_at, as_of, period FROM runs WHERE is_current"
-        row = con.execute(query).fetchone()
+        row = current_run(con)
     return None if row is None else GoodRun(row[0], row[1].replace(tzinfo=UTC), *row[2:])
 
 

@@ -1,12 +1,12 @@
 """A block's promotions and price cuts, as the arrays that the forecast reads."""
 
 from dataclasses import replace
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Literal
 
 import numpy as np
 import polars as pl
 
-from restock.estimation.distributions.base import Flags, Floats
+from restock.estimation.distributions.base import Flags, Floats, Ints
 from restock.estimation.history.price_cuts import PriceCuts, price_cuts
 from restock.estimation.history.promotions import Competition, Offers, Promotions
 from restock.estimation.history.record import History
@@ -56,14 +56,15 @@ def _price_cuts(block: "Block") -> PriceCuts:
         .agg(pl.col("lowest").min(), pl.col("highest").max())
         .sort("series", "period")
     )
-    return price_cuts(*(column.to_numpy() for column in rows), calendar=calendar)
+    series, period, lowest, highest = (column.to_numpy() for column in rows)
+    return price_cuts(series, period, lowest, highest, calendar)
 
 
 def _overlap(cuts: PriceCuts, series: np.ndarray, start: Floats, end: Floats) -> Flags:
     """The cuts during which a listed promotion of the same series ran, and so explains them."""
 
-    def before(times: Floats, limits: Floats, side: str) -> np.ndarray:
+    def before(times: Floats, limits: Ints, side: Literal["left", "right"]) -> np.ndarray:
         # Complex numbers sort by series and then by time.
-        return np.searchsorted(np.sort(series + 1j * times), cuts.series + 1j * limits, side)  # type: ignore[call-overload, no-any-return]
+        return np.searchsorted(np.sort(series + 1j * times), cuts.series + 1j * limits, side)
 
     return before(start, cuts.end, "left") > before(end, cuts.start, "right")

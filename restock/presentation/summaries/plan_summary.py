@@ -5,10 +5,7 @@ from typing import Any
 
 from restock.presentation.summary import Summary, Table, counted
 from restock.settings import Config
-from restock.warehouse.plan_digest import digest
-from restock.warehouse.queries import Connection
-
-LINES = 6
+from restock.warehouse.plan_digest import PlanDigest
 
 _HEADINGS = {
     "item": "Item",
@@ -26,9 +23,9 @@ _HEADINGS = {
 _FORMATS = {"Demand": ",.1f", "Risk": ".0%", "Service": ".1%"}
 
 
-def add_plan(summary: Summary, con: Connection, run_id: int, config: Config) -> None:
+def add_plan(summary: Summary, digest: PlanDigest, config: Config) -> None:
     """Add what a run noted and decided."""
-    run, notes, lines = digest(con, run_id, LINES)
+    run, notes, lines = digest
     # The load has already told of its rejected rows, and with an example.
     told = {warning.topic for warning in summary.warnings} & {"rejects"}
     for note in (note for note in notes if note["topic"] not in told):
