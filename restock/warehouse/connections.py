@@ -2,7 +2,9 @@
 
 import re
 import time
+from contextlib import suppress
 from pathlib import Path
+from weakref import WeakSet
 
 import duckdb
 
@@ -12,18 +14,28 @@ from restock.warehouse.queries import Connection
 # Past this DuckDB works from disk, which leaves room for the arrays of a plan.
 MEMORY_LIMIT = "2GB"
 
+_opened: WeakSet[Connection] = WeakSet()
+
 
 def connect(path: Path | None = None) -> Connection:
     """Open a file for writing, or a database in memory. A new file suits DuckDB 1.x too."""
     if path and not path.exists():
         duckdb.connect(path, config={"storage_compatibility_version": "v1.0.0"}).close()
     con = duckdb.connect(path or ":memory:")
+    _opened.add(con)
     con.execute(f"""
         SET autoinstall_known_extensions = false;
         SET enable_progress_bar = false;
         SET memory_limit = '{MEMORY_LIMIT}'
     """)
     return con
+
+
+def interrupt_queries() -> None:
+    """From any thread, stop the queries that this process is running."""
+    for con in list(_opened):
+        with suppress(duckdb.ConnectionException):  # already closed
+            con.interrupt()
 
 
 def attach(path: Path, wait: float, *, read_only: bool = True) -> Connection:

@@ -155,10 +155,10 @@ def test_numbers_dates_and_money_follow_the_locale(visit, app):
     quantity(page, "TEA").fill("1.2")
     expect(page.get_by_role("alert")).to_contain_text("Write it like 120 or 2,5")
     (app.folder / "items.csv").write_text(
-        "item,min_order,last_sale_on\nNUT,1200,\nTEA,,2024-07-10\n"
+        "item,min_order,pack_size,last_sale_on\nNUT,120.5,0.5,\nTEA,,,2024-07-10\n"
     )
     app.nightly_run()
-    for item, words in {"NUT": "Order 1.200", "TEA": "is 10. Juli 2024."}.items():
+    for item, words in {"NUT": "Order 120,5", "TEA": "is 10. Juli 2024."}.items():
         page.goto(f"{app.address}#items?item={item}&at=main")
         expect(page.locator("#item-reason")).to_contain_text(words)
 

@@ -80,7 +80,7 @@ def test_a_past_night_is_shown_as_history(restock):
         (["run"], "restock run sales.csv"),
         (["run", "absent.csv"], "no such file"),
         (["run", "empty.csv"], "empty"),
-        (["run", "stock.csv"], "--column"),
+        (["run", "stock.csv"], "no column for date"),
         (["run", "more.csv", "--stock", "absent.csv"], "absent.csv"),
         (["run", "more.csv", "--service-level", "100%"], "--service-level"),
         (["run", "more.csv", "--service-level", ".9", "--fill-rate", ".9"], "only one"),

@@ -33,9 +33,9 @@ def test_without_stock_only_perishables_get_a_quantity(shop, steady):
 
 def test_negative_stock_is_owed_under_backorders_and_none_under_lost_sales(shop, steady):
     store = shop(steady, stock={"item": ["A", "B"], "on_hand": [-20, 0]})
-    owed, empty, absent = store.plan(unmet="backorder")["order_quantity"]
+    owed, empty, absent = store.plan(unmet="backorder", method="textbook")["order_quantity"]
     assert (owed - empty, absent) == (20, empty)
-    advice = store.plan()
+    advice = store.plan(method="textbook")
     assert advice["order_quantity"].n_unique() == 1
     assert advice["flags"].to_list() == ["negative_stock", None, "not_in_stock_file"]
 
@@ -53,7 +53,8 @@ def test_a_shortage_cost_with_nothing_to_weigh_it_against_is_refused(shop, stead
 def test_units_owed_are_bought_under_lost_sales_too(shop, steady):
     stock = {"item": NAMES, "on_hand": [0] * 3, "backorders": [0, 100, 100]}
     orders = {"item": ["C"], "quantity": [60], "expected_on": ["2022-03-09"]}
-    plain, owing, partly = shop(steady, stock=stock, orders=orders).plan()["order_quantity"]
+    advice = shop(steady, stock=stock, orders=orders).plan(method="textbook")
+    plain, owing, partly = advice["order_quantity"]
     assert (owing - plain, partly - plain) == (100, 40)
 
 

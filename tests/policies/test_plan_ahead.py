@@ -102,4 +102,8 @@ def test_over_many_lines_the_plan_buys_what_playing_the_rule_buys(
         uncertainty=Uncertainty(each, dispersion * each, rng.random(lines)),
     )
     bought = planned[:, 1:].cumsum(axis=1).mean(axis=0)
-    assert bought == pytest.approx(played.mean(axis=0), rel=0.1)
+    truth = played.mean(axis=0)
+    # After its first pack a line follows expected demand, so its second may come a cycle late.
+    first_pack = truth < max(pack - mean, 1) if pack > 1 else truth > 0
+    assert bought[first_pack] == pytest.approx(truth[first_pack], rel=0.1)
+    assert bought == pytest.approx(truth, rel=0.1, abs=mean)

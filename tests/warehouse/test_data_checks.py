@@ -40,7 +40,7 @@ def test_a_gap_is_named_until_it_is_filled(shop):
 
 
 @pytest.mark.parametrize(
-    ("every", "missing"), [("1w", "weeks of 2024-01-29"), ("1mo", "2024-05-01")]
+    ("every", "missing"), [("1w", "weeks of 2024-01-29"), ("1mo", "months of 2024-05.")]
 )
 def test_a_missing_week_or_month_is_a_gap(shop, every, missing):
     dates = pl.date_range(shop.day(1), shop.day(400), every, eager=True)[[0, 1, 2, 3, 5, 6, 7]]

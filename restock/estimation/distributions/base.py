@@ -68,3 +68,8 @@ class Distribution(ABC):
     def __repr__(self) -> str:
         mean, sd = (np.array2string(np.asarray(x), precision=4) for x in (self.mean(), self.std()))
         return f"Distribution(mean={mean}, sd={sd})"
+
+
+def variance_of_sum(variances: Floats, sds: Floats, correlation: Floats) -> Floats:
+    """Of equally correlated parts, from the sums of their variances and standard deviations."""
+    return variances + correlation * (sds**2 - variances)

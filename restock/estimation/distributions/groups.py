@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from restock.estimation.distributions.base import Distribution, Floats, Ints
+from restock.estimation.distributions.base import Distribution, Floats, Ints, variance_of_sum
 from restock.estimation.distributions.counts import Counts
 from restock.estimation.distributions.demand_forecast import DemandForecast
 
@@ -71,11 +71,6 @@ class Groups:
         apart = self.sum(sd**2)
         together = variance_of_sum(apart, self.sum(sd), correlation)
         return np.maximum(together, apart * _LEAST_VARIANCE)
-
-
-def variance_of_sum(variances: Floats, sds: Floats, correlation: Floats) -> Floats:
-    """Of equally correlated parts, from the sums of their variances and standard deviations."""
-    return variances + correlation * (sds**2 - variances)
 
 
 class Pooled(DemandForecast):

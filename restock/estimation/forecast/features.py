@@ -24,7 +24,7 @@ from restock.estimation.history.panel import Panel
 from restock.estimation.promotions.uplift import Uplift
 
 _FEATURE_BOUND = 4  # features are scaled to about ±1, and an extreme must not swamp the others
-_LEAST_EXPOSURE = 0.05  # so that a window of closed days is still a yardstick for longer ones
+_LEAST_EXPOSURE = 0.05  # so that a window out of season is still a yardstick for longer ones
 # Ratios of forecasts are taken above a floor, which keeps them finite and calm for slow series:
 # these shares of one sale and of the longest level.
 _FLOOR_OF_SALE, _FLOOR_OF_LEVEL = 0.1, 0.02
@@ -91,7 +91,9 @@ def describe(panel: Panel, learnt: Shared, window: Ints, horizon: int) -> Descri
         past.sold, past.exposure, past.dispersion, np.maximum(buckets, 1)
     )
     within = np.arange(past.future.shape[1]) < window[:, None]
-    yardstick = np.maximum(past.future, _LEAST_EXPOSURE) * within
+    # A window of closed days stands for as many ordinary ones: only longer ones will be asked for.
+    is_shut = (past.future * within).max(axis=1, keepdims=True) < TINY
+    yardstick = np.where(is_shut, 1, np.maximum(past.future, _LEAST_EXPOSURE)) * within
     coming = yardstick.sum(axis=1)
     totals = dict(zip(base.rates, base.totals(in_buckets(yardstick, past.bucket)).T, strict=True))
     floor = _FLOOR_OF_SALE * past.size + _FLOOR_OF_LEVEL * totals["level 100"]

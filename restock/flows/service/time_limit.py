@@ -9,6 +9,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 from restock.errors import RestockError
+from restock.warehouse.connections import interrupt_queries
 
 # How long an interrupted run has to tidy up, before its process is ended.
 GRACE_SECONDS = 30.0
@@ -48,6 +49,7 @@ def time_limit(days: float, last_words: Callable[[str], None]) -> Iterator[None]
         expired.set()
         if interruptible:
             _signal_main_thread()
+        interrupt_queries()  # DuckDB looks for signals only between a query's tasks.
         if not finished.wait(GRACE_SECONDS):
             try:
                 print(overdue, file=sys.stderr, flush=True)

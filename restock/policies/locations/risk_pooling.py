@@ -8,8 +8,7 @@ from scipy.special import ndtri
 
 from restock.errors import InputError
 from restock.estimation.distributions import checks, labels
-from restock.estimation.distributions.base import Floats
-from restock.estimation.distributions.groups import variance_of_sum
+from restock.estimation.distributions.base import Floats, variance_of_sum
 from restock.policies.results import Numbers, Result, plain
 
 _ROUNDING = 1e-9

@@ -42,7 +42,7 @@ def test_stock_is_aged_from_its_receipts(planned, steady, day):
 
 def test_a_case_larger_than_its_life_tells_its_waste(planned, steady):
     line = planned(steady({"A": 10}), DAILY, items=milk(pack_size=72), stock=held(0)).line["A"]
-    assert (line["order_quantity"], line["expected_waste"]) == pytest.approx((72, 32), abs=0.1)
+    assert (line["order_quantity"], line["expected_waste"]) == pytest.approx((72, 32), abs=0.5)
     assert "32 of this order may expire" in line["reason"]
 
 

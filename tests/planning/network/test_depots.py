@@ -211,7 +211,7 @@ def test_rebalancing_without_depots_replaces_purchases(business):
     [
         ([("A", "Depot"), ("B", "Dpeot"), ("Depot", None)], "Dpeot"),
         ([("A", "Depot"), ("Bee", "Depot"), ("Depot", None)], "Bee"),
-        ([("A", "B"), ("B", "A")], "A from B|B from A"),
+        ([("A", "B"), ("B", "A")], "A is supplied by B"),
     ],
 )
 def test_unknown_names_and_loops_are_refused_by_name(business, links, words):

@@ -77,7 +77,7 @@ const STORED_DATE = /(?<=\b(?:from|to|on|of|is|until|after|before|since) )\d{4}-
 const withLocalDates = (text = "") =>
   text.replace(STORED_DATE, (iso) => (Number.isNaN(dayNumber(iso)) ? iso : isoDate(iso)));
 
-// A reason writes 1,200.5, which much of the world would misread. Codes must stay as they are.
+// A reason writes 1.125, which much of the world would misread. Codes must stay as they are.
 const STORED_NUMBER = /(?<=^|[\s(])\d+(?:,\d{3})*(?:\.\d+)?(?=[%.,;:)]*(?:\s|$))/g;
 const NAMES_CODES = /^(Replaced by|Made of|That includes|It is new,|From) /;
 const withLocalMarks = (number) => number.replace(/[.,]/g, (mark) => (mark === "." ? DECIMAL_MARK : GROUP_MARK));

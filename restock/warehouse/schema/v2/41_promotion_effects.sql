@@ -26,11 +26,11 @@ SELECT
     round(uplift, 4) AS uplift, round(uplift_low, 4) AS uplift_low,
     round(uplift_high, 4) AS uplift_high, (FROM _store.current_run) AS run_id
 FROM (
-    SELECT if(category IS NULL, 'business', 'category') AS scope, *
+    SELECT CASE WHEN category IS NULL THEN 'business' ELSE 'category' END AS scope, *
     FROM _store.shared_promotion_effects
     UNION ALL BY NAME
     SELECT
-        if(e.location_id IS NULL, 'item', 'location') AS scope,
+        CASE WHEN e.location_id IS NULL THEN 'item' ELSE 'location' END AS scope,
         i.code AS item, p.code AS location, 'promotion' AS effect, e.*
     FROM _store.own_promotion_effects AS e
     JOIN (SELECT id, code FROM _store.codes WHERE kind = 'item') AS i ON i.id = e.item_id
