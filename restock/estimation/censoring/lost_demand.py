@@ -76,8 +76,8 @@ class _Moments(NamedTuple):
 def lost_demand(observed: Observed, calendar: Calendar) -> LostDemand:
     """The mean and variance of each period's demand beyond its sales."""
     series, periods = observed.sold.shape
-    mean, variance = np.zeros((2, series, periods), np.float32)
-    lost = LostDemand(mean, variance, np.zeros(series))
+    tables = np.zeros((2, series, periods), np.float32)
+    lost = LostDemand(tables[0], tables[1], np.zeros(series))
     cut_short = (observed.sold * (observed.in_stock != 1)).sum(axis=1)
     share = cut_short / np.maximum(observed.sold.sum(axis=1), 1)
     rounds = np.minimum(1 + (_ROUNDS_PER_SHARE * share).astype(int), _MOST_ROUNDS)

@@ -30,7 +30,7 @@ def restore_panel(panel: Panel, pattern: np.ndarray | None = None) -> Panel:
     if panel.in_stock is None:
         return panel
     rows = np.flatnonzero(panel.ran_out.any(axis=1))
-    panel, in_stock = panel.as_sold(), panel.in_stock[rows]
+    in_stock, panel = panel.in_stock[rows], panel.as_sold()
     sold = panel.demand[rows]
     exposure = (panel.seen[rows] | (in_stock == 0)).astype(np.float32)
     if pattern is not None:

@@ -25,6 +25,11 @@ _FARTHEST = math.asinh(40)
 # The columns of a shelf. `_KEEPS` is the stock that never expires, `_AGES` whether any does within
 # the window, and `_SAFE` the total demand that is sure to be served.
 _STOCK, _REVIEW, _DISPERSION, _LOST, _LIFE, _KEEPS, _AGES, _SAFE = range(8)
+_TURNS_KEPT = 4  # a future's first splits, whose distributions the next future can often reuse
+
+# Counting references to array views would take a third of the time. Without Numba's runtime these
+# functions count none, and cannot allocate.
+_inner = njit(cache=True, nogil=True, error_model="numpy", _nrt=False)
 
 
 def cell_edges(mean: Floats, sd: Floats) -> Floats:
@@ -35,44 +40,61 @@ def cell_edges(mean: Floats, sd: Floats) -> Floats:
     return np.maximum.accumulate(edges, axis=1) + np.arange(CELLS)
 
 
-@njit(cache=True, nogil=True, error_model="numpy")
-def _split(total: float, share: float, mean: float, dispersion: float, draw: float) -> float:
-    """How much of `total` comes in the first `share` of a span that expects `mean`."""
+@_inner
+def _fraction(value: float) -> float:
+    return value - np.floor(value)  # several times as fast as % 1
+
+
+@_inner
+def _split(
+    total: float, share: float, mean: float, dispersion: float, draw: float, kept: Floats
+) -> float:
+    """How much of `total` comes in the first `share` of a span that expects `mean`.
+
+    `kept` has a row for each number of parcels: the arguments last met, then their distribution.
+    """
     if total == 0 or share <= 1e-12:
         return 0.0
     if share >= 1 - 1e-12:
         return total
-    size = mean / max(dispersion - 1, 1e-9)
-    widening = (size + total) / (size + 1) if dispersion > 0.9 else dispersion
-    parcels = min(total, _EXACT)
-    if widening * parcels < total * (1 - 1e-6):
-        swing = _NORMALS[int(draw * 512)] * math.sqrt(total * share * (1 - share) * widening)
-        return min(max(np.rint(total * share + swing), 0.0), total)
-    clumping = min(max((widening * parcels / total - 1) / max(parcels - 1, 1), 1e-9), 1 - 1e-9)
-    flip = share > 0.5
-    minor = (1 - share if flip else share) * (1 / clumping - 1)
-    major = 1 / clumping - 1 - minor
-    chance = 1.0
-    for step in range(int(parcels)):
-        chance *= (major + step) / (minor + major + step)
-    count, left = 0, (1 - draw if flip else draw) - chance
-    while left > 0 and count < parcels:
-        chance *= (
-            (parcels - count) * (minor + count) / ((count + 1) * (major + parcels - count - 1))
-        )
-        left -= chance
+    parcels, flip = min(total, _EXACT), share > 0.5
+    row = kept[int(parcels)]
+    if row[0] != total or row[1] != share or row[2] != mean or row[3] != dispersion:
+        size = mean / max(dispersion - 1, 1e-9)
+        widening = (size + total) / (size + 1) if dispersion > 0.9 else dispersion
+        if widening * parcels < total * (1 - 1e-6):
+            swing = _NORMALS[int(draw * 512)] * math.sqrt(total * share * (1 - share) * widening)
+            return min(max(np.rint(total * share + swing), 0.0), total)
+        clumping = min(max((widening * parcels / total - 1) / max(parcels - 1, 1), 1e-9), 1 - 1e-9)
+        row[0], row[1], row[2], row[3] = total, share, mean, dispersion
+        _beta_binomial(int(parcels), min(share, 1 - share), clumping, row[4:])
+    count, reach = 0, 1 - draw if flip else draw
+    while count < parcels and row[4 + count] < reach:
         count += 1
-    part = np.rint(count * total / parcels)
+    part = np.rint(count * total / parcels) if total > parcels else count
     return total - part if flip else part
 
 
-@njit(cache=True, nogil=True, error_model="numpy")
+@_inner
+def _beta_binomial(trials: int, share: float, correlation: float, cumulative: Floats) -> None:
+    """Fill `cumulative` with the chance of at most 0, 1, 2... successes."""
+    minor = share * (1 / correlation - 1)
+    major, chance = 1 / correlation - 1 - minor, 1.0
+    for step in range(trials):
+        chance *= (major + step) / (minor + major + step)
+    cumulative[0] = chance
+    for count in range(trials - 1):
+        chance *= (trials - count) * (minor + count) / ((count + 1) * (major + trials - count - 1))
+        cumulative[count + 1] = cumulative[count] + chance
+
+
+@_inner
 def _read(curve: Floats, time: float) -> float:
     whole = min(int(time), len(curve) - 2)
     return curve[whole] + (time - whole) * (curve[whole + 1] - curve[whole])
 
 
-@njit(cache=True, nogil=True, error_model="numpy")
+@_inner
 def _landing(leads: Floats, node: int, review: float, draw: float) -> tuple[float, float]:
     """When tonight's order lands, and how that ranks, if the next one's lead time is `node`.
 
@@ -91,7 +113,7 @@ def _landing(leads: Floats, node: int, review: float, draw: float) -> tuple[floa
     return min(max(leads[other, 0], leads[node, 0] - review), leads[node, 0] + review), rank
 
 
-@njit(cache=True, nogil=True, error_model="numpy")
+@_inner
 def _arrivals(orders: Floats, lead: float, draw: float, events: Floats) -> int:
     """Fill `events` with the time and quantity of each arrival, soonest first.
 
@@ -114,7 +136,7 @@ def _arrivals(orders: Floats, lead: float, draw: float, events: Floats) -> int:
     return count
 
 
-@njit(cache=True, nogil=True, error_model="numpy")
+@_inner
 def _unexpired(shelf: Floats, lots: Floats, landed: Floats, now: float) -> tuple[float, float]:
     """The most stock that can still be sold, and when the next of it expires.
 
@@ -131,7 +153,7 @@ def _unexpired(shelf: Floats, lots: Floats, landed: Floats, now: float) -> tuple
     return fresh, expiry
 
 
-@njit(cache=True, nogil=True, error_model="numpy")
+@_inner
 def _follow(
     total: float,
     shelf: Floats,
@@ -141,6 +163,7 @@ def _follow(
     events: Floats,
     index: int,
     path: Floats,
+    kept: Floats,
 ) -> tuple[bool, float, float]:
     """One future: whether the shelf ran short before the order landed, the sales lost by then, and
     the stock that expired before the cycle ended.
@@ -163,8 +186,9 @@ def _follow(
             stock, until = min(stock, fresh), min(until, expiry)
         reached = _read(curve, until)
         share = (reached - before) / (whole - before) if whole > before else 1.0
-        draw = index * _STRIDES[turn % 10] * (1 + turn // 10) % 1
-        demand = _split(total, share, whole - before, shelf[_DISPERSION], draw)
+        draw = _fraction(index * _STRIDES[turn % 10] * (1 + turn // 10))
+        split = kept[min(turn, _TURNS_KEPT - 1)]
+        demand = _split(total, share, whole - before, shelf[_DISPERSION], draw, split)
         stock, total = stock - demand, total - demand
         if now >= lead and lost:
             path[1], path[2] = max(path[1], -stock), path[2] + demand
@@ -197,39 +221,63 @@ def futures(
     are lost by then, and the stock that expires within the window."""
     series, nodes, cells = edges.shape
     paths, events = np.empty((nodes * (_FUTURES + cells), 5)), np.empty((len(orders) + 1, 2))
+    scratch = paths, events, np.zeros((_TURNS_KEPT, _EXACT + 1, 4 + _EXACT))
     for row in range(series):
-        own, shelf, count = orders[starts[row] : starts[row + 1]], shelves[row], 0
-        aged = lots[lot_starts[row] : lot_starts[row + 1]]
-        for node in range(nodes):
-            lead, chance, roots = leads[row, node, 0], leads[row, node, 1], 0.0
-            for cell in range(cells):
-                roots += math.sqrt(max(masses[row, node, cell], 0))
-            for cell in range(cells):
-                mass, top = masses[row, node, cell], edges[row, node, cell]
-                width = top - edges[row, node, cell - 1] if cell else 1.0
-                if mass <= 0:
-                    continue
-                draws = int(_FUTURES * math.sqrt(chance * mass) / roots) * (top > shelf[_SAFE]) + 1
-                for draw in range(draws):
-                    total = top - np.floor(width * (draw + 0.5) / draws)
-                    path, count = paths[count], count + 1
-                    path[0], path[1], path[2], path[3], path[4] = mass / draws, 0, 0, 0, 0
-                    if total > shelf[_SAFE]:
-                        lands, rank = _landing(
-                            leads[row], node, shelf[_REVIEW], count * _DELAY_STRIDE % 1
-                        )
-                        if shelf[_REVIEW] >= shelf[_LIFE]:  # its own life ends the cycle
-                            lands = lead
-                        due = events[: _arrivals(own, lands, rank, events)]
-                        times = lands, lead + shelf[_REVIEW]
-                        found = _follow(total, shelf, aged, times, curves[row], due, count, path)
-                        out[row, 3, 0] += found[0] * path[0]
-                        out[row, 3, 1] += found[1] * path[0]
-                        out[row, 3, 2] += found[2] * path[0]
+        demand = curves[row], leads[row], edges[row], masses[row]
+        own, aged = (
+            orders[starts[row] : starts[row + 1]],
+            lots[lot_starts[row] : lot_starts[row + 1]],
+        )
+        count = _follow_all(shelves[row], demand, own, aged, scratch, out[row, 3])
         _tabulate(paths[:count], out[row])
 
 
-@njit(cache=True, nogil=True, error_model="numpy")
+@_inner
+def _follow_all(
+    shelf: Floats,
+    demand: tuple[Floats, Floats, Floats, Floats],
+    orders: Floats,
+    lots: Floats,
+    scratch: tuple[Floats, Floats, Floats],
+    early: Floats,
+) -> int:
+    """Fill a path for each future of one series, add to its `early` figures, and count them."""
+    (curve, leads, edges, masses), (paths, events, kept), count = demand, scratch, 0
+    for node in range(len(edges)):
+        lead, chance, roots = leads[node, 0], leads[node, 1], 0.0
+        for cell in range(CELLS):
+            roots += math.sqrt(max(masses[node, cell], 0))
+        for cell in range(CELLS):
+            mass, top = masses[node, cell], edges[node, cell]
+            width = top - edges[node, cell - 1] if cell else 1.0
+            if mass <= 0:
+                continue
+            draws = int(_FUTURES * math.sqrt(chance * mass) / roots) * (top > shelf[_SAFE]) + 1
+            weight = mass / draws
+            for draw in range(draws):
+                total = top - np.floor(width * (draw + 0.5) / draws) if width > 1 else top
+                path, count = paths[count], count + 1
+                path[0], path[1], path[2], path[3], path[4] = weight, 0, 0, 0, 0
+                if total <= shelf[_SAFE]:
+                    continue
+                delay = _fraction(count * _DELAY_STRIDE)
+                lands, rank = _landing(leads, node, shelf[_REVIEW], delay)
+                if shelf[_REVIEW] >= shelf[_LIFE]:  # its own life ends the cycle
+                    lands = lead
+                due, times = (
+                    events[: _arrivals(orders, lands, rank, events)],
+                    (lands, lead + shelf[_REVIEW]),
+                )
+                short, lost, expired = _follow(
+                    total, shelf, lots, times, curve, due, count, path, kept
+                )
+                early[0] += short * weight
+                early[1] += lost * weight
+                early[2] += expired * weight
+    return count
+
+
+@_inner
 def _tabulate(paths: Floats, table: Floats) -> None:
     mean, square, most = 0.0, 0.0, 0.0
     for path in range(len(paths)):
