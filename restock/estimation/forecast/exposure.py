@@ -20,6 +20,7 @@ from restock.estimation.promotions.uplift import Uplift, uplift
 
 _YEARS = {"day": 3.3, "week": 4.3, "month": 10}  # that are read: enough to see a season thrice
 _SIZE_HALF_LIFE = 100  # buckets
+RECENT_BUCKETS = 4  # with whose season and promotions the coming window's are compared
 
 
 class Drivers(NamedTuple):
@@ -60,6 +61,8 @@ class Exposed(NamedTuple):
     """The usual demand of a period with a sale."""
     dispersion: Floats
     """Variance ÷ mean of a period's demand, given its rate."""
+    recent_season: Floats
+    """The mean factor of the season over the last few buckets."""
     drivers: Drivers
     course: trends.Course
     uplift: Uplift | None
@@ -143,6 +146,7 @@ def expose(panel: Panel, learnt: Shared, horizon: int) -> Exposed:
         exposure=exposure,
         size=size,
         dispersion=scatter,
+        recent_season=season[then][:, -RECENT_BUCKETS * bucket :].mean(axis=1),
         drivers=drivers,
         course=course,
         uplift=promoted,

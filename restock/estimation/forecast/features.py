@@ -14,7 +14,7 @@ from restock.estimation.forecast.base_forecasts import (
     BaseForecasts,
     base_forecasts,
 )
-from restock.estimation.forecast.exposure import Drivers, Exposed, expose
+from restock.estimation.forecast.exposure import RECENT_BUCKETS, Drivers, Exposed, expose
 from restock.estimation.forecast.items import Items
 from restock.estimation.forecast.likelihood import Window
 from restock.estimation.forecast.profiles import TINY
@@ -29,7 +29,6 @@ _LEAST_EXPOSURE = 0.05  # so that a window out of season is still a yardstick fo
 # these shares of one sale and of the longest level.
 _FLOOR_OF_SALE, _FLOOR_OF_LEVEL = 0.1, 0.02
 _NOTABLE_EVENT = 0.15  # of ordinary demand
-_RECENT_BUCKETS = 4
 _SHRINKAGE_SDS = 2  # a head of 1 moves the mean by this many of the series' own relative errors
 # An item's locations share their surprises, so each is also told these means over them all.
 _OF_ITEM = ("level 1", "last days", "last error", "scatter below")
@@ -99,13 +98,13 @@ def describe(panel: Panel, learnt: Shared, window: Ints, horizon: int) -> Descri
     floor = _FLOOR_OF_SALE * past.size + _FLOOR_OF_LEVEL * totals["level 100"]
     usual = totals.pop(REFERENCE) + floor
     drivers = past.drivers
-    promotion, promotion_sd = (
+    season, promotion, promotion_sd = (
         (factor * within).sum(axis=1) / window
-        for factor in (drivers.promotion, drivers.promotion_sd)
+        for factor in (drivers.season * drivers.holiday, drivers.promotion, drivers.promotion_sd)
     )
     lately = latest = np.ones(len(panel))
     if past.uplift:
-        lately = past.uplift.past[:, -_RECENT_BUCKETS * past.bucket :].mean(axis=1)
+        lately = past.uplift.past[:, -RECENT_BUCKETS * past.bucket :].mean(axis=1)
         latest = past.uplift.past[:, -(past.bucket + 1) // 2 :].mean(axis=1)
     promotion = np.maximum(promotion, _LEAST_EXPOSURE)
     features = {name: np.log((total + floor) / usual) for name, total in totals.items()} | {
@@ -115,6 +114,9 @@ def describe(panel: Panel, learnt: Shared, window: Ints, horizon: int) -> Descri
         "dispersion": np.tanh(np.log(past.dispersion) / 3),
         "level variance": np.log(level_variance) / 2 + 1,
         "past misses": np.log(misses) / 2,
+        # What the model learns of the shared seasons need not hold for an item's own.
+        "season": np.log(season) * 2 * ~drivers.own_season,
+        "change of season": np.log(season / past.recent_season) * 3 * ~drivers.own_season,
         "promotion": np.log(promotion) * 2,
         "recent promotion": np.log(np.maximum(lately, _LEAST_EXPOSURE)) * 2,
         "change of promotion": np.log(promotion / np.maximum(latest, _LEAST_EXPOSURE)) * 2,

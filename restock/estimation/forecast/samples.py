@@ -31,7 +31,7 @@ _OWN_WINDOW = 0.7  # the share of samples at a series' own window; the rest vary
 _SHORTEST_WINDOW = 0.6  # periods, which rounds to one
 # A sample weighs this power of its variance. Cost grows with the power 0.5, and a little less
 # keeps a few large series from deciding the fit.
-_VARIANCE_POWER = 0.45
+_VARIANCE_POWER = 0.35
 _LEAST_MEAN = 0.3  # steps, so that a series with no recent sale still has a weight
 # Neither the top hundredth of series, nor those counted in tiny steps, weigh any more.
 _TOP_QUANTILE, _LARGEST_VARIANCE = 0.99, 1e5
