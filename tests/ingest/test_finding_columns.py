@@ -97,12 +97,12 @@ def test_square_library_names_items_as_its_sales_do(load):
     assert load(content, "stock").rows("item", "on_hand") == [("Mug", 4), ("Tee - Large", 5)]
 
 
-def test_toast_and_etsy_sell_by_name(load):
+def test_without_a_code_toast_sells_by_name_and_etsy_by_listing(load):
     toast = "Order Date,Item Id,SKU,Menu Item,Gross Price,Qty\n2024-01-15,5E+17,,Soup,8,2\n"
     assert load(toast).rows("item", "price") == [("Soup", 4)]
     etsy = "Sale Date,Item Name,Quantity,Listing ID,Variations,SKU\n"
     row = '2024-01-15,Fox,1,7,"Size:Large,Personalization:Ann",\n'
-    assert load(etsy + row).column("item") == ["Fox - Size:Large"]
+    assert load(etsy + row).column("item") == ["7 - Size:Large"]
 
 
 @pytest.mark.parametrize(

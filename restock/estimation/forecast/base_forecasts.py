@@ -99,7 +99,7 @@ def base_forecasts(
         "last days at all locations": level[3]
         * _last_days_of_item(panel, last_sold, last_exposure * level[3]),
         "promotions left in": level[3] * _lately_promoted(past, window),
-        "sales of the usual size": frequency[3] * size,
+        "sales of the usual size": level[100] * frequency[3] / (frequency[100] + TINY),
     }
     silence = Silence.of(past)
 

@@ -49,6 +49,7 @@ class Description:
     features: dict[str, Floats]
     """Each is free of units, and is shifted and scaled to lie near zero."""
     dispersion: Floats
+    sale: Floats
     level_variance: Floats
     shrinkage: Floats
     record: Floats
@@ -73,6 +74,7 @@ class Description:
         )
         return Window(
             dispersion=self.dispersion,
+            sale=self.sale,
             level_variance=self.level_variance,
             shrinkage=self.shrinkage,
             parameter_uncertainty=exposure / self.base.evidence,
@@ -133,6 +135,7 @@ def describe(panel: Panel, learnt: Shared, window: Ints, horizon: int) -> Descri
     notable = ((events > _NOTABLE_EVENT) & within).any(axis=1)
     best = (past.sold / np.maximum(past.exposure, past.bucket / 2)).max(axis=1)
     youth = 1 + (_RECORD_SALES / np.maximum(np.count_nonzero(past.sold, axis=1), 1)) ** 2
+    next_size = learnt.first_sales.next_size(past.size * panel.step, past.sales.sum(axis=1))
     relative_error = np.sqrt(level_variance + past.dispersion / usual)
     return Description(
         base=base,
@@ -141,6 +144,7 @@ def describe(panel: Panel, learnt: Shared, window: Ints, horizon: int) -> Descri
         window_exposure=coming,
         features={n: np.clip(x, -_FEATURE_BOUND, _FEATURE_BOUND) for n, x in features.items()},
         dispersion=past.dispersion,
+        sale=past.dispersion * next_size,
         level_variance=level_variance,
         shrinkage=np.minimum(_SHRINKAGE_SDS * relative_error, 1),
         drivers=drivers,

@@ -17,6 +17,7 @@ _FOLLOWED_YEARS = 0.5  # after a first sale
 _OPENING_DAYS = 28  # a first sale so soon after a location's sales begin is no news
 # With no past first sales, one is taken for a launch. That counts as this many of them.
 _DEFAULT, _DEFAULT_WEIGHT = _CHANCES / _CHANCES.sum(), 5
+_FEWEST_SERIES = 30  # to tell how far the sizes of first sales are chance
 _ROUNDS = 50  # of expectation and maximisation
 
 
@@ -24,6 +25,10 @@ _ROUNDS = 50  # of expectation and maximisation
 class FirstSales:
     weights: Floats
     """The share of first sales after which a series sold with each of the chances."""
+    log_size: float = 0.0
+    """The mean logarithm of the units in a sale."""
+    reversion: float = 0.0
+    """The share of the way from a first sale's log size to that mean by which later ones lie."""
 
     @classmethod
     def untrained(cls) -> "FirstSales":
@@ -44,7 +49,15 @@ class FirstSales:
         for _ in range(_ROUNDS):
             counts = weights * ((1 / (likelihood @ weights)) @ likelihood)
             weights = (counts + _DEFAULT_WEIGHT * _DEFAULT) / (len(sales) + _DEFAULT_WEIGHT)
-        return cls(weights)
+        return cls(weights, *_sizes(panel))
+
+    def next_size(self, size: Floats, sales: Floats) -> Floats:
+        """The factor by which a series' next sale should differ from its past ones of this `size`.
+
+        It is regression to the mean, which fades as `sales` add up. The size is in units.
+        """
+        pull = self.reversion / (self.reversion + (1 - self.reversion) * np.maximum(sales, 1))
+        return np.exp(pull * (self.log_size - np.log(size)) * (sales > 0))
 
     def wait(self, sales: Floats, periods: Floats) -> Floats:
         """The periods without a sale that must be added to a series' life to give its true rate.
@@ -58,6 +71,19 @@ class FirstSales:
         # The grid is coarse, so among many sales the wait is held to a few of their usual gaps.
         longest = np.where(later > 0, periods / np.maximum(later, 1) ** 2 * 100, np.inf)
         return np.clip(sales / chance - periods, 0, longest)
+
+
+def _sizes(panel: Panel) -> tuple[float, float]:
+    """`log_size` and `reversion`, from the first two sales of each series."""
+    selling = panel.demand > 0
+    rows = np.flatnonzero(selling.sum(axis=1) >= 2)
+    if len(rows) < _FEWEST_SERIES:
+        return 0.0, 0.0
+    first = selling[rows].argmax(axis=1)
+    second = (selling[rows] & (np.arange(panel.periods) > first[:, None])).argmax(axis=1)
+    logs = np.log(panel.demand[rows, [first, second]] * panel.step[rows])
+    slope = 1 - np.var(logs[1] - logs[0]) / 2 / (np.var(logs) + 1e-12)
+    return float(logs.mean()), float(1 - np.clip(slope, 0, 1))
 
 
 def _log_likelihood(sales: np.ndarray, periods: np.ndarray) -> Floats:

@@ -26,6 +26,8 @@ class Window(NamedTuple):
 
     dispersion: Floats
     """Variance ÷ mean of a period's demand, given its rate."""
+    sale: Floats
+    """The size of its next sale, in which the floor is counted."""
     level_variance: Floats
     """The squared relative error of a plain forecast, beyond what dispersion explains."""
     shrinkage: Floats
@@ -72,7 +74,7 @@ def levels(heads: Heads, window: Window) -> Floats:
 
 def mean(heads: Heads, window: Window, blend: Floats) -> Mean:
     """`blend` is the window's demand by the base forecasts, in their shares."""
-    floor = np.exp(heads.floor) * window.dispersion * window.reach
+    floor = np.exp(heads.floor) * window.sale * window.reach
     drift = _MOST_DRIFT * np.tanh(heads.drift * window.shrinkage)
     return Mean((blend + floor) * np.exp(drift * window.log_reach), floor, drift)
 
