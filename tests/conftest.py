@@ -170,3 +170,11 @@ def shop():
 @pytest.fixture
 def random():
     return np.random.default_rng(20240)
+
+
+@pytest.fixture(scope="module")
+def shared_shop():
+    """An empty shop, for tests that all look at one plan."""
+    opened = Shop()
+    yield opened
+    opened.con.close()

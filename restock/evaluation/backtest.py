@@ -44,9 +44,11 @@ class Backtest(NamedTuple):
     notices: Notices
 
 
-def run_backtest(inputs: PlanningInputs, on_origin: Callable[[int, int], None]) -> Backtest:
+def run_backtest(
+    inputs: PlanningInputs, on_origin: Callable[[int, int], None], nights: int
+) -> Backtest:
     """`on_origin` is told how many past nights are done, and of how many."""
-    sample, method = look_back(inputs), inputs.settings.method or "auto"
+    sample, method = look_back(inputs, nights), inputs.settings.method or "auto"
     window = inputs.lines.select((pl.col("lead_time_days") + pl.col("review_days")).median()).item()
     longest = max(window / inputs.timeline.calendar.days, 1)
     sample = replace(sample, panel=completed(sample.panel, longest))

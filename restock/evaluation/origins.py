@@ -24,7 +24,7 @@ from restock.planning.training import fit
 from restock.policies.network.chain import Chain
 
 _SERIES = 3000  # sampled: enough to know the achieved service to about a point
-_ORIGINS = 26
+ORIGINS = 26
 _SHORTEST_DAYS = 42  # frequent reviews get more origins, so as to span this much
 # Fitting is slow, and a model ages little. So it is fitted again only once the history has grown by
 # this factor. A nightly run retrains more often than its backtest does.
@@ -59,14 +59,14 @@ class ForecastOrigin(NamedTuple):
     model: Model
 
 
-def look_back(inputs: PlanningInputs) -> BacktestSample:
+def look_back(inputs: PlanningInputs, nights: int = ORIGINS) -> BacktestSample:
     """Choose the lines and the origins."""
     timeline, days = inputs.timeline, inputs.timeline.calendar.days
     lines = _in_whole_periods(inputs.sample(_SERIES), days)
     block = inputs.block(lines)
     spacing = int(lines["review_days"].mode().sort()[0] / days + 0.5)
     window = int(np.median(block.window))
-    count = max(_ORIGINS, int(_SHORTEST_DAYS / days / spacing))
+    count = max(nights, int(_SHORTEST_DAYS / days / spacing))
     last, earliest = timeline.periods - window, max(timeline.periods // 3, 2)
     starts = [start for start in range(last, -1, -spacing) if start >= earliest][:count][::-1]
     panel = block.history().panel

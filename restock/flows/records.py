@@ -7,10 +7,10 @@ from typing import Any
 
 from restock.planning.inputs.preparation import PlanningInputs, prepare
 from restock.settings import Settings
-from restock.warehouse import inputs, sites, vintages
+from restock.warehouse import inputs, queries, sites, vintages
 from restock.warehouse.queries import Connection
 
-# Small tables that a plan asks for more than once, and a backtest at every origin.
+# Tables of any size that a plan asks for more than once, and a backtest at every origin.
 _REMEMBERED = ("charges", "codes", "items", "series", "table", "traffic")
 
 
@@ -23,6 +23,7 @@ class StoredRecords:
 
     def __init__(self, con: Connection, as_of: date | None = None) -> None:
         self._con = con
+        self._answers: queries.Answers = {}
         self._sites = vintages.site_ids(con, vintages.vintage(con, as_of))
         vars(self).update({name: cache(getattr(self, name)) for name in _REMEMBERED})
 
@@ -34,7 +35,8 @@ class StoredRecords:
         return partial(self._by_site, name, getattr(inputs, name))
 
     def _by_site(self, name: str, read: Callable[..., Any], *args: Any, **keywords: Any) -> Any:
-        answer = read(self._con, *args, **keywords)
+        with queries.remembering(self._con, self._answers):
+            answer = read(self._con, *args, **keywords)
         return sites.placed(args[0] if name == "table" else name, answer, self._sites)
 
 

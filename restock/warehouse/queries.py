@@ -1,6 +1,6 @@
 """Running the package's SQL, with Polars frames going in and coming out."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Hashable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from functools import cache
 from importlib.resources import files
@@ -11,6 +11,11 @@ import polars as pl
 
 Connection = duckdb.DuckDBPyConnection
 Parameters = Mapping[str, object] | Sequence[object] | None
+Answers = dict[Hashable, Any]
+
+# A query takes milliseconds however little it reads, and a plan asks many of them several times.
+_answers: dict[int, Answers] = {}
+_REMEMBERED_ROWS, _KEYED_ROWS = 5000, 100  # of a result, and of a frame that its query reads
 
 
 @cache
@@ -23,17 +28,50 @@ def frame(
     con: Connection, query: str, parameters: Parameters = None, /, **tables: pl.DataFrame
 ) -> pl.DataFrame:
     """The result of a query, in which each keyword names a frame as a table."""
+    key, answers = _key("frame", query, parameters, tables), _answers.get(id(con), {})
+    if key in answers:
+        return answers[key]
     with _visible(con, tables):
-        return pl.DataFrame(con.sql(query, params=parameters).to_arrow_table())
+        rows = pl.DataFrame(con.sql(query, params=parameters).to_arrow_table())
+    if key and rows.height <= _REMEMBERED_ROWS:
+        answers[key] = rows
+    return rows
 
 
 def value(
     con: Connection, query: str, parameters: Parameters = None, /, **tables: pl.DataFrame
 ) -> Any:
     """The first value of a result, or None. For a change, the number of rows that it touched."""
+    key, answers = _key("value", query, parameters, tables), _answers.get(id(con), {})
+    if key in answers:
+        return answers[key]
     with _visible(con, tables):
         rows = con.execute(query, parameters).fetchall()
-    return rows[0][0] if rows else None
+    first = rows[0][0] if rows else None
+    if key:
+        answers[key] = first
+    return first
+
+
+@contextmanager
+def remembering(con: Connection, answers: Answers) -> Iterator[None]:
+    """Inside, `frame` and `value` reuse the small results in `answers`, and add theirs to it.
+
+    Only for reading what has not changed since `answers` was empty.
+    """
+    _answers[id(con)] = answers
+    try:
+        yield
+    finally:
+        del _answers[id(con)]
+
+
+def _key(
+    shape: str, query: str, parameters: Parameters, tables: Mapping[str, pl.DataFrame]
+) -> Hashable | None:
+    if not _answers or any(table.height > _KEYED_ROWS for table in tables.values()):
+        return None
+    return shape, query, repr(parameters), repr([table.rows() for table in tables.values()])
 
 
 @contextmanager

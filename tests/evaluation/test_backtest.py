@@ -1,3 +1,4 @@
+from dataclasses import replace
 from datetime import date
 
 import numpy as np
@@ -6,6 +7,7 @@ import pytest
 
 from restock.errors import InputError
 from restock.evaluation.origins import look_back, origins
+from restock.evaluation.replay import Replay
 from restock.flows.backtest import backtest
 from restock.flows.records import read_inputs
 from restock.settings import Settings
@@ -59,3 +61,30 @@ def test_growth_shows_the_textbook_rule_breaking_its_promise(shop, sales_of, ran
 def test_too_short_a_history_is_refused(shop, sales_of):
     with pytest.raises(InputError, match="too few to backtest"):
         backtest(shop(sales_of([3, 4, 5, 6])).con, Settings())
+
+
+@pytest.mark.slow
+def test_the_replay_keeps_to_the_depot_and_the_budget(shop, sales_of, random):
+    """Shops alone wait a week for their goods. Their depot waits four, and holds stock for that."""
+    sales = sales_of(random.poisson(30, (4, 30)), "1w", names=[*"ABCD"]).rename(
+        {"item": "location"}
+    )
+    items = {"item": ["tea"], "unit_cost": [1]}
+    chain = {
+        "location": [*"ABCD", "Depot"],
+        "supplied_by": ["Depot"] * 4 + [None],
+        "lead_time": ["1w"] * 4 + ["4w"],
+    }
+
+    def replayed(locations=None, **settings):
+        store = shop(sales.with_columns(item=pl.lit("tea")), items=items, locations=locations)
+        inputs = read_inputs(store.con, Settings.parse({"method": "moments", **settings}))
+        sample = look_back(inputs)
+        replay = Replay(sample := replace(sample, starts=sample.starts[-10:]), "moments", "nightly")
+        for origin in origins(sample):
+            replay.review(origin)
+        return replay.figures()
+
+    alone, linked, poor = replayed(), replayed(chain), replayed(chain, budget=30)
+    assert linked["stock"] > 1.1 * alone["stock"]
+    assert linked["fill_rate"] > 0.97 > 0.9 > poor["fill_rate"]

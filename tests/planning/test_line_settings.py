@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 from restock.errors import InputError
+from restock.planning.trace import Rule
 
 NAMES = ["A", "B", "C"]
 
@@ -62,3 +63,13 @@ def test_a_perishable_left_over_loses_its_cost_even_without_a_price(shop, steady
     items = {"item": ["A"], "perishable": [True], "unit_cost": [2]}
     advice = shop(steady, items=items).plan(shortage_cost=0.2, review="1d", method="textbook")
     assert advice["order_quantity"][0] == 9
+
+
+def test_no_more_sales_are_called_lost_than_were_expected_before_the_delivery(shop, steady):
+    store = shop(steady, stock={"item": NAMES, "on_hand": [0, 100, 900]})
+    store.plan(lead_time="3w", method="moments")
+    query = f"""
+        SELECT quantity - lag(quantity) OVER (PARTITION BY item_id ORDER BY position) AS change
+        FROM _store.traces QUALIFY rule = '{Rule.LOST_SALES.value}' ORDER BY item_id
+    """
+    assert store.sql(query)["change"].to_list() == pytest.approx([-210, -110], abs=2)

@@ -65,6 +65,8 @@ def test_a_series_begins_with_its_first_row(shop):
 def test_the_price_is_the_recent_one_if_there_is_one(shop):
     shop.load_all("sales", shop.sales(1, 9, price=2.0), shop.sales(200, 202, "A", price=3.0))
     assert shop.named(inputs.prices(shop.con), "item", "price") == [("A", 3), ("B", 2)]
+    then = inputs.prices(shop.con, shop.day(100))
+    assert shop.named(then, "item", "price") == [("A", 2), ("B", 2)]
 
 
 def test_later_availability_overrides_only_the_periods_it_lists(shop):

@@ -91,12 +91,7 @@ class Activity:
         if calendar.period == "day":
             weekly = _weekdays(sold, local_usual.sum(axis=0), weekday(days))
             local_usual *= np.exp(weekly[:, weekday(days)])
-        moving = {}
-        for occasion, kept in zip(self.occasions, self.kept.T, strict=True):
-            totals = local_sold[kept].sum(axis=0), local_usual[kept].sum(axis=0)
-            if (logs := moving_holiday(*totals, calendar, occasion)).any():
-                moving[occasion.name], (starts, _) = logs, profiles.reach_of(occasion, calendar)
-                local_usual[kept] *= np.exp(profiles.laid_out(logs, starts, np.arange(periods)))
+        moving = self._moving(local_sold, local_usual)
         usual = local_usual.sum(axis=0)
         if calendar.period == "day" and periods > _DATES_FROM_DAYS:
             holiday = fixed_dates(sold, usual, month_day(days))
@@ -104,6 +99,30 @@ class Activity:
         if periods * calendar.days >= YEAR + _OVERLAP_DAYS:
             yearly = _yearly(calendar, sold, usual * _trend(sold, usual, calendar.per_year))
         return Seasons(yearly, holiday, weekly, moving)
+
+    def _moving(self, sold: Floats, usual: Floats) -> dict[str, Floats]:
+        """The profile of each moving holiday that shows an effect, which is put into `usual`.
+
+        Two may have met in every year seen, as Lent and Ramadan can. The one that explains more
+        goes first, and leaves the other only the rest.
+        """
+
+        def fitted(index: int) -> tuple[Floats, Floats, float]:
+            occasion, kept = self.occasions[index], self.kept[:, index]
+            total, expected = sold[kept].sum(axis=0), usual[kept].sum(axis=0)
+            profile = moving_holiday(total, expected, self.calendar, occasion)
+            starts, _ = profiles.reach_of(occasion, self.calendar)
+            logs = profiles.laid_out(profile, starts, np.arange(sold.shape[2]))
+            return profile, logs, float((total * logs - expected * np.expm1(logs)).sum())
+
+        alone = [fitted(index) for index in range(len(self.occasions))]
+        moving: dict[str, Floats] = {}
+        for index in sorted(range(len(alone)), key=lambda index: -alone[index][2]):
+            profile, logs, _ = fitted(index) if moving else alone[index]
+            if profile.any():
+                moving[self.occasions[index].name] = profile
+                usual[self.kept[:, index]] *= np.exp(logs)
+        return moving
 
 
 def _slot_weights(calendar: Calendar, periods: Ints) -> Floats:

@@ -7,6 +7,8 @@ from restock.presentation.summaries.plan_summary import add_plan
 from restock.warehouse import database, retention
 from restock.warehouse.plan_digest import digest
 
+_PROOF_NIGHTS = 13  # a quarter of weekly orders: the demo is waited for
+
 
 def _open(work: Work, *, publish: bool = True) -> None:
     work.con = work.open_draft.enter_context(database.draft(work.config.db, publish=publish)).con
@@ -31,14 +33,21 @@ def _retrain(work: Work) -> None:
     work.summary.results.append(retrain(work.con, work.config.settings).message)
 
 
-def _backtest(work: Work, *, in_full: bool = True) -> None:
+def _backtest(work: Work) -> None:
     from restock.flows.backtest import backtest
     from restock.presentation.summaries.backtest_summary import add_backtest, headline
 
     result = backtest(work.con, work.config.settings, work.progress)
     work.summary.results.append(headline(result.comparison))
-    if in_full:
-        add_backtest(work.summary, result, work.config)
+    add_backtest(work.summary, result, work.config)
+
+
+def _prove(work: Work) -> None:
+    from restock.flows.backtest import backtest
+    from restock.presentation.summaries.backtest_summary import headline
+
+    result = backtest(work.con, work.config.settings, work.progress, _PROOF_NIGHTS)
+    work.summary.results.append(headline(result.comparison))
 
 
 def _prune(work: Work) -> None:
@@ -73,7 +82,7 @@ OPEN_SCRATCH = Step("open a scratch copy", partial(_open, publish=False))
 PLAN = Step("plan", _plan)
 RETRAIN = Step("retrain", _retrain)
 BACKTEST = Step("backtest", _backtest)
-PROOF = Step("backtest", partial(_backtest, in_full=False))
+PROOF = Step("backtest", _prove)
 PRUNE = Step("prune old runs", _prune)
 PUBLISH = Step("publish", _publish)
 REPORT = Step("write the report", _report)
