@@ -1,7 +1,9 @@
 """restock ordering week after week on real demand, from its own sales and stock counts alone.
 
 Each business starts from a year under a rule that sold out half the time. Unmet demand is lost. The
-same loop is then run told the true demand, and taking its sales for demand.
+same loop is then run told the true demand, and taking its sales for demand. A series that had
+not sold before restock took over gets no stock, and so never can; figures are given with and
+without those.
 
 Usage: RESTOCK_DATA=FOLDER python benchmarks/stockouts.py [CASE...]
 """
@@ -87,7 +89,7 @@ def old_rule(demand, case, year, review):
 
 
 def run_loop(shelves, series, dates, case, loop):
-    """The demand, sales and stock of the cycles that the scored orders serve."""
+    """The demand, sales and stock of the scored orders' cycles: of all series, and of the known."""
     review, start, known = 7 // case.days, shelves.now, 0
     lead_time = f"{case.lead_time * case.days}d"
     settings = Settings.parse({"lead_time": lead_time, "review": "7d", "unmet": "lost"})
@@ -120,7 +122,8 @@ def run_loop(shelves, series, dates, case, loop):
             shelves.trade(review)
     shelves.trade(case.lead_time)
     scored = slice(start + (FIRST_SCORED - 1) * review + case.lead_time, shelves.now)
-    return np.array([x[:, scored].mean() for x in (shelves.demand, shelves.sold, shelves.left)])
+    means = np.array([x[:, scored].mean(1) for x in (shelves.demand, shelves.sold, shelves.left)])
+    return means.sum(axis=1), means[:, shelves.sold[:, :start].any(axis=1)].sum(axis=1)
 
 
 def read_demand(case):
@@ -132,17 +135,18 @@ def read_demand(case):
 
 
 def main():
-    print("| Case | Loop | Fill rate | Stock |\n| --- | --- | --- | --- |")
+    print("| Case | Loop | Fill rate, stock | Of the series that had sold |")
     for name in sys.argv[1:] or CASES:
-        case, totals = CASES[name], np.zeros((len(LOOPS), 3))
+        case, totals = CASES[name], np.zeros((len(LOOPS), 2, 3))
         (series, dates, demand), review = read_demand(case), 7 // case.days
         for start in case.starts:
             span = slice(start - 52 * review, start + ORDERS * review + case.lead_time)
             shelves = old_rule(demand[:, span], case, 52 * review, review)
             totals += [run_loop(deepcopy(shelves), series, dates[span], case, x) for x in LOOPS]
-        for loop, (wanted, sold, left) in zip(LOOPS, totals, strict=True):
-            stock = left / totals[1, 2]
-            print(f"| {name} | {loop} | {sold / wanted:.1%} | {stock:.3f} |", flush=True)
+        for loop, (wanted, sold, left) in zip(LOOPS, totals.transpose(0, 2, 1), strict=True):
+            figures = zip(sold / wanted, left / totals[1, :, 2], strict=True)
+            cells = " | ".join(f"{fill:.1%}, {stock:.3f}" for fill, stock in figures)
+            print(f"| {name} | {loop} | {cells} |", flush=True)
 
 
 if __name__ == "__main__":

@@ -1,5 +1,6 @@
 """Fit a model to a history, and try it on windows that it has not seen."""
 
+import math
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -12,6 +13,7 @@ from restock.estimation.forecast.learning import Learner
 from restock.estimation.forecast.network import train
 from restock.estimation.forecast.samples import training_samples
 from restock.estimation.history.classes import CLASSES
+from restock.estimation.history.panel import Panel
 from restock.estimation.history.record import History
 from restock.estimation.model import RHYTHMIC, Choice, Estimator, Model, restored
 from restock.estimation.moments import Purchases
@@ -21,6 +23,7 @@ CANDIDATES: tuple[dict[str, float], ...] = (
     {"forecast": 0.5, "moments": 0.5},
     {"moments": 1.0},
 )
+_CENSORED_A_ROUND, _MOST_ROUNDS = 0.1, 3
 _TRIALS = 6
 _LESSER_EFFORT = 0.5  # for a model that is only tried out, or that serves few series
 _FEWEST_ITEMS = 8  # to split in two; with fewer, the latest windows of all are held out
@@ -56,8 +59,7 @@ def fit(
     """`window` and `target` are each series' periods to cover and its service level."""
     history = restore(history)
     learner = Learner.of(history.panel, len(categories))
-    if history.panel.in_stock is not None:
-        # Peaks are what sells out, so the patterns and the lost demand each depend on the other.
+    for _ in range(_rounds(history.panel)):
         history = restored(history, learner.at(history.panel.periods))
         learner = Learner.of(history.panel, len(categories))
     panel = history.panel
@@ -104,6 +106,15 @@ def fit(
         new += float((trial.chosen(model.choice) * trial.weight).sum())
         old += float((old_trial.chosen(incumbent.model.choice) * trial.weight).sum())
     return Trained(model, new / old if old > 0 else None)
+
+
+def _rounds(panel: Panel) -> int:
+    """Peaks are what sells out, so the patterns and the lost demand each depend on the other.
+
+    They are estimated in turn, the more often the more periods ran out.
+    """
+    share = panel.ran_out.sum() / max(panel.seen.sum(), 1)
+    return min(math.ceil(share / _CENSORED_A_ROUND), _MOST_ROUNDS)
 
 
 class _Trial:
