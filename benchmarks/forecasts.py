@@ -22,7 +22,7 @@ from restock.planning.blocks.targets import set_targets
 from restock.planning.tables import KEY
 from restock.planning.training import fit
 
-SAMPLE, TRAINING_ROWS = 500, 100_000
+SAMPLE, TRAINING_ROWS = 1000, 100_000
 RULES = ("textbook", "AutoETS", "LightGBM", "restock")
 TREES = {"objective": "quantile", "alpha": TARGET, "learning_rate": 0.07, "min_data_in_leaf": 150}
 

@@ -52,7 +52,7 @@ def fresh():
     rows = pl.read_parquet(data("fresh/sales.parquet"))
     discount = 1 - pl.col("price_ratio").replace(0, None)
     return {
-        "sales": rows.select("date", *_SERIES, (10 * pl.col("quantity")).round()),
+        "sales": rows.select("date", *_SERIES, (pl.col("quantity") * 10).round()),
         "promotions": promoted(rows, 1, discount, "promotion"),
     }
 
