@@ -177,7 +177,7 @@ def prepare(
         past=PastReader(timeline, shelves, stand_ins, known.overrides),
         known=known,
         lots=lots,
-        promotions=read_promotions(records, lines, timeline, stand_ins, notices),
+        promotions=read_promotions(records, lines, timeline, stand_ins, sold, notices),
     )
     note_history(records, timeline, inputs.lines, inputs.return_days, notices)
     return inputs

@@ -15,6 +15,7 @@ from restock.planning.tables import KEY
 UNNAMED_KIND = "promotion"
 # The rest count as unnamed: a column of campaign names would make a term of every promotion.
 _MOST_KINDS = 8
+_LEAST_SHARE = 0.05  # of a component's demand; a kit's promotion with less is lost in the noise
 _TERMS = ("start", "end", "kind", "discount", "uplift")
 _CATEGORY = pl.col("category").str.strip_chars().str.to_lowercase()
 GROUP = pl.struct(_CATEGORY, "location_id").hash().reinterpret(signed=True).alias("group")
@@ -51,9 +52,14 @@ class PromotionPlan:
 
 
 def read_promotions(
-    records: Records, lines: pl.DataFrame, timeline: Timeline, stand_ins: StandIns, notices: Notices
+    records: Records,
+    lines: pl.DataFrame,
+    timeline: Timeline,
+    stand_ins: StandIns,
+    sold: pl.DataFrame,
+    notices: Notices,
 ) -> PromotionPlan:
-    """Those known on the night. A backtest thus sees a promotion only as a plan."""
+    """Those known on the night, so a backtest sees them only as plans. `sold` is a year's sales."""
     rows = records.promotions(timeline.known_as_of).filter(pl.col("end") >= timeline.span[0])
     rows = stand_ins.successors.explode(rows)
     kind = pl.col("kind").str.strip_chars().str.to_lowercase().replace("", None)
@@ -84,13 +90,54 @@ def read_promotions(
         notices.add("promotion_category_unknown", rows=len(strays), category=strays["category"][0])
 
     rows = rows.with_columns(pl.col("discount").fill_null(0))
+    rows = _with_components(
+        rows.select("item_id", "category", "location_id", *_TERMS), lines, stand_ins, sold
+    )
     rows = rows.with_columns(pull=pull_of(rows["discount"].to_numpy(), rows["uplift"].to_numpy()))
-    rows = rows.select("item_id", "category", "location_id", *_TERMS, "pull")
     competitors = lines.group_by(GROUP).agg(others=pl.len() - 1)
     of_items = _offers(rows.filter(pl.col("item_id").is_not_null()), lines, competitors)
     competition = of_items.group_by("group", "start", "end").agg(pl.col("pull").sum())
     competition = competition.filter(pl.col("pull") > 0).sort("group", "start", "end")
     return PromotionPlan(rows, competitors, competition)
+
+
+def _with_components(
+    rows: pl.DataFrame, lines: pl.DataFrame, stand_ins: StandIns, sold: pl.DataFrame
+) -> pl.DataFrame:
+    """A kit's promotion is also one of its components, as strong as its share of their demand."""
+    if (kits := stand_ins.kits.shares).is_empty() or rows.is_empty():
+        return rows
+    sold = sold.group_by("item_id").agg(pl.col("quantity").sum())
+    used = stand_ins.explode(sold, "quantity").group_by(target_id="item_id")
+    shares = kits.join(sold, "item_id").join(used.agg(used=pl.col("quantity").sum()), "target_id")
+    shares = shares.select(
+        "item_id", "target_id", share=pl.col("quantity") * pl.col("factor") / pl.col("used")
+    )
+    members = lines.select("item_id", _CATEGORY).unique()
+    by_category = rows.filter(pl.col("item_id").is_null()).drop("item_id").join(members, "category")
+    parts = pl.concat([rows, by_category], how="diagonal").join(shares, "item_id")
+    # A component in the promoted category has that row already.
+    is_covered = (
+        pl.struct("target_id", "category").is_in(
+            members.select(pl.struct(target_id="item_id", category="category"))
+            .drop_nulls()
+            .to_series()
+            .implode()
+        )
+        & pl.col("category").is_not_null()
+    )
+    share = pl.col("share")
+    parts = (
+        parts.filter(~is_covered)
+        .group_by("target_id", "location_id", "start", "end", "kind")
+        .agg(
+            share.sum(),
+            discount=1 - ((1 - pl.col("discount")) ** share).product(),
+            uplift=pl.when(pl.col("uplift").count() > 0).then((pl.col("uplift") * share).sum()),
+        )
+    )
+    parts = parts.filter(share >= _LEAST_SHARE).drop("share").rename({"target_id": "item_id"})
+    return pl.concat([rows, parts.sort(pl.all())], how="diagonal_relaxed")
 
 
 def _offers(rows: pl.DataFrame, lines: pl.DataFrame, competitors: pl.DataFrame) -> pl.DataFrame:

@@ -103,3 +103,16 @@ def test_a_backtest_knows_a_promotions_plan_and_nothing_of_its_outcome(shop, sal
     levels, prices = levels_for_week_20(sales, plan)
     assert levels_for_week_20(changed, plan) == (levels, prices)
     assert max(levels_for_week_20(sales, plan.head(4))[0]) < 0.75 * min(levels)
+
+
+@pytest.mark.parametrize("scope", [{"item": ["latte"]}, {"category": ["Hot"]}])
+def test_a_kits_promotion_buys_its_components(shop, sales_of, scope):
+    """Lattes take three quarters of the milk, and will sell twice as well."""
+    sales = sales_of(np.repeat([[300], [100]], 20, axis=1), "1w", names=["latte", "milk"])
+    store = shop(
+        sales,
+        items={"item": ["latte", "milk"], "category": ["hot", "dairy"]},
+        components={"item": ["latte"], "component": ["milk"]},
+        promotions=scope | {"start": ["2022-05-23"], "end": ["2022-05-29"], "uplift": ["100%"]},
+    )
+    assert store.plan(lead_time="0d")["demand_mean"][1] == pytest.approx(700, rel=0.02)
