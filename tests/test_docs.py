@@ -86,6 +86,7 @@ def provide(path):
 
 
 @pytest.mark.parametrize("page", WALKTHROUGHS, ids=lambda page: page.stem)
+@pytest.mark.slow
 def test_a_reader_can_follow_the_console_examples(page, request, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     for program, *words in commands(page):
@@ -133,11 +134,13 @@ def test_commands_and_flags_named_in_the_text_exist(page):
         "transfers",
     ],
 )
+@pytest.mark.slow
 def test_the_demo_has_something_to_show_for_each_feature(demo, rows):
     with database.reader(demo / "restock.duckdb") as con:
         assert con.execute(f"FROM {rows}").fetchall()
 
 
+@pytest.mark.slow
 def test_the_demo_reads_every_row_and_writes_its_report(demo):
     with database.reader(demo / "restock.duckdb") as con:
         assert con.execute("FROM rejects").fetchall() == []
@@ -145,6 +148,7 @@ def test_the_demo_reads_every_row_and_writes_its_report(demo):
 
 
 @pytest.mark.parametrize("page", pages_with("pycon"))
+@pytest.mark.slow
 def test_python_examples_print_what_the_page_says(page, demo, monkeypatch):
     """They run in the demo's folder, and a page's blocks share their names."""
     monkeypatch.chdir(demo)
@@ -159,6 +163,7 @@ def test_python_examples_print_what_the_page_says(page, demo, monkeypatch):
 
 
 @pytest.mark.parametrize("page", pages_with("sql"))
+@pytest.mark.slow
 def test_sql_examples_run_on_the_demo(page, demo, monkeypatch):
     """Each page has a draft of its own, so an example may create a table."""
     monkeypatch.chdir(demo)

@@ -8,6 +8,8 @@ from restock.app.server import AppServer
 from restock.app.workspace import Workspace
 from restock.errors import InputError
 
+pytestmark = pytest.mark.slow
+
 ROWS = b"date,item,quantity\n2024-01-01,A,1\n"
 
 

@@ -9,6 +9,8 @@ from restock.flows import purchasing
 from restock.flows.launch import launch
 from restock.warehouse import database
 
+pytestmark = pytest.mark.slow
+
 LEAF = {"view": "orders", "supplier": "Leaf"}
 ORDERED = "SELECT item, quantity FROM purchase_orders ORDER BY item"
 

@@ -6,6 +6,8 @@ from datetime import date, timedelta
 import pytest
 import xlsxwriter
 
+pytestmark = pytest.mark.slow
+
 END = date.today() - timedelta(1)
 PLAIN = ("--method", "textbook")
 ORDERED = "SELECT order_quantity, on_order FROM recommendations"

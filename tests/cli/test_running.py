@@ -8,6 +8,8 @@ import pytest
 
 from restock.errors import InputError
 
+pytestmark = pytest.mark.slow
+
 # Spares fitting a model where the numbers do not matter.
 UNFITTED = ("--method", "textbook")
 

@@ -12,6 +12,8 @@ from restock.flows.backtest import backtest
 from restock.flows.records import read_inputs
 from restock.settings import Settings
 
+pytestmark = pytest.mark.slow
+
 
 def test_later_sales_and_returns_cannot_leak_into_a_past_night(shop, sales_of, random):
     sales = sales_of(6 * random.poisson(3, (6, 18)), "1w").with_columns(customer=pl.lit("ann"))
@@ -63,7 +65,6 @@ def test_too_short_a_history_is_refused(shop, sales_of):
         backtest(shop(sales_of([3, 4, 5, 6])).con, Settings())
 
 
-@pytest.mark.slow
 def test_the_replay_keeps_to_the_depot_and_the_budget(shop, sales_of, random):
     """Shops alone wait a week for their goods. Their depot waits four, and holds stock for that."""
     sales = sales_of(random.poisson(30, (4, 30)), "1w", names=[*"ABCD"]).rename(

@@ -2,11 +2,14 @@ from datetime import timedelta
 
 import numpy as np
 import polars as pl
+import pytest
 
 from restock.estimation import training
 from restock.estimation.forecast import heads
 from restock.flows.retrain import retrain
 from restock.settings import Settings
+
+pytestmark = pytest.mark.slow
 
 
 def up_to(sales, days):

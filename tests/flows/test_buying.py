@@ -9,6 +9,8 @@ from click.testing import CliRunner
 
 from restock.cli import restock
 
+pytestmark = pytest.mark.slow
+
 SUNDAY = date(2024, 6, 30)
 ITEMS = """item,supplier,unit_cost,pack_size,min_order,max_stock,active
 PACKED,Acme,2,12,,,

@@ -17,6 +17,8 @@ from restock.flows.export import Request, export
 from restock.settings import Config
 from restock.warehouse import database, inputs, results
 
+pytestmark = pytest.mark.slow
+
 ODD = "Nord A/S: 'fresh' [goods] and sundry supplies"
 LINES = [
     # item, location, supplier, supply, quantity, pack, reorder point, level, description

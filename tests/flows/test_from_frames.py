@@ -9,6 +9,8 @@ import pytest
 import restock
 from restock.errors import DataWarning
 
+pytestmark = pytest.mark.slow
+
 RATES = {"a": 10, "b": 3}
 
 

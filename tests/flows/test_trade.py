@@ -7,6 +7,8 @@ from restock.flows.plan import plan
 from restock.settings import Settings
 from restock.warehouse import database, loading, queries
 
+pytestmark = pytest.mark.slow
+
 TODAY = date(2024, 6, 30)
 SILENCE = {"Due": 24, "Expected": 3, "Overdue": 36, "Left": 150, "Forgotten": 420}
 

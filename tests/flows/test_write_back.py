@@ -13,6 +13,8 @@ from restock.flows.export import Request, export
 from restock.settings import Config
 from restock.warehouse import database, results
 
+pytestmark = pytest.mark.slow
+
 LINES = [
     # item, location, supplier, supply, pack, reorder point, level
     ("SLOW", "Depot", "Acme", "buy", 12.0, 6.0, 7.0),

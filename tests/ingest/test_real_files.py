@@ -2,6 +2,8 @@ import pytest
 
 from restock.ingest import expand
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.mark.parametrize(
     ("path", "kind", "rows", "fields"),

@@ -10,6 +10,8 @@ from restock.flows.records import read_inputs
 from restock.settings import Settings
 from restock.warehouse import loading
 
+pytestmark = pytest.mark.slow
+
 MONDAY = date(2022, 1, 3)
 
 

@@ -7,6 +7,8 @@ from scipy import stats
 
 from restock.estimation.forecast.demand import Forecast
 
+pytestmark = pytest.mark.slow
+
 
 def truly_covered(advice, mean):
     return stats.poisson.cdf(advice["order_up_to"].to_numpy(), mean).mean()

@@ -3,6 +3,8 @@ import polars as pl
 import pytest
 from scipy import stats
 
+pytestmark = pytest.mark.slow
+
 ITEMS = 1500
 
 

@@ -4,6 +4,8 @@ import numpy as np
 import polars as pl
 import pytest
 
+pytestmark = pytest.mark.slow
+
 STOCK = {"item": ["I00000"], "on_hand": [100]}
 
 

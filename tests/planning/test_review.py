@@ -4,6 +4,8 @@ import numpy as np
 import polars as pl
 import pytest
 
+pytestmark = pytest.mark.slow
+
 NAMES = [*"ABCDE", "PUMP"]
 PLAIN = {"method": "moments", "unmet": "backorder"}
 

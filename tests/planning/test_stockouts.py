@@ -7,6 +7,8 @@ import pytest
 from restock.flows.backtest import backtest
 from restock.settings import Settings
 
+pytestmark = pytest.mark.slow
+
 FIRST = date(2022, 1, 3)
 WEEK = {"lead_time": "0d", "review": "7d", "unmet": "backorder"}
 
@@ -116,7 +118,6 @@ def test_an_empty_shelf_is_a_broken_promise_but_no_drift(shop, sales_of, random)
     assert "drift" not in business.warnings()
 
 
-@pytest.mark.slow
 def test_the_backtest_scores_windows_that_ran_out_against_demand(shop, sales_of, table, random):
     demand = random.poisson(50, (20, 40))
     sold, out = (

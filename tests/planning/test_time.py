@@ -7,6 +7,8 @@ import pytest
 from restock.errors import InputError
 from restock.planning.inputs import preparation
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.mark.parametrize(
     ("every", "start", "period", "window_days"),

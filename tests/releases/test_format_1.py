@@ -16,6 +16,8 @@ from click.testing import CliRunner
 from restock.cli import restock as command_line
 from restock.warehouse import database, formats
 
+pytestmark = pytest.mark.slow
+
 HERE = Path(__file__).parent
 SHOWN = json.loads(lzma.decompress((HERE / "format-1.json.xz").read_bytes()))
 ADVICE = [

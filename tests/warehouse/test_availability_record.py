@@ -2,8 +2,11 @@ from datetime import timedelta
 
 import numpy as np
 import polars as pl
+import pytest
 
 from restock.warehouse import inputs, loading, retention
+
+pytestmark = pytest.mark.slow
 
 
 def counts(shop, item, first, values):

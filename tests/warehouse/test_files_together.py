@@ -7,6 +7,8 @@ from restock.errors import InputError
 from restock.settings import LoadOptions, ReadOptions
 from restock.warehouse import inputs, loading, vintages
 
+pytestmark = pytest.mark.slow
+
 TONIGHT = vintages.Vintage()
 
 

@@ -11,6 +11,8 @@ import pytest
 from restock.errors import InputError
 from restock.warehouse import connections, database, formats
 
+pytestmark = pytest.mark.slow
+
 EVERY_VIEW = """
 import sys, duckdb
 con = duckdb.connect()

@@ -9,6 +9,8 @@ from restock.errors import InputError
 from restock.ingest import Query
 from restock.warehouse import inputs, loading
 
+pytestmark = pytest.mark.slow
+
 STAMPED = "date,item,quantity\n"
 
 

@@ -3,6 +3,8 @@ import pytest
 
 from restock.warehouse import inputs, loading
 
+pytestmark = pytest.mark.slow
+
 ORDERS = "item,quantity,order,ordered_on,received_on\n"
 OLD = "A,5,P1,2024-01-02,\n"
 

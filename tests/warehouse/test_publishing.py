@@ -16,6 +16,8 @@ import pytest
 from restock.errors import BusyError, InputError
 from restock.warehouse import database
 
+pytestmark = pytest.mark.slow
+
 posix = pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals, locks or permissions")
 PAUSE = "print('ready', flush=True); sys.stdin.readline()"
 DRAFT = """

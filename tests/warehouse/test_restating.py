@@ -13,6 +13,8 @@ from restock.ingest import Query
 from restock.warehouse import inputs, loading, queries
 from restock.warehouse.loading import origins, summaries
 
+pytestmark = pytest.mark.slow
+
 
 def day_of(shop, day, hours=False):
     """Two orders of 3 for each of four items."""

@@ -3,6 +3,8 @@ import pytest
 from restock.errors import InputError
 from restock.warehouse import inputs, loading, retention
 
+pytestmark = pytest.mark.slow
+
 KEPT = ("stock", "orders", "items", "replaced_sales", "availability", "notes", "rejects")
 
 

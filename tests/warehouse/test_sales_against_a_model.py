@@ -11,6 +11,8 @@ from restock.errors import InputError
 from restock.warehouse import inputs, loading, queries
 from restock.warehouse.loading import buckets, staging, summaries
 
+pytestmark = pytest.mark.slow
+
 
 def random_file(shop, chance, truth):
     first = chance.randint(1, 12)

@@ -3,6 +3,8 @@ import pytest
 from restock.errors import InputError
 from restock.warehouse import inputs, loading
 
+pytestmark = pytest.mark.slow
+
 STOCK = "item,location,on_hand\n"
 ORDERS = "item,quantity,order,ordered_on,received_on\n"
 

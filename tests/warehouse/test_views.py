@@ -10,6 +10,8 @@ from restock.settings import Settings
 from restock.warehouse import database, loading, queries
 from restock.warehouse.purchasing import advice
 
+pytestmark = pytest.mark.slow
+
 CODED = """
     SELECT table_name, column_name FROM duckdb_columns()
     WHERE schema_name = 'main' AND NOT internal AND data_type = 'VARCHAR'

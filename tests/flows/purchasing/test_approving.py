@@ -10,6 +10,8 @@ from click.testing import CliRunner
 
 from restock.cli import restock
 
+pytestmark = pytest.mark.slow
+
 SUNDAY = date(2024, 6, 30)
 PLAIN = ("--method", "moments")
 

@@ -15,6 +15,8 @@ from restock.flows.service.notifying import send, unreachable
 from restock.settings import Config
 from restock.settings.service import Notify
 
+pytestmark = pytest.mark.slow
+
 SUBJECT, BODY = "restock run failed", "Thé <b> & {{body}}"
 
 

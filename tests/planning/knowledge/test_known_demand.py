@@ -9,6 +9,8 @@ from restock import recommend
 from restock.flows.backtest import backtest
 from restock.settings import Settings
 
+pytestmark = pytest.mark.slow
+
 
 def override(day, first, last, quantity, **more):
     return {

@@ -9,6 +9,8 @@ from restock.errors import InputError
 from restock.policies.ordering.working_days import WorkingDays
 from restock.settings import Settings
 
+pytestmark = pytest.mark.slow
+
 
 def empty(*items):
     return {"item": list(items), "on_hand": 0}

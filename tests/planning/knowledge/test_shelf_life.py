@@ -5,6 +5,8 @@ import pytest
 from restock.flows.backtest import backtest
 from restock.settings import Settings
 
+pytestmark = pytest.mark.slow
+
 DAILY = {"lead_time": "1d", "review": "1d"}
 
 

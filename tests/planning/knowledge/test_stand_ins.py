@@ -2,6 +2,8 @@
 
 import pytest
 
+pytestmark = pytest.mark.slow
+
 DEPOT = {"location": ["Depot", "East"], "supplied_by": [None, "Depot"]}
 
 

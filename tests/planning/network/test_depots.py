@@ -7,6 +7,8 @@ from scipy import stats
 
 from restock.errors import InputError
 
+pytestmark = pytest.mark.slow
+
 PLACES = ("Depot", "A", "B", "C")
 STOCK = {
     "plain": (400, 40, 40, 80),

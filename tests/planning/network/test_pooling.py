@@ -12,6 +12,8 @@ from restock.flows.backtest import backtest
 from restock.settings import Settings
 from restock.warehouse import database
 
+pytestmark = pytest.mark.slow
+
 SHOPS = [f"S{number}" for number in range(9)]
 
 

@@ -6,6 +6,8 @@ from restock.policies.nightly.levels import set_levels
 from restock.policies.nightly.projection import ScheduledReceipts
 from restock.policies.nightly.stock_projection import StockProjection
 
+pytestmark = pytest.mark.slow
+
 
 def due(series, quantity, times, in_sequence=True):
     times = np.array(times, float).reshape(-1, 1)

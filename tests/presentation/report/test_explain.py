@@ -4,6 +4,8 @@ import re
 
 import pytest
 
+pytestmark = pytest.mark.slow
+
 
 def sums(text):
     """What the printed steps of each sum come to, beside the total that is printed."""

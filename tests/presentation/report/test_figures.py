@@ -9,6 +9,8 @@ from restock.flows import report
 from restock.presentation.report import assembly
 from restock.presentation.report.charts.stock_chart import follow
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture(params=["shop", "chain"])
 def business(request):

@@ -4,6 +4,8 @@ import pytest
 
 from restock.flows import report
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.mark.parametrize(
     "output", ["restock.duckdb", "restock.duckdb.wal", "sales.csv", "mine.html", "no/folder.html"]

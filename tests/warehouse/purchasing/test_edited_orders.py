@@ -7,6 +7,8 @@ from restock.errors import InputError
 from restock.settings import ReadOptions
 from restock.warehouse.purchasing import advice, breaches, edited_files
 
+pytestmark = pytest.mark.slow
+
 ITEMS = """item,supplier,unit_cost,pack_size,min_order,supplier_item
 A,Acme,2,12,24,X-1
 A,Acme,1.5,12,480,X-1

@@ -5,6 +5,8 @@ import pytest
 from restock.warehouse import inputs, loading
 from restock.warehouse.purchasing import receiving
 
+pytestmark = pytest.mark.slow
+
 OPEN = [("PO-00001", "A", 300)]
 
 

@@ -5,6 +5,8 @@ from restock.errors import InputError
 from restock.warehouse import inputs, loading
 from restock.warehouse.purchasing import orders, receiving
 
+pytestmark = pytest.mark.slow
+
 ORDERS = "item,quantity,order,ordered_on,received_on\n"
 STATE = "SELECT item, received, cancelled, outstanding, status FROM purchase_orders"
 
