@@ -151,3 +151,9 @@ def test_a_sale_dated_ahead_does_not_move_the_last_day(shop):
     report = shop.load("sales", pl.DataFrame({"date": days, "item": "A", "quantity": 30}))
     assert (report.added, report.warnings) == (31, [])
     assert vintages.last_sales_date(shop.con) == days[-2]
+
+
+def test_a_component_without_a_quantity_among_others_with_one_is_warned_of(shop):
+    assert not shop.load("components", "item,component\nA,B\n").warnings
+    (warning,) = shop.load("components", "item,component,quantity\nA,B,0.2\nA,C,\n").warnings
+    assert "count as 1" in str(warning)

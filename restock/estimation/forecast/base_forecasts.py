@@ -23,7 +23,9 @@ DEFAULT_WEIGHTS = {
     "level 100": 6,
     "level that stands out": 60,
     "last days": 1,
+    "big orders damped": 6,
     "all locations": 3,
+    "sales of the usual size": 4,
     "last days at all locations": 1,
     "promotions left in": 1,
     "trend": 4,
@@ -50,7 +52,7 @@ class BaseForecasts:
 
     rates: dict[str, Floats]
     """In the order of `DEFAULT_WEIGHTS`: a column for each future bucket, or one for them all."""
-    frequency: Floats
+    frequency: ByHalfLife
     """Periods with a sale, per unit of exposure."""
     silence: Silence
     smooth: Floats
@@ -92,10 +94,12 @@ def base_forecasts(
     flat = {f"level {half_life}": each for half_life, each in level.items()} | {
         "level that stands out": _standing_out(level, sampling),
         "last days": (last_sold + _STEADYING * level[1]) / (last_exposure + _STEADYING),
+        "big orders damped": rooted[3] * level[26] / (rooted[26] + TINY),
         "all locations": level[26] * item_level[1] / item_level[26],
         "last days at all locations": level[3]
         * _last_days_of_item(panel, last_sold, last_exposure * level[3]),
         "promotions left in": level[3] * _lately_promoted(past, window),
+        "sales of the usual size": level[100] * frequency[3] / (frequency[100] + TINY),
     }
     silence = Silence.of(past)
 
@@ -114,7 +118,7 @@ def base_forecasts(
     }
     return BaseForecasts(
         rates={name: rates[name] for name in DEFAULT_WEIGHTS},
-        frequency=frequency[8],
+        frequency=frequency,
         silence=silence,
         smooth=rooted[8],
         evidence=np.minimum(_named(weight)[26], past.course.since_step),

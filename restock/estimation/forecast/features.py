@@ -175,7 +175,7 @@ def _residuals(past: Exposed, base: BaseForecasts) -> dict[str, Floats]:
 def _life(past: Exposed, base: BaseForecasts) -> dict[str, Floats]:
     """How active a series is, and how surprising its silence."""
     return {
-        "frequency": np.log(base.frequency * past.bucket + 0.02) / 2,
+        "frequency": np.log(base.frequency[8] * past.bucket + 0.02) / 2,
         "sales": np.log(past.sales.sum(axis=1) + 0.5) / 2 - 1.5,
         "silence": np.log1p(base.silence.buckets) - 1,
         "missed sales": np.log1p(base.silence.missed) - 0.5,

@@ -13,6 +13,11 @@ def store(con: Connection, command: Command, entry: PendingLoad, rows: pl.DataFr
     """Store the file's rows. The first file of a command takes the place of its source's rows."""
     report = entry.report
     if report.kind == "components":
+        if 0 < (empty := rows["quantity"].null_count()) < rows.height:
+            entry.warn(
+                "reading",
+                f"{report.name}: components with no quantity ({empty:,}) count as 1 in each kit.",
+            )
         rows = rows.with_columns(pl.col("quantity").fill_null(1))
     if report.kind == "overrides":
         # The same figure twice is one figure, whereas two equal order lines are two lines.
