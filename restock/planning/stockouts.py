@@ -49,7 +49,7 @@ def note_stockouts(lines: pl.DataFrame, notices: Notices) -> None:
         lost=lost.sum(),
         lost_share=lost.sum() / (lost + pl.col("sold_units")).sum(),
     ).row(0, named=True)
-    if totals["lines"]:
+    if round(totals["lost"]):
         notices.add("lost_sales", **totals)
     warnings = {
         "mostly_sold_out": pl.col("mostly_sold_out") & ~pl.col("fell_silent"),

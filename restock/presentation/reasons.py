@@ -107,6 +107,10 @@ def _verdict() -> pl.Expr:
     )  # fmt: skip
 
 
+def _in_few_digits(level: pl.Expr) -> pl.Expr:
+    return pl.when(level < 100).then(level.round_sig_figs(3)).otherwise(level.round())
+
+
 def _demand() -> pl.Expr:
     mean, review = pl.col("demand_mean"), pl.min_horizontal("review_days", "shelf_life")
     span = (
@@ -115,7 +119,7 @@ def _demand() -> pl.Expr:
         .otherwise(pl.format("the next {}", days(pl.col("ready_days") + review)))
     )
     for_service = pl.col("base_stock") - pl.col("display_stock")
-    busy = pl.format(", up to {} in a busy spell", number(for_service))
+    busy = pl.format(", up to {} in a busy spell", number(_in_few_digits(for_service)))
     busy = pl.when(for_service > about(mean)).then(busy).otherwise(pl.lit(""))
     served = pl.col("supplied_lines")
     through = pl.format(" through it and the {} location{} it supplies", served, plural(served))

@@ -95,6 +95,13 @@ def test_the_window_starts_today_if_only_closed_days_have_passed(shop, sold, ran
     assert [(night.timeline.start - saturday).days for night in starts] == [0, 1, 2, 0]
 
 
+def test_a_count_on_a_closed_day_is_its_closing_stock(shop, sold, random):
+    sunday = MONDAY + timedelta(139)
+    store = shop(sold(on_weekdays(random, 20, 3)), stock=empty_shelves(3) | {"date": sunday})
+    starts = [read_inputs(store.con, Settings(), sunday + timedelta(n)) for n in (0, 1, 30)]
+    assert [(night.timeline.start - sunday).days for night in starts] == [0, 1, 1]
+
+
 def test_a_marked_order_is_not_topped_up_the_same_night(shop, sold, random):
     store = shop(sold(random.poisson(10, (1, 300))), stock={"item": ["I00000"], "on_hand": [100]})
     distribution = "14d:0.8,28d:0.2"

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from restock.estimation.distributions.base import Flags, Floats
+from restock.estimation.distributions.base import Flags, Floats, Ints
 from restock.estimation.history.panel import Panel
 
 _RECENT_PERIODS = {"day": 28, "week": 8, "month": 4}
@@ -14,6 +14,7 @@ _SHORTEST_SILENCE_DAYS = 7  # anything less is an ordinary stock-out
 _LONGEST_SILENCE_DAYS = 365  # after this, an item that was not reordered is taken to be withdrawn
 _LIFE_DAYS = 91  # before a silence, over which the item's usual frequency of sales is taken
 _FEWEST_PERIODS = 6
+_SAME_SILENCE = 0.8  # of this year's, since a season may have ended a little later last year
 
 
 class Losses(NamedTuple):
@@ -62,7 +63,7 @@ def nearly_always_out(panel: Panel) -> Flags:
 
 
 def fell_silent(panel: Panel, asked: Flags) -> Flags:
-    """Which of the `asked` series stopped selling more abruptly than their own rate explains."""
+    """The `asked` series that stopped selling more abruptly than their rate or season explains."""
     silent, calendar = np.zeros(len(panel), bool), panel.calendar
     rows = np.flatnonzero(asked)
     selling, age = panel.demand[rows, ::-1] > 0, np.arange(panel.periods)
@@ -73,5 +74,13 @@ def fell_silent(panel: Panel, asked: Flags) -> Flags:
     sales, periods = ((life & table).sum(axis=1) for table in (selling, panel.seen[rows, ::-1]))
     days = since[:, 0] * calendar.days
     is_abrupt = (1 - sales / (periods + 1)) ** silence < _SURPRISING
-    silent[rows] = is_abrupt & (days >= _SHORTEST_SILENCE_DAYS) & (days <= _LONGEST_SILENCE_DAYS)
+    silent[rows] = is_abrupt & ~_is_yearly(selling, since, calendar.per_year)
+    silent[rows] &= (days >= _SHORTEST_SILENCE_DAYS) & (days <= _LONGEST_SILENCE_DAYS)
     return silent
+
+
+def _is_yearly(selling: Flags, since: Ints, year: int) -> Flags:
+    """Whether a series that sold earlier fell as silent a year before. Columns go back in time."""
+    age = np.arange(selling.shape[1]) - year
+    then = (selling & (age >= 0) & (age < since * _SAME_SILENCE)).any(axis=1)
+    return ~then & (selling & (age >= since * _SAME_SILENCE)).any(axis=1)

@@ -112,8 +112,8 @@ def prepare(
 
     Without `foresight`, the overrides and customer orders that lie ahead are left out.
     """
-    notices = Notices()
-    timeline = read_timeline(records, settings, notices, today or date.today())
+    notices, today = Notices(), today or date.today()
+    timeline = read_timeline(records, settings, notices, today)
     as_of = timeline.known_as_of
     if not records.is_night_kept(as_of):
         notices.add("night_not_kept")
@@ -121,7 +121,7 @@ def prepare(
     stand_ins, closures = StandIns.read(records, as_of), Closures.read(records, as_of)
     stock = stand_ins.in_stock(records.stock(as_of))
     orders = stand_ins.in_orders(records.orders(as_of))
-    timeline = from_the_count(timeline, stock, notices)
+    timeline = from_the_count(timeline, stock, today, notices)
     shelves, routes = Shelves(records, timeline, orders), Routes.read(records, as_of, notices)
     purchases = closures.in_working_days(orders.filter(~routes.is_transfer))
     deliveries = lead_times.learn(purchases, timeline)

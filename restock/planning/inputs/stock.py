@@ -41,12 +41,14 @@ def with_stock(lines: pl.DataFrame, stock: pl.DataFrame | None, notices: Notices
     return lines
 
 
-def from_the_count(timeline: Timeline, stock: pl.DataFrame | None, notices: Notices) -> Timeline:
+def from_the_count(
+    timeline: Timeline, stock: pl.DataFrame | None, today: date, notices: Notices
+) -> Timeline:
     """A stock count later than the sales starts the window; a much earlier one gets a warning."""
     if stock is None:
         return timeline
     if not len(dates := stock["date"].drop_nulls().sort()):
-        if not timeline.is_history and (date.today() - timeline.start).days > _LATE_DAYS:
+        if not timeline.is_history and (today - timeline.start).days > _LATE_DAYS:
             notices.add("undated_stock", start=timeline.start)
         return timeline
     counted_on, period = dates[-1], timeline.calendar.days
@@ -62,7 +64,12 @@ def from_the_count(timeline: Timeline, stock: pl.DataFrame | None, notices: Noti
             sold_until=sold_until,
             hint=notice("week_ending_hint") if week_ending else None,
         )
-    if timeline.is_history or counted_on == timeline.start:
+    if timeline.is_history:
+        return timeline
+    # A count on a day without trade is also that day's closing stock.
+    if counted_on < today and 0 <= (counted_on - timeline.start).days < timeline.days_shut:
+        return replace(timeline, start=counted_on + timedelta(1))
+    if counted_on == timeline.start:
         return timeline
     # Within an incomplete last period, the count tells how far its sales have come.
     unfinished = timeline.as_of < counted_on <= timeline.until and timeline.gap > 0

@@ -31,7 +31,7 @@ def garden(days, shared_shop):
         "stepped": np.where(time.ahead > -63, 36, 12),
         "gone": np.where(time.ahead < -420, 5, 0),
     }
-    stock = {"item": ["baubles", "gone", "salt"], "on_hand": [700, 300, 0]}
+    stock = {"item": ["baubles", "gone", "salt", "eggs"], "on_hand": [700, 300, 0, 0]}
     shared_shop.load(time.sales(rates), stock=stock)
     advice = shared_shop.plan(lead_time="3w", review="3w", horizon="52w")
     true = {item: rate[time.between(1, WINDOW)].sum() for item, rate in rates.items()}
@@ -64,6 +64,10 @@ def test_a_season_seen_once_is_flagged_and_has_a_wider_spread(garden):
 
 def test_nothing_is_ordered_to_land_after_its_season(garden):
     assert garden[1]["salt"]["order_quantity"] <= 5
+
+
+def test_an_empty_shelf_out_of_season_is_not_taken_for_sold_out(garden):
+    assert "sold_out" not in garden[1]["eggs"]["flags"]
 
 
 def test_stock_that_waits_for_its_season_is_not_dead(garden):
