@@ -28,10 +28,10 @@ def answers(workspace: Workspace, given: Row) -> Row:
     """Each answer as the file has it, and the `other_target` if one stands in for service_level."""
     text = editing.read_text(workspace.settings_file)
     found = {name: editing.value_of(text, key) for name, key in _KEYS.items()}
-    rivals = [name for name in TARGETS[1:] if editing.value_of(text, name) is not None]
+    others = [name for name in TARGETS[1:] if editing.value_of(text, name) is not None]
     return {
         "values": {name: "" if value is None else str(value) for name, value in found.items()},
-        "other_target": next(iter(rivals), None),
+        "other_target": next(iter(others), None),
     }
 
 

@@ -6,9 +6,9 @@ import numpy as np
 import polars as pl
 
 from restock.demo import buyer, chain
+from restock.demo.books import Books
 from restock.demo.chain import DEPOT, SHOPS, SUPPLIERS, TRADE_CUSTOMERS
 from restock.demo.demand import Array, discounts
-from restock.demo.trading import Trading
 
 SHOP_NAMES = [shop.name for shop in SHOPS]
 
@@ -17,7 +17,7 @@ def generate(last_day: date, days: int = 730, seed: int = 7) -> dict[str, pl.Dat
     """One table per kind of input. The same arguments give the same tables."""
     rng = np.random.default_rng(seed)
     dates = pl.date_range(last_day - timedelta(days - 1), last_day, eager=True)
-    books = Trading(chain.catalogue(), dates, rng)
+    books = Books(chain.catalogue(), dates, rng)
     return {
         "sales": _sales(books, rng),
         "stock": _stock(books),
@@ -37,7 +37,7 @@ def generate(last_day: date, days: int = 730, seed: int = 7) -> dict[str, pl.Dat
     }
 
 
-def _cells(books: Trading, values: Array, name: str, labels: list[str]) -> pl.DataFrame:
+def _cells(books: Books, values: Array, name: str, labels: list[str]) -> pl.DataFrame:
     """A row for each cell of a day × label × item array that is not zero."""
     day, label, item = values.nonzero()
     prices = books.goods["price"].to_numpy() * (1 - discounts(books.goods, books.dates))
@@ -52,7 +52,7 @@ def _cells(books: Trading, values: Array, name: str, labels: list[str]) -> pl.Da
     )
 
 
-def _as_rung_up(books: Trading, rng: np.random.Generator) -> Array:
+def _as_rung_up(books: Books, rng: np.random.Generator) -> Array:
     """The shops' sales, with gift boxes in place of their parts, and oats under their old code."""
     sales, column = books.shop_sales.copy(), books.goods["item"].to_list().index
     parts = [column(part) for part in buyer.KIT_PARTS]
@@ -66,7 +66,7 @@ def _as_rung_up(books: Trading, rng: np.random.Generator) -> Array:
     return sales
 
 
-def _sales(books: Trading, rng: np.random.Generator) -> pl.DataFrame:
+def _sales(books: Books, rng: np.random.Generator) -> pl.DataFrame:
     """The tills' daily totals, the depot's invoice lines, and its credit notes."""
     tills = _cells(books, _as_rung_up(books, rng), "location", SHOP_NAMES)
     customers = [customer.name for customer in TRADE_CUSTOMERS]
@@ -88,7 +88,7 @@ def _sales(books: Trading, rng: np.random.Generator) -> pl.DataFrame:
     return sales.sort("date", maintain_order=True)
 
 
-def _stock(books: Trading) -> pl.DataFrame:
+def _stock(books: Books) -> pl.DataFrame:
     counts = np.vstack([books.depot_stock, books.shop_stock]).round(3)
     places = pl.DataFrame({"location": [DEPOT, *SHOP_NAMES]})
     short_dated = pl.when(item="DL-305", location="Station").then(books.dates[-1] + timedelta(2))
@@ -101,7 +101,7 @@ def _stock(books: Trading) -> pl.DataFrame:
     )
 
 
-def _orders(books: Trading) -> pl.DataFrame:
+def _orders(books: Books) -> pl.DataFrame:
     def on(day: int) -> date:
         return books.dates[0] + timedelta(day)
 
@@ -135,7 +135,7 @@ def _items(goods: pl.DataFrame) -> pl.DataFrame:
     ).drop("rate", "peak_month", "swing", "trait")
 
 
-def _availability(books: Trading) -> pl.DataFrame:
+def _availability(books: Books) -> pl.DataFrame:
     ran_out = np.concatenate([books.depot_ran_out[:, None], books.shop_ran_out], axis=1)
     cells = _cells(books, ran_out.astype(float), "location", [DEPOT, *SHOP_NAMES])
     return cells.select("date", "location", "item", in_stock=False)

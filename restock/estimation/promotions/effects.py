@@ -13,7 +13,7 @@ from restock.estimation.distributions.base import Floats, Ints
 from restock.estimation.history.classes import in_buckets
 from restock.estimation.promotions import regressors as term
 from restock.estimation.promotions.regressors import Regressors
-from restock.estimation.promotions.shrinkage import Evidence, Posterior, Tier, shrink
+from restock.estimation.promotions.shrinkage import Grouping, Information, Posterior, shrink
 
 TINY = 1e-9
 BLOCK_BUCKETS = 8  # longer blocks hold more ordinary weeks, but also more drift
@@ -132,7 +132,7 @@ class Regression:
         total = in_buckets(weight, self.block)[:, None]
         return sums.reshape(*weighted.shape[:2], -1) / (total + TINY), total
 
-    def evidence(self, fit: Fit, deviation: Floats) -> Evidence:
+    def evidence(self, fit: Fit, deviation: Floats) -> Information:
         """For deviations from a prior mean, given a `fit` at this `deviation` from it."""
         means, _ = self.block_means(fit.ordinary)
         centred = self.known.values - self.by_period(means)
@@ -140,7 +140,7 @@ class Regression:
         information = information / fit.dispersion[:, None, None]
         slope = (centred @ (fit.adjusted - fit.ordinary)[..., None])[..., 0]
         score = slope / fit.dispersion[:, None] + np.einsum("ijk,ik->ij", information, deviation)
-        return Evidence(information, score)
+        return Information(information, score)
 
 
 class Learnt(NamedTuple):
@@ -156,8 +156,8 @@ def learn(regression: Regression, effects: Effects, category: Ints) -> Learnt:
     for _ in range(_ROUNDS):
         fit = regression.fit(prior + deviation)
         tiers = (
-            Tier(np.diag(effects.location_variance), regression.item, fit.overlap),
-            Tier(np.diag(effects.item_variance) + effects.covariance[group[first]]),
+            Grouping(np.diag(effects.location_variance), regression.item, fit.overlap),
+            Grouping(np.diag(effects.item_variance) + effects.covariance[group[first]]),
         )
         series, items = shrink(regression.evidence(fit, deviation), tiers)
         step = series.mean - deviation

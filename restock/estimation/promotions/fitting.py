@@ -17,7 +17,7 @@ from restock.estimation.promotions.effects import (
     learn,
     log_factor,
 )
-from restock.estimation.promotions.shrinkage import Tier, shrink
+from restock.estimation.promotions.shrinkage import Grouping, shrink
 
 _CELLS = 60_000  # of series and period in the regression; more would hardly narrow its intervals
 _MOST_ROUNDS, _SETTLED = 6, 0.02
@@ -48,10 +48,10 @@ def fit_effects(regression: Regression, category: Ints, categories: int) -> Effe
     variance = dict(defaults)
     for _ in range(_VARIANCE_ROUNDS):
         tiers = (
-            Tier(np.diag(variance["location"]), regression.item, fit.overlap),
-            Tier(np.diag(variance["item"]), group),
-            Tier(np.diag(variance["category"]) * (1 if categories else TINY), 0 * groups),
-            Tier(np.diag(prior)),
+            Grouping(np.diag(variance["location"]), regression.item, fit.overlap),
+            Grouping(np.diag(variance["item"]), group),
+            Grouping(np.diag(variance["category"]) * (1 if categories else TINY), 0 * groups),
+            Grouping(np.diag(prior)),
         )
         *found, whole = shrink(evidence, tiers)
         for tier, posterior in zip(("location", "item", "category"), found, strict=True):

@@ -8,14 +8,14 @@ import numpy as np
 from restock.estimation.distributions.base import Floats, Ints
 
 
-class Evidence(NamedTuple):
+class Information(NamedTuple):
     """For each unit, a normal log-likelihood of its effects b: score·b − b·information·b / 2."""
 
     information: Floats
     score: Floats
 
 
-class Tier(NamedTuple):
+class Grouping(NamedTuple):
     """How the units of one tier vary around their parents."""
 
     covariance: Floats
@@ -36,7 +36,7 @@ class Posterior(NamedTuple):
     deviation_variance: Floats
 
 
-def shrink(evidence: Evidence, tiers: Sequence[Tier]) -> list[Posterior]:
+def shrink(evidence: Information, tiers: Sequence[Grouping]) -> list[Posterior]:
     """The exact posterior of every tier, the lowest first."""
     (information, score), (tier, *higher) = evidence, tiers
     own = np.linalg.inv(information + np.linalg.inv(tier.covariance))
@@ -44,7 +44,7 @@ def shrink(evidence: Evidence, tiers: Sequence[Tier]) -> list[Posterior]:
     covariance = deviation_covariance = own
     if tier.parent is not None:
         used = own @ information
-        passed = Evidence(
+        passed = Information(
             information - information @ used, score - _times(information @ own, score)
         )
         above = shrink(_summed(passed, tier.parent, tier.overlap), higher)
@@ -57,12 +57,12 @@ def shrink(evidence: Evidence, tiers: Sequence[Tier]) -> list[Posterior]:
     return [Posterior(inherited + deviation, covariance, deviation, variance), *above]
 
 
-def _summed(evidence: Evidence, parent: Ints, overlap: Floats | None) -> Evidence:
+def _summed(evidence: Information, parent: Ints, overlap: Floats | None) -> Information:
     weight = np.ones(len(parent)) if overlap is None else 1 / overlap[parent]
     sums = [np.zeros((parent.max() + 1, *part.shape[1:])) for part in evidence]
     for total, part in zip(sums, evidence, strict=True):
         np.add.at(total, parent, (part.T * weight).T)
-    return Evidence(*sums)
+    return Information(*sums)
 
 
 def _times(matrices: Floats, vectors: Floats) -> Floats:

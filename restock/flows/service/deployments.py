@@ -68,7 +68,7 @@ class _Runner(Runner):
 
 
 @dataclass(frozen=True)
-class Service:
+class NightlyService:
     """One database's deployments.
 
     The flows take no parameters. Their settings travel with them to each run's process,

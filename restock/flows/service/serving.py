@@ -13,7 +13,7 @@ from restock.flows.service.supervising import Watchdog
 from restock.settings import Config
 
 if TYPE_CHECKING:
-    from restock.flows.service.deployments import Service
+    from restock.flows.service.deployments import NightlyService
 
 
 def serve(
@@ -37,9 +37,9 @@ def serve(
     config = replace(config, schedule=schedule)
 
     server.prepare_prefect(config.db)
-    from restock.flows.service.deployments import Service
+    from restock.flows.service.deployments import NightlyService
 
-    service = Service(config, read_config, log)
+    service = NightlyService(config, read_config, log)
     claim = server.service_folder(config.db) / "serve.lock"
     alert = partial(watching.report_failure, config, "serve")
     with server.sole_use(claim, f"Another `restock serve` already serves {config.db}."):
@@ -60,7 +60,9 @@ def _announce(prefect: server.LastingServer, log: Callable[[str], None]) -> None
         log(f"To sign in, open {shortcut.as_uri()} or give the password in {password}")
 
 
-def _outlast_outages(service: "Service", watchdog: Watchdog, alert: Callable[[str], None]) -> None:
+def _outlast_outages(
+    service: "NightlyService", watchdog: Watchdog, alert: Callable[[str], None]
+) -> None:
     """Prefect's runner gives up on a server that stays away, so a new one takes over."""
     while True:
         missed_checks = watchdog.missed_checks

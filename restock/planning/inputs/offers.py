@@ -34,7 +34,7 @@ _ADDED = {name: LINES.columns[name].dtype for name in ("offers", "offer_choice",
 
 
 @dataclass(frozen=True)
-class Offers:
+class OfferChoice:
     """Chooses among offers by what is selling, in stock and on order."""
 
     records: Records

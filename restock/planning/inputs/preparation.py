@@ -15,7 +15,7 @@ from restock.planning.inputs.closures import Closures
 from restock.planning.inputs.known_demand import KnownDemand
 from restock.planning.inputs.life_cycle import LifeCycle
 from restock.planning.inputs.line_settings import with_settings
-from restock.planning.inputs.offers import Offers
+from restock.planning.inputs.offers import OfferChoice
 from restock.planning.inputs.open_orders import open_orders, with_open_orders
 from restock.planning.inputs.order_costs import with_shared_order_costs
 from restock.planning.inputs.past_sales import PastReader
@@ -142,7 +142,7 @@ def prepare(
     lines = abc.with_classes(lines, stand_ins.explode(sold, "quantity"))
 
     # Their terms
-    offers = Offers(records, timeline, stand_ins, stock, orders)
+    offers = OfferChoice(records, timeline, stand_ins, stock, orders)
     lines = offers.with_best(lines, settings, deliveries)
     lines = lead_times.with_usual_suppliers(lines, deliveries)
     lines = catalogue.with_suppliers(records, as_of, lines)

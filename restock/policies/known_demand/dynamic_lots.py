@@ -70,9 +70,9 @@ def lot_sizes(
     unit, waiting = by_period(unit_cost, "unit_cost"), optional(backorder_cost, "backorder_cost")
     refusal = optional(lost_sale_cost, "lost_sale_cost")
     penalty = optional(stockout_penalty, "stockout_penalty")
-    dust = 1e-12 * wanted.sum()
-    uncovered = _without_dust(np.cumsum(wanted) - opening, dust)
-    need = np.where(uncovered >= wanted - dust, wanted, uncovered)
+    tolerance = 1e-12 * wanted.sum()
+    uncovered = _above(np.cumsum(wanted) - opening, tolerance)
+    need = np.where(uncovered >= wanted - tolerance, wanted, uncovered)
     if need[:delay].any() and not (waits or loses):
         raise InputError(
             f"With a lead_time of {lead_time}, {need[:delay].sum():g} units are needed before any "
@@ -90,7 +90,7 @@ def lot_sizes(
         receipts = wagner_whitin.solve(
             need[None], barred[None], holding[None], unit[None], waiting[None], losing[None], waits
         )[0]
-    stock, backlog, lost = _play(opening + np.cumsum(receipts - wanted), loses, dust)
+    stock, backlog, lost = _play(opening + np.cumsum(receipts - wanted), loses, tolerance)
     cost = fixed @ (receipts > 0) + unit @ receipts + holding @ stock
     cost += waiting @ backlog + refusal @ lost + penalty @ (lost > 0)
     orders = np.append(receipts[delay:], np.zeros(delay))
@@ -113,13 +113,13 @@ def _check_variant(method: str, periods: int, waits: bool, loses: bool) -> None:
         )
 
 
-def _play(net: Floats, loses: bool, dust: float) -> tuple[Floats, Floats, Floats]:
+def _play(net: Floats, loses: bool, tolerance: float) -> tuple[Floats, Floats, Floats]:
     """Closing stock, backlog and lost sales, from the running balance of supply and demand."""
     gone = np.maximum.accumulate(np.maximum(-net, 0)) * loses
-    stock, backlog = _without_dust(net + gone, dust), _without_dust(-net - gone, dust)
-    return stock, backlog, _without_dust(np.diff(gone, prepend=0), dust)
+    stock, backlog = _above(net + gone, tolerance), _above(-net - gone, tolerance)
+    return stock, backlog, _above(np.diff(gone, prepend=0), tolerance)
 
 
-def _without_dust(units: Floats, dust: float) -> Floats:
+def _above(units: Floats, tolerance: float) -> Floats:
     """The positive part. A rounding error must not trigger an order or a penalty."""
-    return np.where(units > dust, units, 0.0)
+    return np.where(units > tolerance, units, 0.0)

@@ -21,12 +21,12 @@ def order_size(kind: int, point: float, size: float, position: float) -> float:
     """The order under any rule. Plain arithmetic, so that the simulator can compile it."""
     if kind == CONSTANT:
         return size
-    dust = _TOLERANCE + 1e-13 * abs(point)
-    if position > point + dust:
+    tolerance = _TOLERANCE + 1e-13 * abs(point)
+    if position > point + tolerance:
         return 0.0
     if kind == LOTS:
-        return size * ((point + dust - position) // size + 1)
-    return size - position if size - position > dust else 0.0
+        return size * ((point + tolerance - position) // size + 1)
+    return size - position if size - position > tolerance else 0.0
 
 
 class Policy(Result):

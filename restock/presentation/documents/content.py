@@ -28,7 +28,7 @@ class DocumentLine(NamedTuple):
     amount: Decimal | None
 
 
-class Column(NamedTuple):
+class DocumentColumn(NamedTuple):
     """`field` names a part of DocumentLine; with none, the column is left to be filled by hand."""
 
     title: str
@@ -103,19 +103,22 @@ class OrderDocument:
         return {title: text for title, text in texts.items() if text}
 
     @property
-    def columns(self) -> list[Column]:
+    def columns(self) -> list[DocumentColumn]:
         """Those that hold anything."""
         has_theirs = not self.is_transfer and any(line.supplier_item for line in self.lines)
         wanted = [
-            (Column("Your code", "supplier_item"), has_theirs),
-            (Column("Our code" if has_theirs else "Item", "item"), True),
-            (Column("Description", "description"), any(line.description for line in self.lines)),
-            (Column("Deliver by", "due"), len({line.due for line in self.lines}) > 1),
-            (Column("Quantity", "quantity"), True),
-            (Column("Unit", "unit"), True),
-            (Column("Price", "price"), self.total is not None),
-            (Column("Amount", "amount"), self.total is not None),
-            (Column("Picked", None), self.is_transfer),
+            (DocumentColumn("Your code", "supplier_item"), has_theirs),
+            (DocumentColumn("Our code" if has_theirs else "Item", "item"), True),
+            (
+                DocumentColumn("Description", "description"),
+                any(line.description for line in self.lines),
+            ),
+            (DocumentColumn("Deliver by", "due"), len({line.due for line in self.lines}) > 1),
+            (DocumentColumn("Quantity", "quantity"), True),
+            (DocumentColumn("Unit", "unit"), True),
+            (DocumentColumn("Price", "price"), self.total is not None),
+            (DocumentColumn("Amount", "amount"), self.total is not None),
+            (DocumentColumn("Picked", None), self.is_transfer),
         ]
         return [column for column, is_shown in wanted if is_shown]
 

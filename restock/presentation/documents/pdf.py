@@ -5,7 +5,7 @@ from pathlib import Path
 
 from fpdf import FPDF, FontFace
 
-from restock.presentation.documents.content import Column, OrderDocument, spelt
+from restock.presentation.documents.content import DocumentColumn, OrderDocument, spelt
 from restock.presentation.documents.fonts import FontShelf, coverage, letters_of
 
 # Every PDF reader has this font, for the letters of Western Europe.
@@ -134,7 +134,7 @@ class _Paper(FPDF):
                 self._label(title, self.epw / 2 - 5, border="T")
                 self.set_x(self.x + 10)
 
-    def _widths(self, columns: list[Column], rows: list[list[str]]) -> list[float]:
+    def _widths(self, columns: list[DocumentColumn], rows: list[list[str]]) -> list[float]:
         """Each column is as wide as its text, and the description takes what is left."""
         widths = []
         for (title, field), cells in zip(columns, zip(*rows, strict=True), strict=True):

@@ -28,7 +28,7 @@ class Purchase:
     quantities: Array
 
 
-class Trading:
+class Books:
     """The chain's books. Arrays are day × shop (or customer) × item."""
 
     def __init__(self, goods: pl.DataFrame, dates: pl.Series, rng: np.random.Generator) -> None:
