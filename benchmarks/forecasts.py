@@ -51,7 +51,8 @@ def promotion_tables(block, calendar, periods):
 
 def boosted_trees(block, panel, window):
     """One model of the window's quantile for all series, each in units of its usual demand."""
-    sales = np.where(panel.seen, panel.demand * panel.step[:, None], np.nan)
+    is_shut = ~panel.trading.traded[panel.series.location, : panel.periods]
+    sales = np.where(panel.seen | is_shut, panel.demand * panel.step[:, None], np.nan)
     year, now, item = panel.calendar.per_year, panel.periods, panel.series.item
     plans = promotion_tables(block, panel.calendar, now + window)
     spans = sorted({1, 2, window, 2 * window, year // 13, year // 4, year // 2, year} - {0})
