@@ -176,7 +176,7 @@ class Estimator:
             rhythmic = [[self._model.choice[RHYTHMIC].get(name, 0)] for name in METHODS]
             chosen = np.where(self.rhythms.dominant, rhythmic, chosen)
         if (blind := (asked == "auto") & (chosen[METHODS.index("moments")] > 0)).any():
-            # Moments know nothing of what is coming, however well they do on the rest of a class.
+            # Moments know nothing of such events, however well they do on the rest of a class.
             chosen[:, blind & self.description.eventful] = (np.array(METHODS) == "forecast")[
                 :, None
             ]

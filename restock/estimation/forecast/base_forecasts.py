@@ -99,7 +99,10 @@ def base_forecasts(
         "last days at all locations": level[3]
         * _last_days_of_item(panel, last_sold, last_exposure * level[3]),
         "promotions left in": level[3] * _lately_promoted(past, window),
-        "sales of the usual size": level[100] * frequency[3] / (frequency[100] + TINY),
+        # In a sharp season it is the size of a period's sales that changes, and not their number.
+        "sales of the usual size": np.where(
+            past.drivers.own_season, level[3], level[100] * frequency[3] / (frequency[100] + TINY)
+        ),
     }
     silence = Silence.of(past)
 

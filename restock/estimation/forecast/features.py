@@ -60,7 +60,7 @@ class Description:
     """The exposure of its buckets, without promotions or trend."""
     dormant: Flags
     eventful: Flags
-    """Whether it has a season, trend or step of its own, or a holiday or promotion is due."""
+    """Whether it has its own season, trend or step, a holiday ahead, or a promotion near."""
 
     @cached_property
     def _running(self) -> list[Floats]:
@@ -133,6 +133,8 @@ def describe(panel: Panel, learnt: Shared, window: Ints, horizon: int) -> Descri
     features["locations"] = np.log(items.total(np.ones(len(panel)))) / 2
     events = np.maximum(np.abs(drivers.promotion - 1), np.abs(drivers.holiday - 1))
     notable = ((events > _NOTABLE_EVENT) & within).any(axis=1)
+    if past.uplift:
+        notable |= past.uplift.past[:, -panel.calendar.per_year :].max(axis=1) > 1 + _NOTABLE_EVENT
     best = (past.sold / np.maximum(past.exposure, past.bucket / 2)).max(axis=1)
     youth = 1 + (_RECORD_SALES / np.maximum(np.count_nonzero(past.sold, axis=1), 1)) ** 2
     next_size = learnt.first_sales.next_size(past.size * panel.step, past.sales.sum(axis=1))

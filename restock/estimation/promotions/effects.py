@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
+from numba import njit
 
 from restock.estimation.distributions.base import Floats, Ints
 from restock.estimation.history.classes import in_buckets
@@ -134,13 +135,54 @@ class Regression:
 
     def evidence(self, fit: Fit, deviation: Floats) -> Information:
         """For deviations from a prior mean, given a `fit` at this `deviation` from it."""
-        means, _ = self.block_means(fit.ordinary)
-        centred = self.known.values - self.by_period(means)
-        information = (centred * fit.ordinary[:, None]) @ centred.transpose(0, 2, 1)
-        information = information / fit.dispersion[:, None, None]
-        slope = (centred @ (fit.adjusted - fit.ordinary)[..., None])[..., 0]
+        series, terms, _ = self.known.values.shape
+        information, slope = np.zeros((series, terms, terms)), np.zeros((series, terms))
+        weight, error = fit.ordinary.astype(np.float32), fit.adjusted - fit.ordinary
+        values = np.asarray(self.known.values, np.float32)
+        _centred_products(values, weight, error.astype(np.float32), self.block, information, slope)
+        information /= fit.dispersion[:, None, None]
         score = slope / fit.dispersion[:, None] + np.einsum("ijk,ik->ij", information, deviation)
         return Information(information, score)
+
+
+@njit(cache=True, nogil=True, error_model="numpy", fastmath=True)
+def _centred_products(
+    values: np.ndarray,
+    weight: np.ndarray,
+    error: np.ndarray,
+    block: int,
+    information: Floats,
+    slope: Floats,
+) -> None:
+    """Add up X'WX and X'e, with each regressor less its weighted mean in the block.
+
+    Most regressors are zero throughout most blocks, and are passed over there.
+    """
+    series, terms, periods = values.shape
+    centred, active = np.empty((terms, block)), np.empty(terms, np.int64)
+    for row in range(series):
+        for end in range(periods, 0, -block):
+            start, count = max(end - block, 0), 0
+            weights, errors = weight[row, start:end], error[row, start:end]
+            total = weights.sum() + TINY
+            for index in range(terms):
+                column, mean = values[row, index, start:end], 0.0
+                for time in range(end - start):
+                    mean += column[time] * weights[time]
+                if mean == 0:
+                    continue
+                active[count], mean, score = index, mean / total, 0.0
+                for time in range(end - start):
+                    centred[count, time] = column[time] - mean
+                    score += centred[count, time] * errors[time]
+                slope[row, index] += score
+                for other in range(count + 1):
+                    product = 0.0
+                    for time in range(end - start):
+                        product += centred[count, time] * centred[other, time] * weights[time]
+                    information[row, index, active[other]] += product
+                    information[row, active[other], index] = information[row, index, active[other]]
+                count += 1
 
 
 class Learnt(NamedTuple):

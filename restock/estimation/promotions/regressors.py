@@ -83,7 +83,7 @@ def regressors(promotions: Promotions, first: int, periods: int, bucket: int) ->
         OTHERS: (_competition(promotions, first, periods) - table(cover * cells.pull)[0])[now],
     } | {kind_term(kind): each[now] for kind, each in zip(promotions.kinds, covered, strict=True)}
     unlisted = np.minimum(table(cover * ~cells.listed)[0], 1)
-    values = np.stack(list(columns.values()), axis=1)
+    values = np.stack(list(columns.values()), axis=1, dtype=np.float32)
     return Regressors(tuple(columns), values, stated[now], unlisted[now])
 
 
