@@ -20,6 +20,10 @@ from restock.planning.network.pooling import pooling_rows, sold_together
 from restock.planning.network.transfers import transfer_rows
 from restock.planning.promotion_effects import own_effect_rows
 
+# Series by periods. Larger blocks are quicker to read and to store, but their arrays are fetched
+# from the system anew each time, which takes a third longer.
+_CELLS_AT_ONCE = 1_000_000
+
 
 class PlanOptions(NamedTuple):
     """What every block of a run is asked for."""
@@ -86,6 +90,13 @@ def solve_block(block: Block, options: PlanOptions) -> BlockSolution:
 
 
 def plan_block(block: Block, options: PlanOptions) -> BlockPlan:
+    pieces = round(len(block.lines) * block.timeline.periods / _CELLS_AT_ONCE)
+    if pieces < 2:
+        return _plan_piece(block, options)
+    return BlockPlan.joined([_plan_piece(piece, options) for piece in block.split(pieces)])
+
+
+def _plan_piece(block: Block, options: PlanOptions) -> BlockPlan:
     standalone, orders, lines, trace = solve_block(block, options)
     tables = {
         "forecasts": forecast_rows(standalone, options.horizon),
