@@ -20,8 +20,8 @@ from restock.planning.network.pooling import pooling_rows, sold_together
 from restock.planning.network.transfers import transfer_rows
 from restock.planning.promotion_effects import own_effect_rows
 
-# Series by periods. Larger blocks are quicker to read and to store, but their arrays are fetched
-# from the system anew each time, which takes a third longer.
+# Series by periods, of a block with promotions. Their regressors are otherwise so large that they
+# are fetched from the system anew each time. Other blocks only lose by more calls.
 _CELLS_AT_ONCE = 1_000_000
 
 
@@ -91,7 +91,7 @@ def solve_block(block: Block, options: PlanOptions) -> BlockSolution:
 
 def plan_block(block: Block, options: PlanOptions) -> BlockPlan:
     pieces = round(len(block.lines) * block.timeline.periods / _CELLS_AT_ONCE)
-    if pieces < 2:
+    if pieces < 2 or block.promotions.offers.is_empty():
         return _plan_piece(block, options)
     return BlockPlan.joined([_plan_piece(piece, options) for piece in block.split(pieces)])
 
