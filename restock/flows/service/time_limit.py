@@ -40,7 +40,8 @@ def time_limit(days: float, last_words: Callable[[str], None]) -> Iterator[None]
     interruptible = threading.current_thread() is threading.main_thread()
 
     def interrupt(number: int, frame: object) -> None:
-        if expired.is_set() and not finished.is_set():
+        # A second error would break off the tidying up after an interrupted query.
+        if expired.is_set() and not finished.is_set() and sys.exception() is None:
             raise overdue
 
     def keep_time() -> None:

@@ -15,9 +15,9 @@ from restock.estimation.distributions.base import Floats
 
 CELLS = 48
 _EXACT = 48  # larger totals are split in this many parcels
-# For each lead time; cells share them by the root of their probability. They put a service level
-# within about 0.1 of a point, which is far finer than any forecast.
-_FUTURES = 500
+# For each lead time; cells share them by the root of their probability. With half as many, a
+# fast line's service level strays from simulation by over 0.7 of a point.
+_FUTURES = 1000
 # Fractions that no small denominator comes near, so that even a few of their multiples spread well.
 _STRIDES = np.array([(1 + math.sqrt(5)) / 2, *np.sqrt([2, 7, 21, 13, 29, 6, 19, 23, 31])]) % 1
 _DELAY_STRIDE = math.sqrt(3) % 1

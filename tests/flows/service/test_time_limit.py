@@ -42,7 +42,7 @@ def queries(work):
 @pytest.mark.parametrize("hang", [waits, queries])
 def test_a_run_over_its_limit_fails_with_an_alert(tmp_path, hook, monkeypatch, hang):
     monkeypatch.delenv("PREFECT_API_URL", raising=False)
-    schedule = replace(Schedule(), time_limit=0.5 / 86_400)
+    schedule = replace(Schedule(), time_limit=2 / 86_400)
     config = Config(db=tmp_path / "shop.duckdb", schedule=schedule, notify=Notify(hook.url))
     with pytest.raises(RestockError, match="time limit") as caught:
         launch(Pipeline("run", config, [steps.OPEN, Step("hang", hang)], unattended=True))

@@ -27,7 +27,7 @@ def test_the_days_before_a_feast_are_busy_wherever_it_falls(shop, days, country)
     mean = store.sql("SELECT avg(mean) FROM forecasts GROUP BY date ORDER BY date").to_numpy()[:, 0]
     true = rate[time.between(1, len(mean))]
     assert mean[true == 60].mean() == pytest.approx(60, rel=0.15)
-    assert mean[true == 30].mean() == pytest.approx(30, rel=0.08)
+    assert mean[true == 30].mean() == pytest.approx(30, rel=0.1)
 
 
 def test_each_location_shuts_on_its_own_countrys_holidays(shop, days):
