@@ -83,4 +83,4 @@ def _is_yearly(selling: Flags, since: Ints, year: int) -> Flags:
     """Whether a series that sold earlier fell as silent a year before. Columns go back in time."""
     age = np.arange(selling.shape[1]) - year
     then = (selling & (age >= 0) & (age < since * _SAME_SILENCE)).any(axis=1)
-    return ~then & (selling & (age >= since * _SAME_SILENCE)).any(axis=1)
+    return np.asarray(~then & (selling & (age >= since * _SAME_SILENCE)).any(axis=1))

@@ -31,7 +31,7 @@ _TURNS_KEPT = 4  # a future's first splits, whose distributions the next future 
 
 # Counting references to array views would take a third of the time. Without Numba's runtime these
 # functions count none, and cannot allocate.
-_inner = njit(cache=True, nogil=True, error_model="numpy", _nrt=False)
+_inner = njit(cache=True, nogil=True, error_model="numpy", _nrt=False)  # type: ignore[call-overload]
 
 
 def cell_edges(mean: Floats, sd: Floats) -> Floats:
