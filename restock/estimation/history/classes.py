@@ -27,17 +27,6 @@ def classify(panel: Panel) -> Ints:
     return np.where(age < _NEW_DAYS, CLASSES.index("new"), 2 * slow + lumpy)
 
 
-def dormant(panel: Panel) -> np.ndarray:
-    """Series that were on sale and silent for far longer than their own past makes likely."""
-    selling = panel.demand > 0
-    since = np.arange(panel.periods)[::-1] < selling[:, ::-1].argmax(axis=1)[:, None]
-    silence = np.count_nonzero(panel.seen & since, axis=1)
-    life = np.maximum(np.count_nonzero(panel.seen, axis=1) - silence, 1)
-    missed = silence * (np.count_nonzero(selling, axis=1) - 1) / life
-    days = silence * panel.calendar.days
-    return ((days >= 180) & (missed > 6)) | ((days >= 28) & (missed > 20))
-
-
 def in_buckets(values: np.ndarray, bucket: int) -> np.ndarray:
     """Sums of `bucket` neighbouring columns, the last sum ending with the last column."""
     if bucket == 1:

@@ -117,24 +117,12 @@ def _with_components(
     by_category = rows.filter(pl.col("item_id").is_null()).drop("item_id").join(members, "category")
     parts = pl.concat([rows, by_category], how="diagonal").join(shares, "item_id")
     # A component in the promoted category has that row already.
-    is_covered = (
-        pl.struct("target_id", "category").is_in(
-            members.select(pl.struct(target_id="item_id", category="category"))
-            .drop_nulls()
-            .to_series()
-            .implode()
-        )
-        & pl.col("category").is_not_null()
-    )
+    parts = parts.join(members.rename({"item_id": "target_id"}), ["target_id", "category"], "anti")
     share = pl.col("share")
-    parts = (
-        parts.filter(~is_covered)
-        .group_by("target_id", "location_id", "start", "end", "kind")
-        .agg(
-            share.sum(),
-            discount=1 - ((1 - pl.col("discount")) ** share).product(),
-            uplift=pl.when(pl.col("uplift").count() > 0).then((pl.col("uplift") * share).sum()),
-        )
+    parts = parts.group_by("target_id", "location_id", "start", "end", "kind").agg(
+        share.sum(),
+        discount=1 - ((1 - pl.col("discount")) ** share).product(),
+        uplift=pl.when(pl.col("uplift").count() > 0).then((pl.col("uplift") * share).sum()),
     )
     parts = parts.filter(share >= _LEAST_SHARE).drop("share").rename({"target_id": "item_id"})
     return pl.concat([rows, parts.sort(pl.all())], how="diagonal_relaxed")

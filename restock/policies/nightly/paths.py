@@ -29,7 +29,7 @@ _FARTHEST = math.asinh(40)
 _STOCK, _REVIEW, _DISPERSION, _LOST, _LIFE, _KEEPS, _AGES, _SAFE = range(8)
 _TURNS_KEPT = 4  # a future's first splits, whose distributions the next future can often reuse
 
-# Counting references to array views would take a third of the time. Without Numba's runtime these
+# Counting references to array views costs time in every future. Without Numba's runtime these
 # functions count none, and cannot allocate.
 _inner = njit(cache=True, nogil=True, error_model="numpy", _nrt=False)  # type: ignore[call-overload]
 
@@ -44,7 +44,7 @@ def cell_edges(mean: Floats, sd: Floats) -> Floats:
 
 @_inner
 def _fraction(value: float) -> float:
-    return value - np.floor(value)  # several times as fast as % 1
+    return value - np.floor(value)  # % 1 would call the slower fmod
 
 
 @_inner
