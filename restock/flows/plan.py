@@ -17,7 +17,7 @@ from restock.planning.inputs.preparation import PlanningInputs
 from restock.presentation.notices import note_rows
 from restock.presentation.reasons import with_reasons
 from restock.settings import Settings
-from restock.warehouse import checks, ledger, publishing, results
+from restock.warehouse import ledger, publishing, results
 from restock.warehouse import override_record as stored_overrides
 from restock.warehouse.inputs import last_load_id
 from restock.warehouse.loading.command import Progress
@@ -36,12 +36,12 @@ def plan(con: Connection, settings: Settings, progress: Progress | None = None) 
     model_version, model = model_for(con, inputs, progress)
     clock.lap("model")
 
+    writer = publishing.BlockWriter(con)
+
     def store_block(tables: engine.Tables, done: int, total: int) -> None:
         progress("Planning", done, total)
         if not timeline.is_history:
-            results.append(con, "override_record", tables["override_record"])
-            others = {name: rows for name, rows in tables.items() if name != "override_record"}
-            publishing.store_block(con, others, is_first=done == 1)
+            writer.add(tables, is_last=done == total)
 
     executor = partial(plan_blocks, scheduler=settings.scheduler)
     found = engine.plan(inputs, model, executor, store_block)
@@ -74,8 +74,8 @@ def plan(con: Connection, settings: Settings, progress: Progress | None = None) 
 
 def _follow_up_earlier_runs(con: Connection, inputs: PlanningInputs) -> None:
     """Repeat the warnings that still stand, and score the promises that have come due."""
-    for finding in checks.load_warnings(con):
-        inputs.notices.add("data_check", topic=finding.topic, message=finding.message)
+    for topic, message in inputs.records.load_warnings():
+        inputs.notices.add("data_check", topic=topic, message=message)
     before = Settings.from_json(ledger.current_settings(con) or "{}")
     note_dropped_settings(before, inputs.settings, inputs.notices)
     closed = ledger.take_closed_promises(con, inputs.timeline.span[1])

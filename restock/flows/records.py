@@ -2,16 +2,13 @@
 
 from collections.abc import Callable
 from datetime import date
-from functools import cache, partial
+from functools import partial
 from typing import Any
 
 from restock.planning.inputs.preparation import PlanningInputs, prepare
 from restock.settings import Settings
 from restock.warehouse import inputs, queries, sites, vintages
 from restock.warehouse.queries import Connection
-
-# Tables of any size that a plan asks for more than once, and a backtest at every origin.
-_REMEMBERED = ("charges", "codes", "items", "series", "table", "traffic")
 
 
 class StoredRecords:
@@ -24,8 +21,8 @@ class StoredRecords:
     def __init__(self, con: Connection, as_of: date | None = None) -> None:
         self._con = con
         self._answers: queries.Answers = {}
-        self._sites = vintages.site_ids(con, vintages.vintage(con, as_of))
-        vars(self).update({name: cache(getattr(self, name)) for name in _REMEMBERED})
+        with queries.remembering(con, self._answers):
+            self._sites = vintages.site_ids(con, vintages.vintage(con, as_of))
 
     def sites(self) -> dict[int, int]:
         """The site of each location that is planned as part of another."""

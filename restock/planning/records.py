@@ -4,7 +4,7 @@
 `as_of` of None means the latest state.
 """
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from datetime import date
 from typing import Protocol
 
@@ -67,6 +67,7 @@ class Records(Protocol):
 
     def precedents(self, as_of: date, start: date) -> pl.DataFrame: ...
 
+    def load_warnings(self) -> Sequence[tuple[str, str]]: ...
     def charges(self) -> pl.DataFrame: ...
 
     def sites(self) -> dict[int, int]: ...

@@ -1,7 +1,7 @@
 """What has been loaded, in the shapes that planning needs. Every column is always present.
 
 These functions are the engine's `Records`. Ids are Int32 and stable.
- An `until` or `as_of` of None means the latest state.
+An `until` or `as_of` of None means the latest state.
 """
 
 from collections.abc import Iterable
@@ -95,7 +95,7 @@ def sales_rows(
     stored = _stored_details(con)
     details = "".join(f", {_DETAILS[name][0]} AS {name}" for name in stored)
     query = queries.sql("sales_rows").format(details=details, conditions=conditions)
-    rows = queries.frame(con, query, **tables)
+    rows = queries.streamed(con, query, **tables)
     return rows.select(
         "item_id",
         "location_id",
@@ -114,7 +114,7 @@ def missing_periods(
     """
     conditions, tables = _conditions(item_ids, None, until)
     query = queries.sql("missing_periods").format(conditions=conditions)
-    return queries.frame(con, query, **tables)
+    return queries.streamed(con, query, **tables)
 
 
 def prices(con: Connection, until: date | None = None) -> pl.DataFrame:
@@ -207,7 +207,9 @@ def suppliers(con: Connection, as_of: date | None = None) -> pl.DataFrame:
 def _stored_details(con: Connection) -> list[str]:
     """The optional columns that hold anything. Fetching the others would double the time."""
     query = "SELECT DISTINCT unnest(details) FROM _store.loads WHERE undone_at IS NULL"
-    stored = {name.replace("order_code", "order_id") for (name,) in con.execute(query).fetchall()}
+    stored = {
+        name.replace("order_code", "order_id") for name in queries.frame(con, query).to_series()
+    }
     return [name for name in _DETAILS if name in stored]
 
 

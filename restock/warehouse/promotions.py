@@ -17,4 +17,4 @@ def changing_prices(con: Connection, item_ids: pl.Series, since: date, until: da
     """item_id, location_id, day (since 1970) and its lowest and highest price, where they vary."""
     bounds = {"first": item_ids.min(), "last": item_ids.max(), "since": since, "until": until}
     query = queries.sql("changing_prices")
-    return queries.frame(con, query, bounds, wanted=item_ids.to_frame())
+    return queries.streamed(con, query, bounds, wanted=item_ids.to_frame())

@@ -11,6 +11,7 @@ from restock.warehouse.queries import Connection
 
 _CHANCES = ("service_level", "fill_rate", "stockout_risk")
 _QUANTITY_DECIMALS, _CHANCE_DECIMALS = 6, 9  # beyond these lies only floating-point error
+_ROWS_AT_ONCE = 600_000  # DuckDB writes whole row groups twice as fast as parts of one
 
 
 def store_advice(con: Connection, run_id: int, as_of: date, lines: pl.DataFrame) -> None:
@@ -24,10 +25,23 @@ def store_advice(con: Connection, run_id: int, as_of: date, lines: pl.DataFrame)
     results.append(con, "recommendations", advice)
 
 
-def store_block(con: Connection, tables: Mapping[str, pl.DataFrame], *, is_first: bool) -> None:
-    """Add a block's rows to tables that hold the current run alone."""
-    for name, rows in tables.items():
-        (results.replace if is_first else results.append)(con, name, rows)
+class BlockWriter:
+    """Stores the tables of a run's blocks. All but `override_record` hold the current run alone."""
+
+    def __init__(self, con: Connection) -> None:
+        self._con, self._is_first = con, True
+        self._waiting: list[Mapping[str, pl.DataFrame]] = []
+
+    def add(self, tables: Mapping[str, pl.DataFrame], *, is_last: bool) -> None:
+        self._waiting.append(tables)
+        count = sum(len(rows) for block in self._waiting for rows in block.values())
+        if count < _ROWS_AT_ONCE and not is_last:
+            return
+        for name in tables:
+            rows = pl.concat([block[name] for block in self._waiting], how="diagonal_relaxed")
+            replaces = self._is_first and name != "override_record"
+            (results.replace if replaces else results.append)(self._con, name, rows)
+        self._waiting, self._is_first = [], False
 
 
 def store_current(con: Connection, run_id: int, tables: Mapping[str, pl.DataFrame]) -> None:

@@ -1,10 +1,10 @@
 """Running the package's SQL, with Polars frames going in and coming out."""
 
-from collections.abc import Hashable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from functools import cache
 from importlib.resources import files
-from typing import Any
+from typing import Any, TypeVar
 
 import duckdb
 import polars as pl
@@ -12,10 +12,11 @@ import polars as pl
 Connection = duckdb.DuckDBPyConnection
 Parameters = Mapping[str, object] | Sequence[object] | None
 Answers = dict[Hashable, Any]
+T = TypeVar("T")
 
 # A query takes milliseconds however little it reads, and a plan asks many of them several times.
 _answers: dict[int, Answers] = {}
-_REMEMBERED_ROWS, _KEYED_ROWS = 5000, 100  # of a result, and of a frame that its query reads
+_KEYED_ROWS = 100  # of a frame that a query reads; with more, its answer is not remembered
 
 
 @cache
@@ -28,50 +29,63 @@ def frame(
     con: Connection, query: str, parameters: Parameters = None, /, **tables: pl.DataFrame
 ) -> pl.DataFrame:
     """The result of a query, in which each keyword names a frame as a table."""
-    key, answers = _key("frame", query, parameters, tables), _answers.get(id(con), {})
-    if key in answers:
-        return answers[key]
+    return _remembered(streamed, con, query, parameters, tables)
+
+
+def streamed(
+    con: Connection, query: str, parameters: Parameters = None, /, **tables: pl.DataFrame
+) -> pl.DataFrame:
+    """Like `frame`, but never remembered: for one of many blocks of a large table."""
     with _visible(con, tables):
-        rows = pl.DataFrame(con.sql(query, params=parameters).to_arrow_table())
-    if key and rows.height <= _REMEMBERED_ROWS:
-        answers[key] = rows
-    return rows
+        return pl.DataFrame(con.sql(query, params=parameters).to_arrow_table())
 
 
 def value(
     con: Connection, query: str, parameters: Parameters = None, /, **tables: pl.DataFrame
 ) -> Any:
     """The first value of a result, or None. For a change, the number of rows that it touched."""
-    key, answers = _key("value", query, parameters, tables), _answers.get(id(con), {})
-    if key in answers:
-        return answers[key]
-    with _visible(con, tables):
-        rows = con.execute(query, parameters).fetchall()
-    first = rows[0][0] if rows else None
-    if key:
-        answers[key] = first
-    return first
+    return _remembered(_first_value, con, query, parameters, tables)
 
 
 @contextmanager
-def remembering(con: Connection, answers: Answers) -> Iterator[None]:
-    """Inside, `frame` and `value` reuse the small results in `answers`, and add theirs to it.
+def remembering(con: Connection, answers: Answers | None = None) -> Iterator[None]:
+    """Inside, `frame` and `value` reuse the results in `answers`, and add theirs to it.
 
-    Only for reading what has not changed since `answers` was empty.
+    Only for reading what has not changed since `answers` was empty. Inside another such scope,
+    that one's answers are used.
     """
-    _answers[id(con)] = answers
+    if id(con) in _answers:
+        yield
+        return
+    _answers[id(con)] = {} if answers is None else answers
     try:
         yield
     finally:
         del _answers[id(con)]
 
 
-def _key(
-    shape: str, query: str, parameters: Parameters, tables: Mapping[str, pl.DataFrame]
-) -> Hashable | None:
-    if not _answers or any(table.height > _KEYED_ROWS for table in tables.values()):
-        return None
-    return shape, query, repr(parameters), repr([table.rows() for table in tables.values()])
+def _first_value(
+    con: Connection, query: str, parameters: Parameters = None, /, **tables: pl.DataFrame
+) -> Any:
+    with _visible(con, tables):
+        rows = con.execute(query, parameters).fetchall()
+    return rows[0][0] if rows else None
+
+
+def _remembered(
+    run: Callable[..., T],
+    con: Connection,
+    query: str,
+    parameters: Parameters,
+    tables: Mapping[str, pl.DataFrame],
+) -> T:
+    answers = _answers.get(id(con))
+    if answers is None or any(table.height > _KEYED_ROWS for table in tables.values()):
+        return run(con, query, parameters, **tables)
+    key = run, query, repr(parameters), repr([table.rows() for table in tables.values()])
+    if key not in answers:
+        answers[key] = run(con, query, parameters, **tables)
+    return answers[key]
 
 
 @contextmanager

@@ -28,6 +28,15 @@ class Vintage:
     as_of: date | None = None
     cutoff: date | None = None
 
+    @property
+    def loads(self) -> dict[str, object]:
+        """The parameters of a query that asks only which loads were known.
+
+        They are alike for all nights that knew every load, so that one answer serves a backtest.
+        """
+        as_of = None if self.last_load_id == _NO_LIMIT else self.as_of
+        return {"last": self.last_load_id, "as_of": as_of}
+
 
 def last_sales_date(con: Connection) -> date | None:
     """The last day for which any quantity is known. Later sales lines are customers' orders."""
@@ -49,14 +58,14 @@ def vintage(con: Connection, as_of: date | None) -> Vintage:
     """What the last current run up to `as_of` knew. Everything, if no sales are later."""
     if as_of is None or as_of >= (last_sales_date(con) or as_of):
         return Vintage()
-    runs = con.execute(
-        """
-        SELECT coalesce(last_load_id, 0), run_id FROM _store.runs
-        WHERE NOT is_history AND as_of <= ? ORDER BY as_of DESC, run_id DESC LIMIT 1
-        """,
-        [as_of],
-    ).fetchall()
-    return Vintage(runs[0][0], runs[0][1], as_of) if runs else Vintage(as_of=as_of, cutoff=as_of)
+    query = """
+        SELECT coalesce(last_load_id, 0), run_id, as_of FROM _store.runs
+        WHERE NOT is_history ORDER BY as_of DESC, run_id DESC
+    """
+    for last_load_id, run_id, night in queries.frame(con, query).iter_rows():
+        if night <= as_of:
+            return Vintage(last_load_id, run_id, as_of)
+    return Vintage(as_of=as_of, cutoff=as_of)
 
 
 def snapshots(con: Connection, kind: str, when: Vintage) -> pl.DataFrame:
@@ -134,7 +143,7 @@ def table(con: Connection, kind: str, when: Vintage) -> pl.DataFrame:
     Stock has a row for each lot, items for each offer, and suppliers for each closure. A snapshot
     by source also has the source, load_id and line of each row.
     """
-    known = {"last": when.last_load_id, "as_of": when.as_of}
+    known = when.loads
     if kind == "stock":
         return _lots(con, snapshots(con, kind, when), when)
     if kind == "orders":
@@ -155,7 +164,7 @@ def listed(con: Connection, kind: str, when: Vintage) -> pl.DataFrame:
     """The items, locations or suppliers as their files give them."""
     keys = ", ".join(KINDS[kind].columns[key] for key in KINDS[kind].keys)
     query = queries.sql("catalogue").format(kind=kind, keys=keys)
-    return queries.frame(con, query, {"last": when.last_load_id, "as_of": when.as_of})
+    return queries.frame(con, query, when.loads)
 
 
 def snapshot_table(kind: str) -> str:
@@ -208,7 +217,7 @@ def entered(con: Connection, kind: str, source: str = ENTERED) -> pl.DataFrame:
 
 def source_snapshots(con: Connection, kind: str, when: Vintage) -> pl.DataFrame:
     """load_id, source: the loads in force of a kind that is a snapshot by source."""
-    known = {"kind": kind, "last": when.last_load_id, "as_of": when.as_of}
+    known = when.loads | {"kind": kind}
     return queries.frame(con, queries.sql("source_snapshots"), known)
 
 

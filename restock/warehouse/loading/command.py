@@ -80,7 +80,8 @@ def load(
             if kind == "items":
                 context.warn_of_changed_units(entries[-1])
             if kind == "sales" or not more_to_come:
-                _add_standing_findings(con, kind, entries)
+                with queries.remembering(con):
+                    _add_standing_findings(con, kind, entries)
             if entries:
                 marks.after_loads(con, entries[-1].report)
             reports += [entry.report for entry in entries]

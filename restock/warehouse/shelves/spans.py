@@ -23,9 +23,10 @@ def shelf_spans(
     ids = wanted["item_id"].to_list() or [-1]
     # Constant bounds let DuckDB skip whole row groups.
     conditions = f"item_id BETWEEN {min(ids)} AND {max(ids)}"
-    when = vintages.vintage(con, as_of)
-    known = {"until": until, "last": when.last_load_id, "as_of": when.as_of}
-    spans = queries.frame(con, queries.sql("shelf_spans_read").format(conditions=conditions), known)
+    known = vintages.vintage(con, as_of).loads | {"until": until}
+    spans = queries.streamed(
+        con, queries.sql("shelf_spans_read").format(conditions=conditions), known
+    )
     return spans.join(wanted, "item_id", "semi", maintain_order="left")
 
 
