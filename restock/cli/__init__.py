@@ -11,6 +11,7 @@ from pathlib import Path
 
 import click
 
+from restock import allocator
 from restock.cli.exits import tidy_exits
 from restock.cli.paths import PATH
 from restock.settings.values import suggestion
@@ -76,6 +77,7 @@ def main() -> None:
     # small shop's run.
     gc.set_threshold(50_000)
     atexit.register(gc.freeze)
+    allocator.keep_freed_memory()
     # Arrow's own allocator reserves a gibibyte at once, which counts under a limit like ulimit's.
     os.environ.setdefault("ARROW_DEFAULT_MEMORY_POOL", "system")
     # Patterns are expanded by the reader, which knows which option each belongs to.

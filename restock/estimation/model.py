@@ -103,8 +103,14 @@ def restored(history: History, learnt: Shared) -> History:
     """With the demand that stock-outs hid, given the seasons, holidays and promotions."""
     if history.panel.in_stock is None:
         return history
-    factors = known_factors(history.panel.as_sold(), learnt)
-    return restore(history, np.maximum(factors, _LEAST_FACTOR))
+    panel, item = history.panel.as_sold(), history.panel.series.item
+    ran_out = panel.ran_out.any(axis=1)
+    # An item's locations learn the effects of its promotions from one another.
+    rows = np.flatnonzero(np.isin(item, item[ran_out]) if panel.promotions else ran_out)
+    factors = np.ones(panel.seen.shape, np.float32)
+    if len(rows):
+        factors[rows] = np.maximum(known_factors(panel.take(rows), learnt), _LEAST_FACTOR)
+    return restore(history, factors)
 
 
 @dataclass(frozen=True)
@@ -185,7 +191,7 @@ class Estimator:
             asked = np.where(cyclic, "forecast", asked)
         weights = np.where(asked == "auto", chosen, asked == np.array(METHODS)[:, None])
         # Moments give a series that never sold no demand at all, and are never undefined.
-        unsold = ~history.panel.demand.any(axis=1)
+        unsold = history.panel.sale_periods.number == 0
         broken = np.zeros(len(asked), bool)
         for name, weight in zip(METHODS, weights, strict=True):
             if weight.any():
@@ -196,8 +202,10 @@ class Estimator:
         used = [index for index, weight in enumerate(weights) if weight.any()]
         forecasts = [self.forecast(METHODS[index]) for index in used]
         forecast = Blend(list(weights[used]), forecasts) if len(used) > 1 else forecasts[0]
-        sets, index = np.unique(weights.T > 0, axis=0, return_inverse=True)
-        names = np.array(["+".join(np.array(METHODS)[members]) for members in sets])
+        _, first, index = np.unique(
+            2 ** np.arange(len(METHODS)) @ (weights > 0), return_index=True, return_inverse=True
+        )
+        names = np.array(["+".join(np.array(METHODS)[weights[:, row] > 0]) for row in first])
         return Estimate(forecast, names[index], broken, weights[METHODS.index("forecast")])
 
     def _describe(self, model: Model, panel: Panel, window: Ints) -> Description:

@@ -67,10 +67,11 @@ class Purchases(NamedTuple):
     def of(cls, panel: Panel, sales: Sales) -> "Purchases":
         """One customer's day, else one order, else one row, is a purchase."""
         seen = panel.seen[:, -panel.calendar.per_year :]
-        period = panel.calendar.index(sales.day) - (panel.periods - seen.shape[1])
-        cell = sales.series.astype(np.int64) * seen.shape[1] + np.maximum(period, 0)
-        counted = np.flatnonzero((period >= 0) & seen.ravel()[cell])
-        sales, cell = sales.take(counted), cell[counted]
+        skipped = panel.periods - seen.shape[1]
+        sales = sales.take(sales.day >= panel.calendar.start(skipped))
+        cell = sales.series * np.int64(seen.shape[1]) + panel.calendar.index(sales.day) - skipped
+        if not (counted := seen.ravel()[cell]).all():
+            sales, cell = sales.take(counted), cell[counted]
         first, quantity = _merge_rows(sales)
         series, rows = sales.series[first], len(panel)
         size = quantity / panel.step[series]
@@ -146,12 +147,15 @@ def _lost(panel: Panel, periods: Floats) -> tuple[Floats, Floats]:
     """The mean and variance of the last year's demand, less those of its sales."""
     if panel.restored is None:
         return 0 * periods, 0 * periods
-    year, periods = slice(-panel.calendar.per_year, None), np.maximum(periods, 1)
-    demand = panel.demand[:, year].astype(float)
-    sold = demand - panel.restored.drawn[:, year] * panel.seen[:, year]
-    whole, part = ((x**2).sum(axis=1) - x.sum(axis=1) ** 2 / periods for x in (demand, sold))
-    expected = (panel.restored.expected[:, year] * panel.seen[:, year]).sum(axis=1, dtype=float)
-    return expected / periods, np.maximum(whole - part, 0) / np.maximum(periods - 1, 1)
+    year = np.s_[:, -panel.calendar.per_year :]
+    lost = panel.restored.expected[year] * panel.seen[year]
+    rows, periods = np.flatnonzero(lost.any(axis=1)), np.maximum(periods, 1)
+    whole, part = (
+        np.einsum("ij,ij->i", x, x) - x.sum(axis=1) ** 2 / periods[rows]
+        for x in (each.demand[year][rows].astype(float) for each in (panel, panel.as_sold()))
+    )
+    variance = np.bincount(rows, np.maximum(whole - part, 0), len(panel))
+    return lost.sum(axis=1).astype(float) / periods, variance / np.maximum(periods - 1, 1)
 
 
 def _merge_rows(sales: Sales) -> tuple[Ints | slice, Floats]:

@@ -3,6 +3,7 @@
 dataframely does the same, but importing it takes 0.4 s, a fifth of a small shop's nightly run.
 """
 
+import math
 from typing import NamedTuple
 
 import polars as pl
@@ -40,18 +41,20 @@ class TableSchema:
     def conform(self, frame: pl.DataFrame) -> pl.DataFrame:
         """The declared columns in their declared types. Working columns are dropped."""
         present = set(frame.columns)
-        return frame.select(
-            _typed(name, column.dtype)
-            for name, column in self.columns.items()
-            if name in present or not column.optional
+        return pl.DataFrame(
+            [
+                _typed(frame.get_column(name), column.dtype)
+                for name, column in self.columns.items()
+                if name in present or not column.optional
+            ]
         )
 
 
-def _typed(name: str, dtype: DataType) -> pl.Expr:
-    if dtype is pl.Array:
-        return pl.col(name)
-    typed = pl.col(name).cast(dtype)
-    return typed.fill_nan(None) if dtype is pl.Float64 else typed
+def _typed(values: pl.Series, dtype: DataType) -> pl.Series:
+    if dtype is not pl.Array and values.dtype != dtype:
+        values = values.cast(dtype)
+    has_nan = dtype is pl.Float64 and math.isnan(values.sum())
+    return values.fill_nan(None) if has_nan else values
 
 
 def number(unit: str, meaning: str) -> Column:

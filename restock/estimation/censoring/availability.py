@@ -12,7 +12,7 @@ from restock.estimation.censoring.lost_demand import Observed, lost_demand
 from restock.estimation.censoring.time_of_day import shares_in_stock
 from restock.estimation.distributions.base import Flags, Floats, Ints
 from restock.estimation.history.calendar import Calendar
-from restock.estimation.history.panel import Panel
+from restock.estimation.history.panel import Panel, since_first
 from restock.estimation.history.sales import Sales
 
 _DAYS_AT_ONCE = 2_000_000
@@ -97,8 +97,7 @@ def availability(
 
 def stocked_silence(counts: Spans, panel: Panel) -> Floats:
     """By series: the periods since its last sale that lie between counts, all above zero."""
-    selling, calendar = panel.demand > 0, panel.calendar
-    after = panel.periods - selling[:, ::-1].argmax(axis=1)
+    calendar, after = panel.calendar, panel.sale_periods.last + 1
     # A count closes its day. One within a longer period may or may not have seen that out.
     first, last = (np.floor(calendar.position(day + 1)) for day in (counts.first, counts.last))
     after, empty = after.astype(float), counts.value <= 0
@@ -124,8 +123,7 @@ class _Shelves:
         self._lengths, shape = np.diff(edges), (number.max() + 1, len(edges) - 1)
         sales = sales.take((number[sales.series] >= 0) & (sales.day >= edges[0]))
         self.sales = sales._replace(series=number[sales.series])
-        cell = self.sales.series * shape[1] + grid.index(sales.day)
-        self.sold = np.bincount(cell, sales.quantity, shape[0] * shape[1]).reshape(shape)
+        self.sold = self.sales.totals(grid, shape)
 
     def by_counts(self) -> tuple[Singles, NDArray[np.int8]]:
         daily, received = self._by_day(self._evidence.counts), self._any(self._evidence.receipts)
@@ -184,7 +182,7 @@ def _by_longer_periods(in_stock: np.ndarray, sold: Floats, grid: Calendar, first
     in_stock = np.where(in_stock > 0, in_stock, np.where(selling, np.nan, 0))
     unit = np.where(selling, sold, np.inf).min(axis=1, keepdims=True).clip(max=1)
     steps = np.rint(sold / unit)
-    lost = lost_demand(Observed(steps, in_stock, np.logical_or.accumulate(selling, axis=1)), grid)
+    lost = lost_demand(Observed(steps, in_stock, since_first(selling)), grid)
     demand = steps + lost.mean
     out = np.where(np.isnan(in_stock), lost.mean / np.maximum(demand, 1), 1 - in_stock)
     phase = np.arange(sold.shape[1]) % grid.bucket

@@ -45,7 +45,14 @@ def read_counts(
     The tables are series by period of `days`. `count` is the closing stock, or NaN.
     """
     in_stock, fault = np.ones(count.shape, np.float32), np.zeros(len(count), np.int8)
-    _read(count.astype(float), sold.astype(float), received, days, in_stock, fault)
+    _read(
+        count.astype(np.float32, copy=False),
+        sold.astype(float, copy=False),
+        received,
+        days,
+        in_stock,
+        fault,
+    )
     return in_stock, fault
 
 

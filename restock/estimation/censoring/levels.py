@@ -52,7 +52,8 @@ def smooth(log_likelihood: Singles, landing: Singles, weeks: float, maybe_calm: 
     `landing` comes from `new_levels`, and a bucket lasts `weeks`. With `maybe_calm`, a slower
     chain is averaged in by how well it fits each series.
     """
-    log_likelihood -= log_likelihood.max(axis=2, keepdims=True)
+    best = log_likelihood.argmax(axis=2, keepdims=True)  # far quicker than `max` on a short axis
+    log_likelihood -= np.take_along_axis(log_likelihood, best, axis=2)
     # The floor keeps single precision away from numbers so small that they are slow.
     likelihood = np.exp(np.maximum(log_likelihood, -30, out=log_likelihood), out=log_likelihood)
     chances, evidence = _forward_backward(likelihood, landing, weeks)

@@ -15,9 +15,10 @@ from restock.estimation.censoring.levels import RATES, Singles
 from restock.estimation.censoring.tails import upper_tails
 from restock.estimation.distributions.base import Flags, Floats
 from restock.estimation.history.calendar import Calendar
+from restock.estimation.history.classes import in_buckets
 
 _TINY = 1e-9
-_CELLS_AT_ONCE = 60_000  # few enough that the tables by grid point stay in the processor's cache
+_CELLS_AT_ONCE = 120_000  # few enough that the tables by grid point stay in the processor's cache
 _MOST_ROUNDS = 6
 _ROUNDS_PER_SHARE = 12  # EM gains less a round the more is censored: one more round for each 12th
 _HALF_LIFE = 36  # buckets, of a period's say in the usual rate, the weekdays and the dispersion
@@ -146,14 +147,14 @@ class _Rounds:
         """The lost demand, and each bucket's expected rate and squared rate."""
         exposure, rates = self.pattern * fit.weekdays, fit.usual[:, None] * RATES
         odds, size = rates * fit.dispersion[:, None], exposure / fit.dispersion[:, None, None]
-        counted = np.stack([(self.sold * ~self.censored), size * self.share]).sum(axis=3)
+        counted = np.stack([_by_bucket(self.sold * ~self.censored), _by_bucket(size * self.share)])
         # Taken relative to the usual rate's, the terms are small enough for single precision.
         logs = np.stack([np.log(odds / (1 + odds)), -np.log1p(odds)], axis=1)
         logs -= logs[:, :, RATES == 1]
         log_likelihood = np.ascontiguousarray(
             (counted.transpose(1, 2, 0) @ logs).transpose(1, 0, 2), np.float32
         )
-        row, bucket, _ = cells = np.nonzero(self.censored)
+        row, bucket, _ = cells = np.unravel_index(np.flatnonzero(self.censored), self.sold.shape)
         count = self.sold[cells]
         tail, hazard = upper_tails(count, size[cells], odds, row)
         first = np.flatnonzero(np.diff(row * self.sold.shape[1] + bucket, prepend=-1))
@@ -161,7 +162,7 @@ class _Rounds:
 
         stocked = exposure * self.stocked
         selling = _rates(self.sold, stocked)[..., 0] / fit.usual[:, None]
-        landing = levels.new_levels(selling, stocked.sum(axis=2) * np.sqrt(self.decay[:, 0]))
+        landing = levels.new_levels(selling, _by_bucket(stocked) * np.sqrt(self.decay[:, 0]))
         log_likelihood += levels.tether(selling, self.weeks)
         chances = levels.smooth(log_likelihood, landing, self.weeks, maybe_calm)
         powers = chances @ np.column_stack([RATES, RATES**2]).astype(np.float32)
@@ -204,8 +205,8 @@ class _Rounds:
 
     def _usual(self, demand: Floats, exposure: Floats) -> Floats:
         """The rate in the buckets with a sale, each weighed by its age."""
-        selling = _total(self.decay * exposure * demand.any(axis=2, keepdims=True))
-        return (_total(self.decay * demand) + _TINY**2) / (selling + _TINY**2)
+        sold, decay = _by_bucket(demand), self.decay[:, 0]
+        return (sold @ decay + _TINY**2) / ((_by_bucket(exposure) * (sold > 0)) @ decay + _TINY**2)
 
     def _dispersion(self, excess: Floats, scale: Floats) -> Floats:
         prior = _PRIOR_PERIODS * self.sale
@@ -213,7 +214,7 @@ class _Rounds:
 
     def _weekdays(self, demand: Floats, expected: Floats) -> Floats:
         prior = self.sale[:, None, None]
-        seen, usual = ((self.decay * x).sum(axis=1, keepdims=True) for x in (demand, expected))
+        seen, usual = (self.decay.T @ x for x in (demand, expected))
         factors = (seen + prior) / (usual + prior)
         return factors / factors.mean(axis=2, keepdims=True)
 
@@ -240,7 +241,11 @@ def _beyond(
 
 def _rates(demand: Floats, exposure: Floats) -> Floats:
     """Each bucket's own."""
-    return demand.sum(axis=2, keepdims=True) / (exposure.sum(axis=2, keepdims=True) + _TINY)
+    return (_by_bucket(demand) / (_by_bucket(exposure) + _TINY))[..., None]
+
+
+def _by_bucket(table: Floats) -> Floats:
+    return in_buckets(table.reshape(len(table), -1), table.shape[2])
 
 
 def _total(table: np.ndarray) -> Floats:

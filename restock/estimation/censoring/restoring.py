@@ -39,7 +39,7 @@ def restore_panel(panel: Panel, pattern: np.ndarray | None = None) -> Panel:
     expected, drawn = np.zeros((2, *panel.demand.shape), np.float32)
     restored = Restored(expected, drawn, np.zeros(len(panel)))
     restored.expected[rows], restored.level_variance[rows] = lost.mean, lost.level_variance
-    row, period = cells = np.nonzero(lost.mean)
+    row, period = cells = np.divmod(np.flatnonzero(lost.mean > 0), panel.periods)
     so_far = np.cumsum(sold, axis=1, dtype=float)[cells]
     launch = panel.calendar.start((sold > 0).argmax(axis=1))[row]
     luck = _uniform(so_far.astype(np.int64), launch, panel.calendar.start(period))

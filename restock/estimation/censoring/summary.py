@@ -36,19 +36,21 @@ def losses(panel: Panel) -> Losses:
     if panel.in_stock is not None and panel.restored is not None:
         expected = panel.restored.expected[:, year]
         periods = (seen | (panel.in_stock[:, year] == 0)).sum(axis=1, dtype=float)
-        in_stock = (shares_of_time(panel)[:, year] * seen).sum(axis=1, dtype=float)
+        in_stock = np.einsum("ij,ij->i", shares_of_time(panel, year), seen).astype(float)
         lost = expected.sum(axis=1, dtype=float)
     share = np.where(periods > 0, in_stock / np.maximum(periods, 1), np.nan)
     return Losses(periods, share, sold.sum(axis=1, dtype=float) * panel.step, lost * panel.step)
 
 
-def shares_of_time(panel: Panel) -> np.ndarray:
+def shares_of_time(panel: Panel, periods: slice = slice(None)) -> np.ndarray:
     """`in_stock` of a restored panel, with the share of demand served where the time is unknown."""
     if panel.in_stock is None or panel.restored is None:
-        return np.ones(panel.seen.shape, np.float32)
-    sold = panel.as_sold().demand
-    served = sold / np.maximum(sold + panel.restored.expected, 1e-9)
-    return np.where(np.isnan(panel.in_stock), served, panel.in_stock)
+        return np.ones(panel.seen[:, periods].shape, np.float32)
+    shares = panel.in_stock[:, periods].copy()
+    untimed = np.isnan(shares)
+    sold, lost = (x[:, periods][untimed] for x in (panel.as_sold().demand, panel.restored.expected))
+    shares[untimed] = sold / np.maximum(sold + lost, 1e-9)
+    return shares
 
 
 def nearly_always_out(panel: Panel) -> Flags:

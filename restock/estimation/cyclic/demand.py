@@ -10,7 +10,7 @@ from restock.estimation.cyclic.schedule import OrderSchedule
 from restock.estimation.cyclic.totals import Trade, TradeTotal
 from restock.estimation.distributions.base import Distribution, Floats, Ints
 from restock.estimation.distributions.counts import Counts
-from restock.estimation.distributions.demand_forecast import DemandForecast, read_curve
+from restock.estimation.distributions.demand_forecast import DemandForecast, read_curve, remembered
 from restock.estimation.distributions.mixture import Mixture, spliced
 
 
@@ -41,6 +41,7 @@ class Cyclic(DemandForecast):
         self.cumulative = usual.cumulative.copy()
         self.cumulative[rhythms.rows] = self._walk_in + trade
 
+    @remembered
     def between(self, start: Floats, end: Floats) -> Distribution:
         rows, series = self._rhythms.rows, len(self.cumulative)
         start, end = start + np.zeros(series), end + np.zeros(series)

@@ -50,7 +50,7 @@ class TradeTotal(Distribution):
 
     def cdf(self, x: ArrayLike) -> Any:
         cell, into, mass = self._locate(np.floor(x))
-        return np.clip(self._table[2][cell] + mass * into, 0, 1)
+        return np.minimum(np.maximum(self._table[2][cell] + mass * into, 0), 1)
 
     def shortage(self, x: ArrayLike) -> Any:
         whole = np.floor(x)
@@ -64,7 +64,7 @@ class TradeTotal(Distribution):
     def _locate(self, whole: Floats) -> tuple[tuple[Ints, Ints], Floats, Floats]:
         """The cell of a number, how many of its numbers reach that far, and the chance of each."""
         low, width, below, _ = self._table
-        count = np.clip(np.nan_to_num(whole - low + 1), 0, _CELLS * width) * (whole >= 0)
+        count = np.minimum(np.fmax(whole - low + 1, 0), _CELLS * width) * (whole >= 0)
         rows, cell = np.arange(len(low)), np.minimum(count // width, _CELLS - 1).astype(int)
         mass = (below[rows, cell + 1] - below[rows, cell]) / width
         return (rows, cell), count - cell * width, mass

@@ -1,13 +1,20 @@
 """The future demand of many series, from which any window's distribution follows."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import wraps
+from typing import TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from restock.estimation.distributions.base import Distribution, Floats
 from restock.estimation.distributions.mixture import Mixture
+
+_REMEMBERED_ROWS = 20_000  # series times windows: some megabytes a forecast
+
+Kind = TypeVar("Kind", bound="DemandForecast")
+Between = Callable[[Kind, Floats, Floats], Distribution]
 
 
 class DemandForecast(ABC):
@@ -38,6 +45,22 @@ class DemandForecast(ABC):
         return np.diff(totals, axis=0).T
 
 
+def remembered(between: Between[Kind]) -> Between[Kind]:
+    """Decorate `between` to keep its latest answers, since a network asks for each many times."""
+
+    @wraps(between)
+    def answer(forecast: Kind, start: Floats, end: Floats) -> Distribution:
+        known = vars(forecast).setdefault("_answers", {})
+        key = tuple(np.asarray(time, float).tobytes() for time in (start, end))
+        if (found := known.get(key)) is None:
+            if len(known) * len(forecast.cumulative) > _REMEMBERED_ROWS:
+                known.clear()
+            found = known[key] = between(forecast, start, end)
+        return found
+
+    return answer
+
+
 class Blend(DemandForecast):
     """Each series follows one of several forecasts, at random by its own weights."""
 
@@ -47,6 +70,7 @@ class Blend(DemandForecast):
         self.cumulative = np.sum([np.where(w > 0, w * o.cumulative.T, 0).T for w, o in pairs], 0)
         self.dispersion = np.sum([np.where(w > 0, w * o.dispersion, 0) for w, o in pairs], axis=0)
 
+    @remembered
     def between(self, start: Floats, end: Floats) -> Distribution:
         return Mixture(self.weights, [forecast.between(start, end) for forecast in self.forecasts])
 
@@ -57,10 +81,14 @@ def read_curve(curve: Floats, time: ArrayLike) -> Floats:
     if (
         time.ndim == 1
         and len(time)
-        and time[0] == time.min() == time.max() == int(time[0]) < curve.shape[1]
+        and time[0] == time[-1] == int(time[0]) < curve.shape[1]
+        and (time == time[0]).all()
     ):
         return curve[:, int(time[0])] + np.zeros(time.shape)
-    rows, whole = np.arange(len(curve)), np.clip(time.astype(int), 0, curve.shape[1] - 2)
+    rows, whole = (
+        np.arange(len(curve)),
+        np.minimum(np.fmax(time, 0), curve.shape[1] - 2).astype(int),
+    )
     below, above = curve[rows, whole], curve[rows, whole + 1]
     return below + (time - whole) * (above - below)
 

@@ -11,6 +11,7 @@ Condition = Callable[[NDArray[np.float64]], Any]
 # What rows are asked whose answer is not needed: counts know their tail below zero at no cost.
 IDLE = -1.0
 
+_AT_ONCE = 3000  # values, beyond which the call's own cost no longer matters
 _DOUBLINGS = 70
 _HALVINGS = 60
 
@@ -58,3 +59,19 @@ def _bracket(
         stride = stride * 2
         near, far = np.where(short, far, near), np.where(short, far + stride, far)
     return np.minimum(near, far), np.maximum(near, far)
+
+
+def cdf_table(
+    cdf: Condition, grid: NDArray[np.float64], wanted: Any, negligible: float
+) -> NDArray[np.float64]:
+    """`cdf` at each row's rising values: 1 once its tail is `negligible`, or if not `wanted`."""
+    below, going = np.ones(grid.T.shape), np.array(wanted)
+    # Few rows are quickest in one call; many, by leaving each off as soon as its tail is spent.
+    stride = max(_AT_ONCE // max(len(grid), 1), 2)
+    for first in range(0, len(below), stride):
+        if going.any():
+            cells = slice(first, first + stride)
+            reached = cdf(np.where(going, grid.T[cells], IDLE))
+            below[cells] = np.where(going & (reached < 1 - negligible), reached, 1)
+            going &= below[cells][-1] < 1
+    return below.T

@@ -8,6 +8,7 @@ from restock.estimation.distributions.counts import Counts
 from restock.estimation.distributions.demand_forecast import (
     DemandForecast,
     read_curve,
+    remembered,
     running_total,
 )
 from restock.estimation.distributions.mixture import Mixture
@@ -43,6 +44,7 @@ class Forecast(DemandForecast):
         spread = likelihood.spread(heads, own._replace(parameter_uncertainty=0 * level))
         self.dispersion = (self._weights * self._levels * (spread.unit + spread.dispersion)).sum(1)
 
+    @remembered
     def between(self, start: Floats, end: Floats) -> Distribution:
         window = self._known.window_of(start, end)
         unit, dispersion, level_variance, *_ = likelihood.spread(self._heads, window)

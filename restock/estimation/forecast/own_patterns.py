@@ -17,8 +17,8 @@ class OwnPatterns(NamedTuple):
     """For the few series that have any: rows by period, the past and then the future."""
 
     rows: Ints
-    holiday: Floats
-    season: Floats
+    holiday: np.ndarray
+    season: np.ndarray
     sd: Floats
     """Of the two factors together, relative to them. Future periods only."""
     seen_once: Flags
@@ -31,7 +31,7 @@ def own_patterns(
     """`demand` and `exposure` cover the first of `periods`, up to the end of the panel."""
     calendar, items, local = panel.calendar, Items(panel), panel.trading.holidays
     length = demand.shape[1]
-    rate = demand.sum(axis=1, dtype=float) / (exposure.sum(axis=1) + profiles.TINY)
+    rate = demand.sum(axis=1).astype(float) / (exposure.sum(axis=1) + profiles.TINY)
     sold, seen = items.totals(demand, exposure, rate)
     seen, holidays = seen.copy(), []
     for holiday in local.occasions if local else ():
@@ -56,4 +56,5 @@ def own_patterns(
         variance[at] += (own.sd / own.future) ** 2
     rows = np.flatnonzero(np.isin(items.of_series, chosen))
     at = np.searchsorted(chosen, items.of_series[rows])
+    holiday_factor, season = holiday_factor.astype(np.float32), season.astype(np.float32)
     return OwnPatterns(rows, holiday_factor[at], season[at], np.sqrt(variance[at]), seen_once[at])

@@ -7,7 +7,6 @@ sharp as one period where the occurrences agree on that (a form of Lepski's meth
 from collections.abc import Mapping
 
 import numpy as np
-from scipy.ndimage import uniform_filter1d
 
 from restock.estimation.distributions.base import Floats, Ints
 from restock.estimation.history.calendar import Calendar
@@ -25,15 +24,21 @@ def aligned(values: np.ndarray, starts: Ints, length: int) -> np.ndarray:
     """The `length` columns from each of `starts`, with zero outside `values`."""
     columns = starts[:, None] + np.arange(length)
     inside = (columns >= 0) & (columns < values.shape[1])
-    return values[:, np.clip(columns, 0, values.shape[1] - 1)] * inside
+    return values[:, columns * inside] * inside
 
 
 def box(values: np.ndarray, width: int, *, circular: bool = False) -> np.ndarray:
     """Centred moving sums along the last axis."""
     if width == 1:
         return values
-    mean = uniform_filter1d(values, width, output=float, mode="wrap" if circular else "constant")
-    return np.where(mean > TINY, mean * width, 0)
+    before, after = values[..., -(width // 2 + 1) :], values[..., : (width - 1) // 2]
+    if not circular:
+        before, after = (
+            np.zeros((*values.shape[:-1], n)) for n in (width // 2 + 1, (width - 1) // 2)
+        )
+    running = np.concatenate([before, values, after], axis=-1, dtype=float).cumsum(axis=-1)
+    sums = running[..., width:] - running[..., :-width]
+    return sums * (sums > TINY * width)
 
 
 def profile(

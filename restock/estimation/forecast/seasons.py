@@ -59,6 +59,7 @@ class Activity:
     occasions: tuple[Holiday, ...]
     kept: Flags
     """Region by occasion."""
+    _found: dict[int, Seasons] = field(default_factory=dict, init=False, repr=False)
 
     @classmethod
     def of(cls, panel: Panel, categories: int) -> "Activity":
@@ -82,6 +83,11 @@ class Activity:
 
     def seasons(self, periods: int) -> Seasons:
         """The patterns that the first `periods` show."""
+        if periods not in self._found:
+            self._found[periods] = self._fit(periods)
+        return self._found[periods]
+
+    def _fit(self, periods: int) -> Seasons:
         calendar, groups = self.calendar, self.sold.shape[1]
         local_sold, local_usual = self.sold[..., :periods], self.usual[..., :periods].copy()
         sold = local_sold.sum(axis=0)

@@ -3,7 +3,6 @@
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import expit
 
 from restock.estimation.distributions.base import Floats, Ints
 from restock.estimation.forecast import profiles
@@ -56,7 +55,9 @@ def season_factors(
     pattern = np.log(in_buckets(np.exp(logs[:, : demand.shape[1]]), bucket) / bucket)[group]
     sold, seen = in_buckets(demand, bucket), in_buckets(exposure, bucket)
     strength = _strength(sold, seen, pattern, panel.calendar.per_year // bucket)
-    return np.exp(logs.astype(np.float32)[group] * strength.astype(np.float32))
+    factors = logs.astype(np.float32)[group]
+    factors *= strength.astype(np.float32)
+    return np.exp(factors, out=factors)
 
 
 def _strength(sold: Floats, seen: Floats, pattern: Floats, year: int) -> Floats:
@@ -70,7 +71,7 @@ def _strength(sold: Floats, seen: Floats, pattern: Floats, year: int) -> Floats:
     pair, change = sold[:, 1:] + sold[:, :-1], np.diff(pattern / (seen + TINY), axis=1)
     odds = np.log((seen[:, 1:] + 1e-30) / (seen[:, :-1] + 1e-30))
     for _ in range(_STRENGTH_ROUNDS):
-        share = expit(odds + power * change)
+        share = 1 / (1 + np.exp(-odds - power * change))
         miss, weight = sold[:, 1:] - pair * share, pair * share * (1 - share)
         count = (weight > 1e-6).sum(axis=1)
         score, information = (miss * change).sum(axis=1), (weight * change**2).sum(axis=1) + TINY

@@ -1,8 +1,9 @@
 """Kinds of series, by which methods are chosen and results reported."""
 
 import numpy as np
+from numba import njit
 
-from restock.estimation.distributions.base import Ints
+from restock.estimation.distributions.base import Floats, Ints
 from restock.estimation.history.panel import Panel
 
 CLASSES = ("fast smooth", "fast lumpy", "slow smooth", "slow lumpy", "new")
@@ -31,8 +32,21 @@ def in_buckets(values: np.ndarray, bucket: int) -> np.ndarray:
     """Sums of `bucket` neighbouring columns, the last sum ending with the last column."""
     if bucket == 1:
         return values.astype(float)
-    if values.shape[1] % bucket:
-        padding = np.zeros((len(values), -values.shape[1] % bucket), values.dtype)
-        values = np.concatenate([padding, values], axis=1)
-    sums = values.reshape(-1, bucket) @ np.ones(bucket, np.result_type(values, np.float32))
-    return sums.reshape(len(values), values.shape[1] // bucket).astype(float)
+    sums = np.empty((len(values), -(-values.shape[1] // bucket)))
+    _add_up(
+        values if values.dtype == float else values.astype(np.float32, copy=False), bucket, sums
+    )
+    return sums
+
+
+@njit(cache=True, nogil=True)
+def _add_up(values: np.ndarray, bucket: int, sums: Floats) -> None:
+    width = np.uint64(bucket)
+    for row in range(len(values)):
+        start = np.uint64(0)
+        end = np.uint64(values.shape[1] - (sums.shape[1] - 1) * bucket)
+        for column in range(sums.shape[1]):
+            total = 0.0
+            for period in range(start, end):
+                total += values[row, period]
+            sums[row, column], start, end = total, end, end + width

@@ -14,8 +14,8 @@ _FEWEST_SALES = 20
 
 def outliers(panel: Panel) -> tuple[Ints, Floats]:
     """The series that have one, and the largest demand of their other periods."""
-    top, total = panel.demand.max(axis=1), panel.demand.sum(axis=1, dtype=float)
-    sales = np.count_nonzero(panel.demand, axis=1)
+    top, total = panel.demand.max(axis=1), panel.demand.sum(axis=1)
+    sales = panel.sale_periods.number
     rows = np.flatnonzero(
         (sales > _FEWEST_SALES) & (top * (sales - 1) >= _TIMES_USUAL * (total - top))
     )

@@ -1,6 +1,7 @@
 """Demand as a matrix of series by periods."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -39,6 +40,14 @@ class Restored(NamedTuple):
     """The variance that stock-outs add to each series' current rate, relative to its square."""
 
 
+class SalePeriods(NamedTuple):
+    """By series: how many periods had any demand. If none did, the other two mean nothing."""
+
+    number: Ints
+    first: Ints
+    last: Ints
+
+
 @dataclass(frozen=True)
 class Panel:
     """One row per item and location."""
@@ -72,15 +81,10 @@ class Panel:
         in_stock: NDArray[np.float32] | None = None,
     ) -> "Panel":
         """`sales` are net of returns. `missing` lists series and days whose sales are unknown."""
-        calendar, seen = trading.calendar, trading.traded[series.location]
-        cell = sales.series.astype(np.int64) * seen.shape[1] + calendar.index(sales.day)
-        sold = (
-            np.bincount(cell, sales.quantity, seen.size)
-            .astype(float, copy=False)
-            .reshape(seen.shape)
-        )
+        calendar, seen = trading.calendar, np.ascontiguousarray(trading.traded[series.location])
+        sold = sales.totals(calendar, seen.shape)
         selling = sold > 0
-        seen &= np.logical_or.accumulate(selling, axis=1)
+        seen &= since_first(selling)
         if len(missing[0]):
             seen[missing[0], calendar.index(missing[1])] = False
             # Sales known only in part understate demand, but are better than nothing.
@@ -89,17 +93,17 @@ class Panel:
         demand, step = _in_steps(sold)
         if in_stock is None:
             return cls(series, trading, demand, seen, step, gap)
-        empty = ~(in_stock > 0)
-        in_stock = np.where(empty, np.where(selling, np.float32(np.nan), 0), in_stock)
-        in_stock[~seen] = 1
-        whole = in_stock == 1
-        rationed = (selling & whole).sum(axis=1) < np.minimum(
-            _FEWEST_FREE_SALES, (selling & ~whole).sum(axis=1)
-        )
-        rationed &= (step > 1) & (step % 1 == 0)
+        short = np.flatnonzero((in_stock != 1) & seen)
+        given, had_sale = in_stock.ravel()[short], selling.ravel()[short]
+        in_stock = np.ones(seen.shape, np.float32)
+        in_stock.ravel()[short] = np.where(given > 0, given, np.where(had_sale, np.nan, 0))
+        seen.ravel()[short] = (given > 0) | had_sale
+        cut = np.bincount(short // seen.shape[1], had_sale, len(seen))
+        rationed = np.flatnonzero((cut > 0) & (step > 1) & (step % 1 == 0))
+        free = selling[rationed].sum(axis=1) - cut[rationed]
+        rationed = rationed[free < np.minimum(_FEWEST_FREE_SALES, cut[rationed])]
         demand[rationed], step[rationed] = sold[rationed], 1
-        seen &= in_stock != 0
-        return cls(series, trading, demand, seen, step, gap, None if whole.all() else in_stock)
+        return cls(series, trading, demand, seen, step, gap, in_stock if len(short) else None)
 
     @property
     def calendar(self) -> Calendar:
@@ -124,10 +128,19 @@ class Panel:
 
     def as_sold(self) -> "Panel":
         """With the sales alone as demand."""
-        if self.restored is None:
-            return self
-        sold = np.maximum(self.demand - self.restored.drawn, 0)
-        return replace(self, demand=sold, restored=None)
+        return self if self.restored is None else self._as_sold
+
+    @cached_property
+    def _as_sold(self) -> "Panel":
+        assert self.restored
+        return replace(self, demand=np.maximum(self.demand - self.restored.drawn, 0), restored=None)
+
+    @cached_property
+    def sale_periods(self) -> "SalePeriods":
+        selling = self.demand > 0
+        count = selling.view(np.uint8).sum(axis=1, dtype=np.uint16).astype(int)
+        last = self.periods - 1 - selling[:, ::-1].argmax(axis=1)
+        return SalePeriods(count, selling.argmax(axis=1), last)
 
     def take(self, rows: np.ndarray) -> "Panel":
         return replace(
@@ -183,6 +196,12 @@ class Panel:
         return np.where(((unknown | (time >= self.periods)) & inside).any(axis=1), np.nan, total)
 
 
+def since_first(happened: Flags) -> Flags:
+    """Row by period: whether it has happened by then."""
+    first = np.where(happened.any(axis=1), happened.argmax(axis=1), happened.shape[1])
+    return np.arange(happened.shape[1], dtype=np.int32) >= first.astype(np.int32)[:, None]
+
+
 def _in_steps(quantity: Floats) -> tuple[NDArray[np.float32], Floats]:
     demand, step = np.empty(quantity.shape, np.float32), np.ones(len(quantity))
     _divide(quantity, demand, step)
@@ -196,7 +215,7 @@ def _divide(quantity: Floats, demand: NDArray[np.float32], step: Floats) -> None
         divisor = 0
         for period in range(periods):
             value = quantity[row, period]
-            if value == 0 or (divisor == _FINEST and value == np.floor(value)):
+            if (value == 0) | ((divisor == _FINEST) & (value == np.floor(value))):
                 continue
             other = int(min(value, 9e12) * _FINEST + 0.5)
             while other:

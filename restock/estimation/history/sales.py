@@ -6,6 +6,7 @@ import numpy as np
 from numba import njit
 
 from restock.estimation.distributions.base import Floats, Ints
+from restock.estimation.history.calendar import Calendar
 
 _TOLERANCE = 1e-9
 
@@ -21,7 +22,17 @@ class Sales(NamedTuple):
     quantity: Floats
 
     def take(self, rows: np.ndarray) -> "Sales":
-        return Sales(*(column[rows] for column in self))
+        rows = np.flatnonzero(rows) if rows.dtype == bool else rows
+        return Sales._make(column[rows] for column in self)
+
+    def totals(self, calendar: Calendar, shape: tuple[int, ...]) -> Floats:
+        """Series by period: the quantity sold."""
+        cell = self.series * np.int64(shape[1]) + calendar.index(self.day)
+        return (
+            np.bincount(cell, self.quantity, shape[0] * shape[1])
+            .astype(float, copy=False)
+            .reshape(shape)
+        )
 
 
 def net_returns(sales: Sales, item: Ints, within_days: float) -> Sales:

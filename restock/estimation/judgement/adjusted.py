@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from restock.estimation.distributions.base import Distribution, Flags, Floats, Ints
-from restock.estimation.distributions.demand_forecast import DemandForecast, read_curve
+from restock.estimation.distributions.demand_forecast import DemandForecast, read_curve, remembered
 from restock.estimation.distributions.extrapolated import Extrapolated, counts, level_variance
 from restock.estimation.distributions.mixture import Mixture, shifted
 
@@ -62,14 +62,12 @@ class Adjusted(DemandForecast):
         self._from = read_curve(self._curves, overrides.start)
         self.replaced = read_curve(self._curves, overrides.end) - self._from
         """By override: the demand that was forecast for its span."""
-        times = range(baseline.cumulative.shape[1])
-        self.cumulative = np.column_stack([self.mean(np.full(self._series, t)) for t in times])
+        times = np.arange(baseline.cumulative.shape[1], dtype=float)
+        self.cumulative = np.ascontiguousarray(self.mean(times[:, None]).T)
         self.dispersion = baseline.dispersion
 
     def mean(self, periods: ArrayLike) -> Floats:
         time = np.asarray(periods) + np.zeros(self._series)
-        if time.ndim > 1:
-            return np.stack([self.mean(row) for row in time])
         return self._baseline.mean(time) + np.sum(self.adjustments(0 * time, time), axis=0)
 
     def adjustments(self, start: Floats, end: Floats) -> Adjustments:
@@ -79,10 +77,12 @@ class Adjusted(DemandForecast):
             for a, b in ((start, end), (since, until))
         )
         firm = self._firm
-        due = (start[firm.series] <= firm.time + _SAME) & (firm.time < end[firm.series] - _SAME)
-        booked = np.bincount(firm.series, firm.quantity * due, self._series).astype(float)
+        first, last = start[..., firm.series], end[..., firm.series]
+        due = (first <= firm.time + _SAME) & (firm.time < last - _SAME)
+        booked = self._by_series(firm.series, firm.quantity * due)
         return Adjustments(alive - whole, self._overridden(until) - self._overridden(since), booked)
 
+    @remembered
     def between(self, start: Floats, end: Floats) -> Distribution:
         start, end = (time + np.zeros(self._series) for time in (start, end))
         usual, change = self._baseline.between(start, end), self.adjustments(start, end)
@@ -97,9 +97,14 @@ class Adjusted(DemandForecast):
     def _overridden(self, time: Floats) -> Floats:
         """What the overrides have added by each series' time."""
         spans = self._overrides
-        reached = np.clip(time[spans.series], spans.start, spans.end)
+        reached = np.clip(time[..., spans.series], spans.start, spans.end)
         evenly = (reached - spans.start) / (spans.end - spans.start)
         shaped = (read_curve(self._curves, reached) - self._from) / np.maximum(self.replaced, _SAME)
         share = np.where(self.replaced > _SAME, shaped, evenly)
         added = (spans.quantity - self.replaced * ~spans.is_extra) * share
-        return np.bincount(spans.series, added, self._series).astype(float)
+        return self._by_series(spans.series, added)
+
+    def _by_series(self, series: Ints, amounts: Floats) -> Floats:
+        totals = np.zeros((*amounts.shape[:-1], self._series))
+        np.add.at(totals.T, series, amounts.T)
+        return totals

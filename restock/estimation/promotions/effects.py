@@ -5,6 +5,7 @@ its season is taken for an effect (a quasi-Poisson regression with a fixed effec
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -105,17 +106,24 @@ class Regression:
     def block(self) -> int:
         return BLOCK_BUCKETS * self.bucket
 
+    @cached_property
+    def _learnt_from(self) -> tuple[np.ndarray, np.ndarray]:
+        """Demand and exposure, without the periods whose uplift was stated."""
+        usable = (self.exposure * (self.known.stated == 1)).astype(np.float32, copy=False)
+        return (self.demand * (usable > 0)).astype(np.float32, copy=False), usable
+
     def fit(self, effects: Floats) -> Fit:
         """`effects` is series by term."""
-        usable = self.exposure * (self.known.stated == 1)
-        adjusted = self.demand * (usable > 0) / np.exp(log_factor(self.known.values, effects))
+        demand, usable = self._learnt_from
+        adjusted = demand * np.exp(log_factor(self.known.values, -effects))
         rate = in_buckets(adjusted, self.block) / (in_buckets(usable, self.block) + TINY)
         ordinary = usable * self.by_period(rate)
         error = in_buckets(adjusted - ordinary, self.bucket)
         spare = 1 - 1 / BLOCK_BUCKETS
         # One bucket of Poisson demand keeps a short history from seeming exact.
-        size = ordinary.sum(axis=1) / np.maximum(np.count_nonzero(error, axis=1), 1) + TINY
-        dispersion = ((error**2).sum(axis=1) + size) / (spare * ordinary.sum(axis=1) + size)
+        total = ordinary.sum(axis=1)
+        size = total / np.maximum(np.count_nonzero(error, axis=1), 1) + TINY
+        dispersion = ((error**2).sum(axis=1) + size) / (spare * total + size)
         first = np.flatnonzero(np.diff(self.item, prepend=-1))
         error /= dispersion[:, None]
         together = (np.add.reduceat(error, first) ** 2).sum(axis=1)
@@ -137,9 +145,8 @@ class Regression:
         """For deviations from a prior mean, given a `fit` at this `deviation` from it."""
         series, terms, _ = self.known.values.shape
         information, slope = np.zeros((series, terms, terms)), np.zeros((series, terms))
-        weight, error = fit.ordinary.astype(np.float32), fit.adjusted - fit.ordinary
-        values = np.asarray(self.known.values, np.float32)
-        _centred_products(values, weight, error.astype(np.float32), self.block, information, slope)
+        error = fit.adjusted - fit.ordinary
+        _centred_products(self.known.values, fit.ordinary, error, self.block, information, slope)
         information /= fit.dispersion[:, None, None]
         score = slope / fit.dispersion[:, None] + np.einsum("ijk,ik->ij", information, deviation)
         return Information(information, score)
@@ -159,27 +166,30 @@ def _centred_products(
     Most regressors are zero throughout most blocks, and are passed over there.
     """
     series, terms, periods = values.shape
-    centred, active = np.empty((terms, block)), np.empty(terms, np.int64)
+    centred, active = np.empty((terms, block), np.float32), np.empty(terms, np.int64)
     for row in range(series):
         for end in range(periods, 0, -block):
-            start, count = max(end - block, 0), 0
-            weights, errors = weight[row, start:end], error[row, start:end]
-            total = weights.sum() + TINY
+            # Unsigned indices cannot count from the end, which lets the loops be vectorised.
+            start, length = np.uint64(max(end - block, 0)), np.uint64(min(end, block))
+            total, count = np.float32(TINY), 0
+            for time in range(length):
+                total += weight[row, start + time]
             for index in range(terms):
-                column, mean = values[row, index, start:end], 0.0
-                for time in range(end - start):
-                    mean += column[time] * weights[time]
+                mean = score = np.float32(0)
+                for time in range(length):
+                    mean += values[row, index, start + time] * weight[row, start + time]
                 if mean == 0:
                     continue
-                active[count], mean, score = index, mean / total, 0.0
-                for time in range(end - start):
-                    centred[count, time] = column[time] - mean
-                    score += centred[count, time] * errors[time]
+                active[count], mean = index, mean / total
+                for time in range(length):
+                    centred[count, time] = values[row, index, start + time] - mean
+                    score += centred[count, time] * error[row, start + time]
                 slope[row, index] += score
                 for other in range(count + 1):
-                    product = 0.0
-                    for time in range(end - start):
-                        product += centred[count, time] * centred[other, time] * weights[time]
+                    product = np.float32(0)
+                    for time in range(length):
+                        both = centred[count, time] * centred[other, time]
+                        product += both * weight[row, start + time]
                     information[row, index, active[other]] += product
                     information[row, active[other], index] = information[row, index, active[other]]
                 count += 1
@@ -220,4 +230,4 @@ def pull_of(discount: Floats, uplift: Floats) -> Floats:
 
 def log_factor(values: np.ndarray, effects: Floats) -> np.ndarray:
     """Series by period, from regressors by series, term and period."""
-    return (effects.astype(np.float32)[:, None] @ values)[:, 0]
+    return np.einsum("ik,ikt->it", effects.astype(np.float32), values)

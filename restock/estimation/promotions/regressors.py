@@ -43,12 +43,19 @@ class Regressors(NamedTuple):
     """Series by period: the share that was on a price cut which nobody listed."""
 
     def during(self, columns: slice) -> "Regressors":
-        return Regressors(self.terms, *(values[..., columns] for values in self[1:]))
+        return Regressors(
+            self.terms, *(np.ascontiguousarray(values[..., columns]) for values in self[1:])
+        )
 
 
 def regressors(promotions: Promotions, first: int, periods: int, bucket: int) -> Regressors:
-    """For `periods` from period `first` on."""
+    """For `periods` from period `first` on. With no offers, the only term is `OTHERS`."""
     offers, count = promotions.offers, len(promotions.group)
+    if not len(offers.series):
+        none = np.zeros((count, periods), np.float32)
+        return Regressors(
+            (OTHERS,), _competition(promotions, first, periods)[:, None], none + 1, none
+        )
     kinds = len(promotions.kinds)
     first, periods = first - bucket, periods + bucket
     row, column, cover = _cells(offers.start - first, offers.end - first, periods)

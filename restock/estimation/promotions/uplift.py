@@ -23,7 +23,7 @@ class Uplift(NamedTuple):
     sd: Floats
     """The standard deviation of `future`, relative to it."""
     rows: Ints
-    """The series of the items that any promotion touches."""
+    """The series of the items that have a promotion; if none has, of those that compete."""
     terms: tuple[str, ...]
     learnt: Learnt
     """For those series and items."""
@@ -58,13 +58,15 @@ def uplift(
     """`demand` and `exposure` are those of the last periods. None if no series is touched."""
     if not len(rows := touched(panel)):
         return None
-    if len(rows) == len(panel):
-        return _uplift(panel, effects, demand, exposure, horizon)
-    some = _uplift(panel.take(rows), effects, demand[rows], exposure[rows], horizon)
+    assert panel.promotions
     past, future = np.ones(demand.shape, np.float32), np.ones((len(panel), horizon))
-    sd = np.zeros(future.shape)
-    past[rows], future[rows], sd[rows] = some.past, some.future, some.sd
-    return some._replace(past=past, future=future, sd=sd, rows=rows)
+    sd, items = np.zeros(future.shape), panel.series.item
+    # Most items only ever compete with promotions, and their regression has a single term.
+    promoted = np.isin(items[rows], items[panel.promotions.offers.series])
+    for part in filter(len, (rows[~promoted], rows[promoted])):
+        some = _uplift(panel.take(part), effects, demand[part], exposure[part], horizon)
+        past[part], future[part], sd[part] = some.past, some.future, some.sd
+    return some._replace(past=past, future=future, sd=sd, rows=part)
 
 
 def _uplift(
@@ -80,20 +82,30 @@ def _uplift(
     # The rate is read from recent sales, so an error matters as far as the future differs from
     # them: not for a standing discount, but very much when one ends.
     age = np.arange(demand.shape[1])[::-1] / panel.calendar.bucket
-    recent = (exposure * 0.5 ** (age / _RECENT_HALF_LIFE)).astype(np.float32)
+    recent = exposure * (0.5 ** (age / _RECENT_HALF_LIFE)).astype(np.float32)
     recent /= recent.sum(axis=1, keepdims=True) + 1e-30
     change = ahead.values - regression.known.values @ recent[..., None]
     variance = ((learnt.series.covariance @ change) * change).sum(axis=1)
     stated = np.log(np.where(ahead.stated > 0, ahead.stated, 1))
     variance += (effects.event_sd * (log_factor(change, learnt.series.mean) + stated)) ** 2
 
-    # Price cuts that nobody lists will come again, if they came more than once in the last year.
-    year = np.s_[:, -panel.calendar.per_year :]
-    cut, seen = regression.known.unlisted[year], exposure[year] > 0
-    cuts = (np.diff(cut > 0, axis=1, prepend=False) & (cut > 0)).sum(axis=1)
-    weight = np.maximum(cuts - 1, 0) / np.maximum(cuts, 1) / np.maximum(seen.sum(axis=1), 1)
-    extra = (past[year] - 1) * (cut > 0) * seen
-    expected = 1 + weight * extra.sum(axis=1)
-    variance += (_LASTING_SHARE * weight * (extra**2).sum(axis=1) / expected**2)[:, None]
+    expected, scatter = _unlisted_cuts(regression, past, panel.calendar.per_year)
+    variance += scatter[:, None]
     sd, rows = np.sqrt(np.maximum(variance, 0)), np.arange(len(panel))
     return Uplift(past, future * expected[:, None], sd, rows, ahead.terms, learnt)
+
+
+def _unlisted_cuts(regression: Regression, factor: np.ndarray, year: int) -> tuple[Floats, Floats]:
+    """The mean factor, and its relative variance, of the price cuts that nobody will list.
+
+    They will come again if they came more than once in the last `year` periods.
+    """
+    expected, variance = np.ones(len(factor)), np.zeros(len(factor))
+    rows = np.flatnonzero(regression.known.unlisted[:, -year:].any(axis=1))
+    cut, seen = (x[rows, -year:] > 0 for x in (regression.known.unlisted, regression.exposure))
+    cuts = (np.diff(cut, axis=1, prepend=False) & cut).sum(axis=1)
+    weight = (cuts - 1) / cuts / np.maximum(seen.sum(axis=1), 1)
+    extra = (factor[rows, -year:] - 1) * cut * seen
+    expected[rows] += weight * extra.sum(axis=1)
+    variance[rows] = _LASTING_SHARE * weight * (extra**2).sum(axis=1) / expected[rows] ** 2
+    return expected, variance

@@ -33,21 +33,15 @@ def _retrain(work: Work) -> None:
     work.summary.results.append(retrain(work.con, work.config.settings).message)
 
 
-def _backtest(work: Work) -> None:
-    from restock.flows.backtest import backtest
+def _backtest(work: Work, *, is_brief: bool = False) -> None:
+    from restock.flows.backtest import ORIGINS, backtest
     from restock.presentation.summaries.backtest_summary import add_backtest, headline
 
-    result = backtest(work.con, work.config.settings, work.progress)
+    nights = _PROOF_NIGHTS if is_brief else ORIGINS
+    result = backtest(work.con, work.config.settings, work.progress, nights)
     work.summary.results.append(headline(result.comparison))
-    add_backtest(work.summary, result, work.config)
-
-
-def _prove(work: Work) -> None:
-    from restock.flows.backtest import backtest
-    from restock.presentation.summaries.backtest_summary import headline
-
-    result = backtest(work.con, work.config.settings, work.progress, _PROOF_NIGHTS)
-    work.summary.results.append(headline(result.comparison))
+    if not is_brief:
+        add_backtest(work.summary, result, work.config)
 
 
 def _prune(work: Work) -> None:
@@ -82,7 +76,7 @@ OPEN_SCRATCH = Step("open a scratch copy", partial(_open, publish=False))
 PLAN = Step("plan", _plan)
 RETRAIN = Step("retrain", _retrain)
 BACKTEST = Step("backtest", _backtest)
-PROOF = Step("backtest", _prove)
+PROOF = Step("backtest", partial(_backtest, is_brief=True))
 PRUNE = Step("prune old runs", _prune)
 PUBLISH = Step("publish", _publish)
 REPORT = Step("write the report", _report)

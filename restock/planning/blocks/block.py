@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 import polars as pl
@@ -143,5 +144,24 @@ class Block:
 
     def numbered(self, rows: pl.DataFrame) -> pl.DataFrame:
         """The rows that belong to a line, with its position as `series`."""
-        lines = self.lines.select(KEY).with_row_index("series")
-        return rows.join(lines.cast({"series": pl.Int32}), on=KEY, maintain_order="left")
+        if rows.is_empty():
+            return rows.hstack([pl.Series("series", dtype=pl.Int32)])
+        items, locations, lines = self._line_numbers
+        item, location = (rows[name].fill_null(-1).to_numpy() + 1 for name in KEY)
+        cell = items.take(item, mode="clip") + locations.take(location, mode="clip")
+        series = pl.Series("series", lines.take(cell))
+        rows = rows.hstack([series])
+        return rows if (known := series >= 0).all() else rows.filter(known)
+
+    @cached_property
+    def _line_numbers(self) -> tuple[np.ndarray, ...]:
+        """Tables that are several times quicker than a join: by item id + 1 and by location id + 1,
+        two numbers; and by their sum, the line or -1."""
+        item, location = (ids.to_numpy() + 1 for ids in self.lines.select(KEY))
+        items, locations = (np.zeros(ids.max(initial=0) + 2, np.intp) for ids in (item, location))
+        locations[location] = np.unique(location, return_inverse=True)[1] + 1
+        width = locations.max() + 1
+        items[item] = (np.unique(item, return_inverse=True)[1] + 1) * width
+        lines = np.full(items.max() + width, -1, np.int32)
+        lines[items[item] + locations[location]] = np.arange(len(item))
+        return items, locations, lines

@@ -72,14 +72,13 @@ def _levels(targets: StockTargets) -> Columns:
 
 def _past(targets: StockTargets) -> Columns:
     panel, purchases = targets.history.panel, targets.estimator.purchases
-    selling = panel.as_sold().demand > 0
-    last = panel.periods - 1 - selling[:, ::-1].argmax(axis=1)
-    sold, first = selling.any(axis=1), selling.argmax(axis=1)
+    count, first, last = panel.as_sold().sale_periods
+    sold = count > 0
     return {
         "has_outlier": np.isin(np.arange(len(panel)), outliers(panel)[0]),
         "first_sold": np.where(sold, panel.calendar.start(first), np.nan),
         "last_sold": np.where(sold, panel.calendar.start(last), np.nan),
-        "sale_frequency": np.count_nonzero(selling, axis=1) / (last - first + 1),
+        "sale_frequency": count / (last - first + 1),
         "little_history": sold & (purchases.sample < SMALLEST_SAMPLE) & (purchases.number > 0),
     }
 

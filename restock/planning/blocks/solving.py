@@ -20,10 +20,6 @@ from restock.planning.network.pooling import pooling_rows, sold_together
 from restock.planning.network.transfers import transfer_rows
 from restock.planning.promotion_effects import own_effect_rows
 
-# Series by periods, of a block with promotions. Their regressors are otherwise so large that they
-# are fetched from the system anew each time. Other blocks only lose by more calls.
-_CELLS_AT_ONCE = 1_000_000
-
 
 class PlanOptions(NamedTuple):
     """What every block of a run is asked for."""
@@ -90,13 +86,6 @@ def solve_block(block: Block, options: PlanOptions) -> BlockSolution:
 
 
 def plan_block(block: Block, options: PlanOptions) -> BlockPlan:
-    pieces = round(len(block.lines) * block.timeline.periods / _CELLS_AT_ONCE)
-    if pieces < 2 or block.promotions.offers.is_empty():
-        return _plan_piece(block, options)
-    return BlockPlan.joined([_plan_piece(piece, options) for piece in block.split(pieces)])
-
-
-def _plan_piece(block: Block, options: PlanOptions) -> BlockPlan:
     standalone, orders, lines, trace = solve_block(block, options)
     tables = {
         "forecasts": forecast_rows(standalone, options.horizon),

@@ -34,7 +34,7 @@ RETURN_DAYS = 60.0
 HORIZON_DAYS = {"day": 28.0, "week": 56.0, "month": 182.625}
 SAMPLE_SERIES = 4000  # to train on: more would cost time, and no longer improves the fit
 _BLOCK_CELLS, _BLOCK_SERIES = 3_000_000, 10_000  # the most that a worker holds in memory at once
-_FEWEST_BLOCKS = 2  # a small job gains from a second core, and only loses by more calls
+_WORTH_HALVING = 1_000_000  # cells: with fewer, a second core saves less than a block's calls cost
 
 
 @dataclass(frozen=True)
@@ -85,13 +85,14 @@ class PlanningInputs:
         )
 
     def blocks_of(self, item_ids: pl.Series) -> Iterator[Block]:
-        """These items at all their locations, in as few blocks as memory allows."""
+        """These items at all their locations, a block at a time."""
         some = replace(self, lines=self.lines.filter(pl.col("item_id").is_in(item_ids.implode())))
-        return map(self.block, some.parts(fewest=1) if len(some.lines) else ())
+        return map(self.block, some.parts() if len(some.lines) else ())
 
-    def parts(self, fewest: int = _FEWEST_BLOCKS) -> Iterator[pl.DataFrame]:
+    def parts(self) -> Iterator[pl.DataFrame]:
         """The lines in runs of whole items, each small enough to plan in memory."""
         most = min(_BLOCK_CELLS // self.timeline.periods, _BLOCK_SERIES)
+        fewest = 2 if len(self.lines) * self.timeline.periods > _WORTH_HALVING else 1
         count = max(-(-len(self.lines) // most), fewest)
         item = self.lines["item_id"].to_numpy()
         cuts = np.unique(np.searchsorted(item, item[np.arange(count) * len(item) // count]))

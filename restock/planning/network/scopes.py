@@ -7,6 +7,7 @@ import numpy as np
 from restock.estimation.distributions.base import Distribution, Flags, Floats, Ints
 from restock.estimation.distributions.demand_forecast import DemandForecast
 from restock.estimation.distributions.groups import Groups
+from restock.estimation.history.panel import since_first
 from restock.estimation.history.record import History
 from restock.planning.network.depot_lines import depot_window
 from restock.planning.network.orders import BlockOrders
@@ -27,10 +28,9 @@ class DemandScope:
 
         Sales are net of returns. Unlike demand, they leave out what stock-outs lost.
         """
-        panel, sales = history.panel, history.sales
-        cell = sales.series.astype(np.int64) * panel.periods + panel.calendar.index(sales.day)
-        units = np.bincount(cell, sales.quantity, panel.seen.size).reshape(panel.seen.shape)
-        launched = np.logical_or.accumulate(units > 0, axis=1)
+        panel = history.panel
+        units = history.sales.totals(panel.calendar, panel.seen.shape)
+        launched = since_first(units > 0)
         unknown = launched & ~panel.seen & panel.trading.traded[panel.series.location]
         return self.members.sum(units), self.members.max(unknown | panel.ran_out)
 

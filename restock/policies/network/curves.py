@@ -10,6 +10,7 @@ from scipy.special import ndtr, ndtri
 from restock.estimation.distributions.base import Distribution, Floats
 from restock.estimation.distributions.counts import Counts
 from restock.estimation.distributions.groups import Groups
+from restock.estimation.distributions.search import IDLE, cdf_table
 from restock.policies.nightly.cycle import Cycle
 
 # Standard deviations from the mean, closest together where targets lie.
@@ -128,20 +129,14 @@ def shared(curves: Curves, levels: Floats, ceiling: Floats, groups: Groups) -> C
 
 def _tabulate(cycle: Cycle, grid: Floats, live: np.ndarray, exact: bool) -> tuple[Floats, Floats]:
     """The chance of a shortage, and the units short, which may come from summing those chances."""
-    miss, short = np.zeros((2, *grid.shape))
-    going = live.copy()
-    for point, levels in enumerate(grid.T):
-        # The tail of a count below zero costs nothing to work out.
-        level = np.where(going, levels, -1)
-        miss[going, point] = 1 - cycle.window.cdf(level)[going]
-        if exact:
-            short[going, point] = cycle.short(level)[going]
-        going &= miss[:, point] > _NEGLIGIBLE
+    miss = 1 - cdf_table(cycle.window.cdf, grid, live, _NEGLIGIBLE)
     if exact:
-        return miss, short
+        reached = np.column_stack([live, miss[:, :-1] > 0])
+        return miss, cycle.short(np.where(reached, grid, IDLE).T).T * reached
+    short, going = np.zeros(grid.shape), miss[:, -1] > 0
     between = (np.diff(grid) * (miss[:, :-1] + miss[:, 1:]) - np.diff(miss)) / 2
     short[:, :-1] = between[:, ::-1].cumsum(axis=1)[:, ::-1]
-    short += (cycle.window.shortage(np.where(going, grid[:, -1], -1)) * going)[:, None]
+    short += (cycle.window.shortage(np.where(going, grid[:, -1], IDLE)) * going)[:, None]
     earlier = np.maximum(cycle.before.mean()[:, None] - grid, 0)
     return miss, np.clip(short - earlier, 0, cycle.demand[:, None])
 

@@ -88,11 +88,9 @@ def drain(
             distributions.append(Counts(added, variance + lumps / pooled.step**2))
     distribution, step = Mixture(weights, distributions), pooled.step
     edges = cell_edges(distribution.mean(), distribution.std())
-    below = np.column_stack(
-        [*(distribution.cdf(edge) for edge in edges.T[:-1]), np.ones(len(step))]
-    )
+    below = distribution.cdf(edges.T[:-1]).T
     middles = edges - (np.diff(edges, axis=1, prepend=edges[:, :1] - 1) - 1) / 2
-    chances = np.diff(below, axis=1, prepend=0)
+    chances = np.diff(below, axis=1, prepend=0, append=1)
     return Drain(
         middles * step[:, None], chances, distribution.mean() * step, distribution.std() * step
     )

@@ -6,12 +6,11 @@ import numpy as np
 
 from restock.estimation.distributions.base import Flags, Floats, Ints
 from restock.estimation.distributions.demand_forecast import running_total
-from restock.estimation.distributions.search import IDLE
+from restock.estimation.distributions.search import cdf_table
 from restock.policies.nightly.cycle import Cycle, Delivery
 from restock.policies.nightly.expiry import Lots
 
 _NEGLIGIBLE = 1e-6
-_AT_ONCE = 3000
 TOLERANCE = 1e-6
 
 
@@ -123,15 +122,7 @@ def _with_tonights(due: ScheduledReceipts, lead_time: Floats) -> Flags:
 
 def _masses(delivery: Delivery, edges: Floats, wanted: Flags) -> Floats:
     """The probability of this lead time together with each cell; the last takes the far tail."""
-    below = np.ones(edges.T.shape)
-    going = wanted & (delivery.chance > 0)
-    # Few series are quickest in one call; many, by leaving each off as soon as its tail is spent.
-    stride = max(_AT_ONCE // len(edges), 2)
-    for first in range(0, len(below), stride):
-        if going.any():
-            cells = slice(first, first + stride)
-            reached = delivery.window.cdf(np.where(going, edges.T[cells], IDLE))
-            below[cells] = np.where(going & (reached < 1 - _NEGLIGIBLE), reached, 1)
-            going &= below[cells][-1] < 1
-    below[-1] = 1
-    return np.diff(below.T, axis=1, prepend=0) * (delivery.chance * wanted)[:, None]
+    below = cdf_table(
+        delivery.window.cdf, edges[:, :-1], wanted & (delivery.chance > 0), _NEGLIGIBLE
+    )
+    return np.diff(below, axis=1, prepend=0, append=1) * (delivery.chance * wanted)[:, None]
