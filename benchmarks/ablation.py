@@ -1,7 +1,7 @@
 """What each base forecast and each group of features earns: the change in cost without it.
 
-The network is fitted again each time, on every second night of each history. The first row changes
-only the fit's random seed, and so shows how large a change may be chance.
+The perceptron is fitted again each time, on every second night of each history. The first row
+changes only the fit's random seed, and so shows how large a change may be chance.
 
 Usage: RESTOCK_DATA=FOLDER python benchmarks/ablation.py [HISTORY...]
 """
@@ -16,7 +16,7 @@ import numpy as np
 from histories import CASES, TARGET, cost, nights
 
 from restock.estimation.censoring.restoring import restore
-from restock.estimation.forecast import network
+from restock.estimation.forecast import perceptron
 from restock.estimation.forecast.base_forecasts import DEFAULT_WEIGHTS, REFERENCE
 from restock.estimation.forecast.demand import Forecast
 from restock.estimation.forecast.features import describe
@@ -56,11 +56,11 @@ def costs(night):
     known = describe(without_outliers(panel), learner.at(panel.periods), window, window.max())
 
     def scored(samples, known):
-        demand = Forecast(known, network.train(samples), window.max()).over(window)
+        demand = Forecast(known, perceptron.train(samples), window.max()).over(window)
         return cost(demand.whole_quantile(TARGET) * panel.step, night.demand)
 
     yield "nothing", scored(samples, known)
-    with patch.object(network, "_SEED", 1):
+    with patch.object(perceptron, "_SEED", 1):
         yield "another seed", scored(samples, known)
     yield "all features", scored(*without_features(samples, known, "(?!window).*"))
     for group, pattern in FEATURES.items():

@@ -11,7 +11,7 @@ import click
 
 import restock
 from restock import cli
-from restock.ingest.fields import KINDS
+from restock.settings.kinds import KINDS
 from restock.settings.loading import READ_PARSERS
 from restock.settings.planning import PARSERS
 from restock.settings.service import Notify, Schedule

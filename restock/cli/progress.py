@@ -4,20 +4,17 @@ import sys
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import TYPE_CHECKING
 
 import click
 
 from restock.cli.text import printable
-
-if TYPE_CHECKING:
-    from restock.warehouse.loading.command import Progress
+from restock.progress import Progress
 
 LOG_INTERVAL_SECONDS = 10
 
 
 @contextmanager
-def progress() -> Iterator["Progress"]:
+def progress() -> Iterator[Progress]:
     """A callback for (label, done, total): a passing bar on a terminal, rare lines in a log."""
     if not sys.stderr.isatty():
         yield _log_lines()
@@ -45,7 +42,7 @@ def progress() -> Iterator["Progress"]:
         yield show
 
 
-def _log_lines() -> "Progress":
+def _log_lines() -> Progress:
     last_line = time.monotonic()
 
     def log(label: str, done: int, total: int) -> None:

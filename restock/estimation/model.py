@@ -20,7 +20,7 @@ from restock.estimation.forecast.demand import Forecast
 from restock.estimation.forecast.features import Description, describe
 from restock.estimation.forecast.first_sales import FirstSales
 from restock.estimation.forecast.learning import known_factors
-from restock.estimation.forecast.network import Network
+from restock.estimation.forecast.perceptron import Perceptron
 from restock.estimation.forecast.seasons import Activity, Seasons
 from restock.estimation.forecast.shared import Shared
 from restock.estimation.history.classes import CLASSES
@@ -34,7 +34,7 @@ METHODS = ("forecast", "moments", "textbook", "cyclic")
 # In a choice, this key takes the series that rhythms dominate out of their classes.
 RHYTHMIC = "rhythmic"
 # Raise this when a change to the features or the heads makes stored parameters mean something else.
-LAYOUT = 2
+LAYOUT = 3
 _LEAST_FACTOR = 1e-3  # a closure has a factor of zero, by which nothing can be divided
 
 Choice = dict[str, dict[str, float]]
@@ -42,7 +42,7 @@ Choice = dict[str, dict[str, float]]
 
 @dataclass(frozen=True)
 class Model:
-    network: Network
+    perceptron: Perceptron
     seasons: Seasons
     typical: Typical
     choice: Choice
@@ -63,7 +63,7 @@ class Model:
         """The patterns of this panel, and the defaults for all else."""
         seasons = Activity.of(panel, 0).seasons(panel.periods)
         choice = {kind: {"forecast": 1.0} for kind in CLASSES}
-        return cls(Network.untrained(), seasons, Typical(), choice)
+        return cls(Perceptron.untrained(), seasons, Typical(), choice)
 
     def to_json(self) -> str:
         return json.dumps(asdict(self), default=np.ndarray.tolist)
@@ -75,7 +75,7 @@ class Model:
     @classmethod
     def _from_stored(cls, stored: dict[str, Any]) -> "Model":
         return cls(
-            network=Network(**_arrays(stored["network"])),
+            perceptron=Perceptron(**_arrays(stored["perceptron"])),
             seasons=Seasons(**_arrays(stored["seasons"])),
             typical=Typical(*stored["typical"]),
             choice=stored["choice"],
@@ -213,7 +213,7 @@ class Estimator:
             return describe(without_outliers(panel), model.shared, window, self.horizon)
 
     def _forecast(self, model: Model, panel: Panel, known: Description) -> DemandForecast:
-        return given_availability(Forecast(known, model.network, self.horizon), panel)
+        return given_availability(Forecast(known, model.perceptron, self.horizon), panel)
 
     def _cyclic(self) -> DemandForecast:
         usual, rhythms = self.forecast("forecast"), self.rhythms

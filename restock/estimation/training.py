@@ -10,7 +10,7 @@ from restock.estimation.cyclic.rhythms import Rhythms
 from restock.estimation.distributions.base import Floats, Ints
 from restock.estimation.distributions.mixture import Mixture
 from restock.estimation.forecast.learning import Learner
-from restock.estimation.forecast.network import train
+from restock.estimation.forecast.perceptron import train
 from restock.estimation.forecast.samples import training_samples
 from restock.estimation.history.classes import CLASSES
 from restock.estimation.history.panel import Panel
@@ -67,7 +67,7 @@ def fit(
     typical = Purchases.of(panel, history.sales).typical()
     choice = dict.fromkeys(CLASSES, CANDIDATES[0])
     model = Model(
-        network=train(samples),
+        perceptron=train(samples),
         typical=typical,
         choice=choice,
         categories=categories,
@@ -78,10 +78,10 @@ def fit(
         return Trained(model, None)
 
     # The trial sees the latest windows of half the items, and is judged on the other half's.
-    item = np.cumsum(np.diff(panel.series.item, prepend=-1) != 0)
+    item = panel.series.item_rank() + 1
     held = (item % 2 == 0) | (item[-1] < _FEWEST_ITEMS)
     known = samples.take(~held[samples.series] | (samples.end <= origins[0]))
-    network = train(known, _LESSER_EFFORT)
+    perceptron = train(known, _LESSER_EFFORT)
     everything, history, rows = history, _only(history, held), np.flatnonzero(held)
     trials = [
         _Trial(
@@ -89,7 +89,7 @@ def fit(
             origin,
             window[rows],
             target[rows],
-            replace(model, network=network, seasons=learner.activity.seasons(origin)),
+            replace(model, perceptron=perceptron, seasons=learner.activity.seasons(origin)),
         )
         for origin in origins
     ]
@@ -156,9 +156,9 @@ def _with_rhythms(
         panel = replace(history.panel, demand=history.panel.demand.copy())
         panel.demand[rhythms.rows] = rhythms.rest.demand
         rest = Learner.of(panel, len(model.categories))
-        network = train(training_samples(panel, rest, window, _LESSER_EFFORT), _LESSER_EFFORT)
+        perceptron = train(training_samples(panel, rest, window, _LESSER_EFFORT), _LESSER_EFFORT)
         model = replace(
-            model, rest=replace(model, network=network, **rest.at(panel.periods)._asdict())
+            model, rest=replace(model, perceptron=perceptron, **rest.at(panel.periods)._asdict())
         )
 
     # Few series may have rhythms, so origins are many. The golden ratio keeps step with no cycle.

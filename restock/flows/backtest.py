@@ -8,19 +8,19 @@ from restock.evaluation.backtest import Backtest, run_backtest
 from restock.evaluation.origins import ORIGINS
 from restock.flows.records import read_inputs
 from restock.presentation.summaries.backtest_summary import headline, scope
+from restock.progress import Progress, silent
 from restock.settings import Settings
 from restock.warehouse import publishing
-from restock.warehouse.loading.command import Progress
 from restock.warehouse.queries import Connection
 
 TABLES = ("backtests", "policy_replays", "pooling_backtests", "backtest_headline")
 
 
 def backtest(
-    con: Connection, settings: Settings, progress: Progress | None = None, nights: int = ORIGINS
+    con: Connection, settings: Settings, progress: Progress = silent, nights: int = ORIGINS
 ) -> Backtest:
     """Fill `TABLES`."""
-    on_origin = partial(progress or (lambda label, done, total: None), "Replaying past nights")
+    on_origin = partial(progress, "Replaying past nights")
     found = run_backtest(read_inputs(con, settings), on_origin, nights)
     words = pl.DataFrame({"headline": [headline(found.comparison)], "scope": [scope(found)]})
     tables = zip(TABLES, (found.scores, found.replays, found.pooling, words), strict=True)

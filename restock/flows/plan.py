@@ -2,7 +2,6 @@
 
 import json
 import time
-from datetime import UTC, datetime
 from functools import partial
 from importlib.metadata import version
 
@@ -16,17 +15,17 @@ from restock.planning.inputs.lead_times import expected_on
 from restock.planning.inputs.preparation import PlanningInputs
 from restock.presentation.notices import note_rows
 from restock.presentation.reasons import with_reasons
+from restock.progress import Progress, silent
 from restock.settings import Settings
 from restock.warehouse import ledger, publishing, results
 from restock.warehouse import override_record as stored_overrides
 from restock.warehouse.inputs import last_load_id
-from restock.warehouse.loading.command import Progress
 from restock.warehouse.queries import Connection
 
 
-def plan(con: Connection, settings: Settings, progress: Progress | None = None) -> int:
+def plan(con: Connection, settings: Settings, progress: Progress = silent) -> int:
     """Plan every line and store the result. Returns the run's id."""
-    progress, clock = progress or (lambda label, done, total: None), _Clock()
+    clock = _Clock()
     run_id, inputs = ledger.next_run_id(con), read_inputs(con, settings)
     timeline = inputs.timeline
     if not timeline.is_history:
@@ -87,7 +86,7 @@ def _follow_up_earlier_runs(con: Connection, inputs: PlanningInputs) -> None:
 
 class _Clock:
     def __init__(self) -> None:
-        self.started = datetime.now(UTC).replace(tzinfo=None)
+        self.started = results.now()
         self.laps: dict[str, float] = {}
         self._last = time.perf_counter()
 

@@ -11,9 +11,9 @@ from restock.flows.retrain import model_to_read
 from restock.planning.network.pool_groups import compare_pools, pools_of
 from restock.presentation.summaries.pooling_summary import pooling_summary
 from restock.presentation.summary import Summary
+from restock.progress import Progress
 from restock.settings import Config
 from restock.warehouse import database, ledger
-from restock.warehouse.loading.command import Progress
 
 
 def what_if(

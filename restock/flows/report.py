@@ -19,11 +19,11 @@ from restock.presentation.report.content import Row
 from restock.presentation.report.details import Details, details
 from restock.presentation.report.overview import side_tables
 from restock.presentation.summary import Summary
+from restock.progress import Progress, silent
 from restock.settings import Config
 from restock.warehouse import rewinding, run_results
 from restock.warehouse.export.files import replacing
 from restock.warehouse.export.report_target import destination
-from restock.warehouse.loading.command import Progress
 from restock.warehouse.overview import late_deliveries
 
 SAMPLED = 3_000  # lines for the price of service, where not all are detailed
@@ -33,21 +33,21 @@ _QUICK_LINES = 5_000  # each past night reads the whole catalogue, so more make 
 def write_report(
     config: Config,
     output: Path | None = None,
-    progress: Progress | None = None,
+    progress: Progress = silent,
     *,
     backtest: bool | None = None,
 ) -> Summary:
     """`backtest` says whether to replay the past for the proof; None, if needed and quick."""
     with current_run(config) as run:
         path = destination(config, output, run.con, is_report)
-        content = _gather(run, config, backtest, progress or (lambda label, done, total: None))
+        content = _gather(run, config, backtest, progress)
     page = render(content).encode()
     with replacing(path) as file:
         file.write(page)
     return assembly.summary(content, path, run.outdated, config)
 
 
-def add_report(summary: Summary, config: Config, progress: Progress | None = None) -> None:
+def add_report(summary: Summary, config: Config, progress: Progress = silent) -> None:
     """Write the report after a published run, which a failure here must not call into doubt."""
     try:
         summary.results += write_report(config, progress=progress, backtest=False).results

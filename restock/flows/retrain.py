@@ -2,7 +2,7 @@
 
 import json
 from dataclasses import asdict
-from datetime import UTC, datetime, timedelta
+from datetime import timedelta
 from typing import NamedTuple
 
 from restock.estimation.model import Model
@@ -14,9 +14,9 @@ from restock.planning.inputs.timeline import day_number
 from restock.planning.notices import Notice, notice
 from restock.planning.training import fit
 from restock.presentation.notices import in_words
+from restock.progress import Progress
 from restock.settings import Settings
-from restock.warehouse import ledger
-from restock.warehouse.loading.command import Progress
+from restock.warehouse import ledger, results
 from restock.warehouse.queries import Connection
 
 
@@ -82,7 +82,7 @@ def _refit(con: Connection, inputs: PlanningInputs, choice: ModelChoice, cause: 
     version = len(ledger.models(con)) + 1
     stored = {
         "version": version,
-        "trained_at": datetime.now(UTC).replace(tzinfo=None),
+        "trained_at": results.now(),
         "as_of": timeline.as_of,
         "is_history": timeline.is_history,
         "accepted": not kept,

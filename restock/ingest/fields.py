@@ -2,8 +2,6 @@
 
 from restock.settings.kinds import KINDS, Cell
 
-__all__ = ["KINDS"]
-
 _ORDINALS = ("second", "third", "fourth", "fifth", "sixth", "seventh", "eighth")
 
 

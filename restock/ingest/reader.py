@@ -15,7 +15,6 @@ from restock.ingest.conversion.conventions import Conventions
 from restock.ingest.conversion.converting import Converter
 from restock.ingest.conversion.measures import UnitConverter
 from restock.ingest.conversion.spellings import ColumnSpellings, count_spellings
-from restock.ingest.fields import KINDS
 from restock.ingest.rows import catalogue, guard, holdings, purchases, shaping, totals
 from restock.ingest.sources import containers, databases, frames
 from restock.ingest.sources.table import Grid
@@ -23,7 +22,7 @@ from restock.ingest.tally import Tally
 from restock.ingest.values import codes
 from restock.ingest.values.distinct import changed, distinct
 from restock.settings import ReadOptions
-from restock.settings.kinds import Storage, stored
+from restock.settings.kinds import KINDS, Storage, stored
 
 # With no rows these say "no open orders", "no stock-outs", "no promotions" and so on.
 _MAY_BE_EMPTY = ("orders", "availability", *stored(Storage.BY_SOURCE))

@@ -4,6 +4,7 @@ from typing import Any
 
 import polars as pl
 
+from restock.presentation.expressions import about, number
 from restock.presentation.wording import roughly, units
 
 _PARTS = {"season": "the season", "holiday": "holidays", "promotion": "promotions"}
@@ -67,5 +68,4 @@ def in_words(line: dict[str, Any]) -> list[str]:
 
 
 def _about(amount: pl.Expr) -> pl.Expr:
-    rounded = pl.when(amount >= 10).then(amount.round()).otherwise(amount.round_sig_figs(2))
-    return rounded.round(4).cast(pl.String).str.strip_suffix(".0")
+    return number(about(amount))

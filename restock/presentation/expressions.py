@@ -2,12 +2,12 @@
 
 import polars as pl
 
-_NAMED = 3
+from restock.presentation.wording import DECIMALS, NAMED
 
 
 def number(value: pl.Expr) -> pl.Expr:
     """A quantity, with no more decimals than it has."""
-    return value.cast(pl.Float64).round(4).cast(pl.String).str.strip_suffix(".0")
+    return value.cast(pl.Float64).round(DECIMALS).cast(pl.String).str.strip_suffix(".0")
 
 
 def about(value: pl.Expr) -> pl.Expr:
@@ -26,6 +26,6 @@ def plural(count: pl.Expr) -> pl.Expr:
 
 def names(column: str) -> pl.Expr:
     """The first few of a list."""
-    more = pl.col(column).list.len().cast(pl.Int64) - _NAMED
+    more = pl.col(column).list.len().cast(pl.Int64) - NAMED
     rest = pl.when(more > 0).then(pl.format(" and {} more", more)).otherwise(pl.lit(""))
-    return pl.col(column).list.head(_NAMED).list.join(", ") + rest
+    return pl.col(column).list.head(NAMED).list.join(", ") + rest

@@ -2,19 +2,19 @@
 
 from collections.abc import Iterable
 
-_NAMED = 3
+NAMED = 3  # of a list, before "and 2 more"
 DECIMALS = 4  # of a quantity
 
 
-def examples(names: Iterable[str]) -> str:
+def examples(names: Iterable[str], shown: int = NAMED, separator: str = ", ") -> str:
     """The first few distinct names.
 
     >>> examples("abacde")
     'a, b, c and 2 more'
     """
     distinct = list(dict.fromkeys(names))
-    more = f" and {len(distinct) - _NAMED:,} more" if len(distinct) > _NAMED else ""
-    return ", ".join(distinct[:_NAMED]) + more
+    more = f" and {len(distinct) - shown:,} more" if len(distinct) > shown else ""
+    return separator.join(distinct[:shown]) + more
 
 
 def days(length: float) -> str:

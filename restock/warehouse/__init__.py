@@ -1,1 +1,1 @@
-"""Reading files, the database, and export: the only code that stores data."""
+"""The database and export: the only code that stores data."""

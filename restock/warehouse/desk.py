@@ -3,7 +3,7 @@
 import polars as pl
 
 from restock.warehouse import queries, vintages
-from restock.warehouse.purchasing.advice import folded
+from restock.warehouse.keys import key_of
 from restock.warehouse.queries import Connection
 
 _RECENT = 60  # closed orders, and loads, that are listed
@@ -60,4 +60,4 @@ def loads(con: Connection) -> pl.DataFrame:
 
 def is_item(con: Connection, code: str) -> bool:
     """Whether the sales, the stock or the items have this code."""
-    return pl.select(folded(pl.lit(code))).item() in vintages.known_codes(con, "item")["key"]
+    return pl.select(key_of(pl.lit(code))).item() in vintages.known_codes(con, "item")["key"]

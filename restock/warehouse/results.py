@@ -1,5 +1,7 @@
 """Writing frames to the internal tables."""
 
+from datetime import UTC, datetime
+
 import polars as pl
 
 from restock.warehouse import queries
@@ -16,3 +18,8 @@ def replace(con: Connection, table: str, frame: pl.DataFrame) -> None:
     """Make these rows the whole of _store.<table>."""
     con.execute(f"DELETE FROM _store.{table}")
     append(con, table, frame)
+
+
+def now() -> datetime:
+    """The time in UTC, as the tables hold it."""
+    return datetime.now(UTC).replace(tzinfo=None)

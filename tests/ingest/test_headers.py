@@ -2,7 +2,7 @@ import pytest
 
 from restock.errors import InputError
 from restock.ingest.columns.headers import match
-from restock.ingest.fields import KINDS
+from restock.settings.kinds import KINDS
 
 
 @pytest.mark.parametrize(

@@ -14,7 +14,7 @@ from restock.estimation.distributions.demand_forecast import (
 from restock.estimation.distributions.mixture import Mixture
 from restock.estimation.forecast import likelihood
 from restock.estimation.forecast.features import Description
-from restock.estimation.forecast.network import Network
+from restock.estimation.forecast.perceptron import Perceptron
 from restock.estimation.forecast.profiles import TINY
 
 # A component's mean, and its variance ÷ mean, have a ceiling: the series' record, or this many
@@ -23,8 +23,8 @@ _HEADROOM = 2
 
 
 class Forecast(DemandForecast):
-    def __init__(self, known: Description, network: Network, horizon: int) -> None:
-        self._known, self._heads = known, network.predict(known.features)
+    def __init__(self, known: Description, perceptron: Perceptron, horizon: int) -> None:
+        self._known, self._heads = known, perceptron.predict(known.features)
         heads, exposure = self._heads, known.exposure[:, :horizon]
         rate = known.base.blend(heads.shares)
         rate = np.repeat(rate, known.exposure.shape[1] // rate.shape[1], axis=1)[:, :horizon]

@@ -84,7 +84,7 @@ def training_samples(
         now - 1 - ((np.arange(count) + random.random(count)) * span / count).astype(int)
     )
     launch = np.where(panel.seen.any(axis=1), panel.seen.argmax(axis=1), now)
-    item = np.cumsum(np.diff(panel.series.item, prepend=-1) != 0) - 1
+    item = panel.series.item_rank()
     parts = []
     for origin in origins:
         drawn = random.random(len(panel))[item] < _SAMPLES / count / len(panel)

@@ -29,6 +29,10 @@ class Series(NamedTuple):
     category: Ints
     """-1 for none."""
 
+    def item_rank(self) -> Ints:
+        """Each series' item, counted from 0 in the order in which they come."""
+        return np.cumsum(np.diff(self.item, prepend=-1) != 0) - 1
+
 
 class Restored(NamedTuple):
     """An estimate of the demand that stock-outs hid. Tables are series by period, in steps."""

@@ -38,7 +38,7 @@ def regression_of(
     known = regressors(
         panel.promotions, panel.periods - length, length + panel.gap + horizon, bucket
     )
-    item = np.cumsum(np.diff(panel.series.item, prepend=-1) != 0) - 1
+    item = panel.series.item_rank()
     past, ahead = known.during(slice(length)), known.during(slice(length + panel.gap, None))
     return Regression(demand, exposure, past, item, bucket), ahead
 

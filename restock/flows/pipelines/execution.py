@@ -9,8 +9,8 @@ from typing import NamedTuple
 from duckdb import DuckDBPyConnection
 
 from restock.presentation.summary import Summary
+from restock.progress import Progress, silent
 from restock.settings import Config
-from restock.warehouse.loading.command import Progress
 
 
 @dataclass
@@ -45,14 +45,13 @@ class Pipeline:
 
 def execute(
     pipeline: Pipeline,
-    progress: Progress | None = None,
+    progress: Progress = silent,
     call: Callable[[str, Callable[[], None]], None] = lambda name, action: action(),
 ) -> Summary:
     """Take the steps in order, each through `call`. An error discards the open draft."""
-    report = progress or (lambda label, done, total: None)
     with ExitStack() as open_draft:
-        work = Work(pipeline.config, report, pipeline.unattended, open_draft)
+        work = Work(pipeline.config, progress, pipeline.unattended, open_draft)
         for step in pipeline.steps:
-            report(step.name.capitalize(), 0, 0)
+            progress(step.name.capitalize(), 0, 0)
             call(step.name, partial(step.action, work))
     return work.summary

@@ -9,9 +9,10 @@ from prefect.artifacts import create_markdown_artifact
 from prefect.cache_policies import NO_CACHE
 from prefect.states import State
 
-from restock.flows.pipelines.execution import Pipeline, Progress, execute
+from restock.flows.pipelines.execution import Pipeline, execute
 from restock.flows.service.faults import can_pass
 from restock.presentation.summary import Summary
+from restock.progress import Progress, silent
 
 # Steps share one open draft, which can be neither cached nor stored.
 _UNSTORED: dict[str, Any] = {"cache_policy": NO_CACHE, "persist_result": False}
@@ -22,7 +23,7 @@ def flow_name(pipeline_name: str) -> str:
     return f"restock-{pipeline_name}"
 
 
-def run_as_flow(pipeline: Pipeline, progress: Progress | None = None) -> Summary:
+def run_as_flow(pipeline: Pipeline, progress: Progress = silent) -> Summary:
     """One flow run, started by hand."""
 
     @flow(name=flow_name(pipeline.name), persist_result=False)
@@ -32,7 +33,7 @@ def run_as_flow(pipeline: Pipeline, progress: Progress | None = None) -> Summary
     return by_hand()
 
 
-def run_as_tasks(pipeline: Pipeline, progress: Progress | None = None) -> Summary:
+def run_as_tasks(pipeline: Pipeline, progress: Progress = silent) -> Summary:
     """The body of a flow.
 
     A retry starts again from a fresh draft, because a step that failed may have half written

@@ -17,9 +17,10 @@ from restock.ingest.columns import (
 )
 from restock.ingest.columns.layout import Layout
 from restock.ingest.context import Context
-from restock.ingest.fields import KINDS, VARIANTS
+from restock.ingest.fields import VARIANTS
 from restock.ingest.sources.table import Grid
 from restock.ingest.vocabulary import means
+from restock.settings.kinds import KINDS
 
 _ROWS_PAST_A_FIT = 10
 _HEADING = re.compile(r"([^:]{2,30}?)\s*:\s*\S.*")

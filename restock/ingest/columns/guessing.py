@@ -9,9 +9,10 @@ from importlib.resources import files
 
 from restock.ingest.columns import headers, vetting
 from restock.ingest.columns.layout import Layout, listing
-from restock.ingest.fields import HELD, KINDS, RESERVED, first_of, readable
+from restock.ingest.fields import HELD, RESERVED, first_of, readable
 from restock.ingest.values.dates import month_number
 from restock.ingest.vocabulary import fold, mentions
+from restock.settings.kinds import KINDS
 
 _AT_A_PLACE = re.compile(
     r"(current quantity|(?:qty |quantity )?on[ _]hand|(?:in )?stock|inventory|(?:lager)?bestand)"

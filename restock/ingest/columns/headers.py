@@ -6,9 +6,10 @@ from functools import cache, lru_cache
 
 from restock.errors import InputError
 from restock.ingest import limits, vocabulary
-from restock.ingest.fields import COUNTS, KINDS, NUMBERS, first_of, readable
+from restock.ingest.fields import COUNTS, NUMBERS, first_of, readable
 from restock.ingest.values.units import split_header
 from restock.ingest.vocabulary import fold
+from restock.settings.kinds import KINDS
 from restock.settings.values import suggestion
 
 _MAX_CANDIDATES = 500

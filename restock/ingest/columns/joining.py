@@ -7,9 +7,10 @@ from collections.abc import Mapping, Sequence, Set
 from restock.ingest.columns import headers, vetting
 from restock.ingest.columns.layout import Layout, listing
 from restock.ingest.context import Context, key
-from restock.ingest.fields import ACTIVE_FLAGS, KINDS, TYPES, VARIANTS
+from restock.ingest.fields import ACTIVE_FLAGS, TYPES, VARIANTS
 from restock.ingest.values.codes import code
 from restock.ingest.vocabulary import fold, means
+from restock.settings.kinds import KINDS
 
 # Another column is taken when over this share of its codes are sold, and twice as many as before.
 _MOSTLY = 0.5

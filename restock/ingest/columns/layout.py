@@ -5,8 +5,9 @@ from dataclasses import dataclass, field
 
 from restock.ingest.columns import exports, headers
 from restock.ingest.columns.periods import date_part
-from restock.ingest.fields import KINDS, first_of
+from restock.ingest.fields import first_of
 from restock.ingest.values.numbers import number
+from restock.settings.kinds import KINDS
 
 _LABEL_COLUMNS = 8
 

@@ -6,9 +6,9 @@ from collections.abc import Mapping
 
 from restock.ingest.columns import headers
 from restock.ingest.columns.layout import Layout, listing
-from restock.ingest.fields import KINDS
 from restock.ingest.values.numbers import number
 from restock.ingest.vocabulary import means
+from restock.settings.kinds import KINDS
 
 Offer = dict[str, int | str | None]
 

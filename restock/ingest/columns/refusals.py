@@ -5,9 +5,10 @@ from collections.abc import Mapping
 from restock.errors import InputError
 from restock.ingest.columns import headers, proposals, vetting
 from restock.ingest.columns.layout import Layout, listing
-from restock.ingest.fields import COUNTS, KINDS
+from restock.ingest.fields import COUNTS
 from restock.ingest.values.dates import month_number
 from restock.ingest.values.numbers import number
+from restock.settings.kinds import KINDS
 
 # More columns than this are periods or items, and no help to read.
 _EVERY_COLUMN = 300

@@ -6,7 +6,7 @@ from itertools import pairwise
 
 from restock.ingest.columns.headers import match, names
 from restock.ingest.columns.layout import Layout
-from restock.ingest.fields import KINDS, SPAN_ENDS, UNIT_COLUMNS, first_of
+from restock.ingest.fields import SPAN_ENDS, UNIT_COLUMNS, first_of
 from restock.ingest.values.codes import CODE_AND_NAME, lost_digits
 from restock.ingest.values.dates import day, month_number
 from restock.ingest.values.distinct import says_unknown
@@ -15,6 +15,7 @@ from restock.ingest.values.numbers import number
 from restock.ingest.values.stamps import without_time
 from restock.ingest.values.units import unit
 from restock.ingest.vocabulary import fold, means
+from restock.settings.kinds import KINDS
 
 _BARCODE = re.compile(r"upc|ean(13)?|gtin|\w*barcode|codebarres?|codigodebarras")
 _CODED = re.compile(r"sku|cod|ref|num|(no|nr|id|key)$|^(id|no|ugs|plu|asin)")

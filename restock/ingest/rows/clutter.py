@@ -4,9 +4,10 @@ import polars as pl
 
 from restock.errors import InputError
 from restock.ingest.columns.layout import Layout
-from restock.ingest.fields import KINDS, NUMBERS
+from restock.ingest.fields import NUMBERS
 from restock.ingest.rows import totals
 from restock.ingest.tally import Tally
+from restock.settings.kinds import KINDS
 
 _DATED = r"^[0-9][^(]*[0-9MZ]$"
 # Rules, code fences, and the row count that database clients print.

@@ -7,7 +7,7 @@ import polars as pl
 
 from restock.ingest import limits
 from restock.ingest.columns.layout import Layout
-from restock.ingest.fields import KINDS, UNIT_COLUMNS
+from restock.ingest.fields import UNIT_COLUMNS
 from restock.ingest.rows import campaigns, lines, statuses
 from restock.ingest.rows.clutter import drop_clutter
 from restock.ingest.rows.date_parts import with_whole_dates
@@ -20,6 +20,7 @@ from restock.ingest.sources.table import Grid
 from restock.ingest.tally import Tally
 from restock.ingest.values.stamps import typed_if_iso
 from restock.ingest.values.units import COUNT_AND_UNIT
+from restock.settings.kinds import KINDS
 
 _OF_LINES = ("sales", "orders", "customer_orders")
 

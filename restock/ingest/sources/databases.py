@@ -161,9 +161,6 @@ class QueryResult(Grid):
         )
 
 
-Result = QueryResult
-
-
 def _column(cells: list[Any]) -> pl.Series:
     kinds = set(map(type, cells)) - {type(None)}
     if kinds == {datetime}:

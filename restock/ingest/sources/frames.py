@@ -10,12 +10,11 @@ import polars as pl
 
 from restock.errors import InputError
 from restock.ingest import limits
-from restock.ingest.sources.pandas_frames import from_pandas, is_pandas
+from restock.ingest.sources.pandas_frames import POLARS_FAULTS, from_pandas, is_pandas
 from restock.ingest.sources.table import Grid, as_text, check_width, damaged, numbered
 
 _LARGE_ROWS = 1_000_000
 _CATEGORIES = 2_000_000
-_FAULTS = (pl.exceptions.PolarsError, pl.exceptions.PanicException, OSError, ValueError)
 
 
 class Frame(Grid):
@@ -95,7 +94,7 @@ class Parquet(Grid):
                 yield file
         except InputError:
             raise
-        except (*_FAULTS, pa.ArrowException, KeyError) as error:
+        except (*POLARS_FAULTS, pa.ArrowException, KeyError) as error:
             raise damaged(self.name, "Parquet", error) from None
 
 

@@ -7,10 +7,10 @@ from typing import Any
 import polars as pl
 
 from restock.errors import InputError
-from restock.ingest.fields import KINDS
+from restock.settings.kinds import KINDS
 
 _VALUES = ("quantity", "on_hand", "in_stock")
-_FAULTS = (pl.exceptions.PolarsError, pl.exceptions.PanicException, OSError, ValueError)
+POLARS_FAULTS = (pl.exceptions.PolarsError, pl.exceptions.PanicException, OSError, ValueError)
 
 
 def is_pandas(source: Any) -> bool:
@@ -111,7 +111,7 @@ def _column(column: Any) -> pl.Series:
         column = column.dt.start_time
     try:
         return pl.Series(pl.from_pandas(column.rename("")))
-    except (*_FAULTS, TypeError, OverflowError, NotImplementedError):
+    except (*POLARS_FAULTS, TypeError, OverflowError, NotImplementedError):
         cells = zip(column, column.isna(), strict=True)
         return pl.Series(
             [None if missing else spelt(cell) for cell, missing in cells], dtype=pl.String

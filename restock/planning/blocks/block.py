@@ -40,7 +40,7 @@ class Block:
     return_days: float
     shelf_spans: pl.DataFrame
     hourly_traffic: Floats | None
-    """Both are from `inputs.shelves`."""
+    """Location id by weekday by hour: recent rows of sales, if they have a time of day."""
     promotions: BlockPromotions
     donors: "Block | None"
     """The items whose history some of the lines borrow."""

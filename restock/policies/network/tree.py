@@ -3,12 +3,9 @@
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from restock.estimation.distributions.base import Floats
+from restock.estimation.distributions.base import Floats, Ints
 from restock.estimation.distributions.groups import Groups
-
-Ints = NDArray[np.int64]
 
 
 class Tier(NamedTuple):

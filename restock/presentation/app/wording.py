@@ -23,6 +23,7 @@ _INSTEAD = {
 _TERMINAL = re.compile(
     r"(?<![\w-])--[a-z]{2}|restock (run|load|plan|orders|documents|sql|init|undo|receive|cancel)\b"
 )
+_SENTENCE_END = re.compile(r"(?<=[.?])\s+(?=[A-Z])")
 _PHRASES = {
     r"\(company, under \[documents\] in restock\.toml\)": "(under Settings)",
     r"; see rejects\.": "; see Files.",
@@ -42,13 +43,13 @@ def for_a_buyer(text: str) -> str:
     """
     for old, new in _PHRASES.items():
         text = re.sub(old, new, text)
-    first, *rest = re.split(r"(?<=[.?])\s+(?=[A-Z])", text)
+    first, *rest = _SENTENCE_END.split(text)
     return " ".join(dict.fromkeys(filter(None, [first, *map(_reworded, rest)])))
 
 
 def problem(error: RestockError) -> Row:
     """An error's `cause` and `remedy`."""
-    sentences = re.split(r"(?<=[.?])\s+(?=[A-Z])", error.remedy)
+    sentences = _SENTENCE_END.split(error.remedy)
     remedy = " ".join(dict.fromkeys(filter(None, map(_reworded, sentences))))
     return {"cause": for_a_buyer(error.cause), "remedy": remedy}
 

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 import polars as pl
 
 from restock.presentation.summary import Summary, Table, counted
+from restock.presentation.wording import examples
 from restock.settings import Config
 from restock.warehouse.purchasing.breaches import SLIP_FACTOR, Breaches
 
@@ -222,9 +223,7 @@ def one_order(lines: pl.DataFrame) -> Summary:
 
 def some(names: Iterable[str], separator: str = ", ") -> str:
     """The first few different names, and how many more there are."""
-    listed = list(dict.fromkeys(names))
-    more = f" and {len(listed) - NAMED:,} more" * (len(listed) > NAMED)
-    return separator.join(listed[:NAMED]) + more
+    return examples(names, NAMED, separator)
 
 
 def _each(rows: pl.DataFrame, pattern: str) -> str:

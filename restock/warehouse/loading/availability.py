@@ -3,11 +3,10 @@
 import polars as pl
 
 from restock.warehouse import queries, results
+from restock.warehouse.keys import CELL
 from restock.warehouse.loading.ledger import Command, PendingLoad
 from restock.warehouse.queries import Connection
 from restock.warehouse.shelves.recording import add_days_in_stock
-
-_CELL = ["item_id", "location_id", "date"]
 
 
 def store(con: Connection, command: Command, entry: PendingLoad, rows: pl.DataFrame) -> None:
@@ -24,18 +23,18 @@ def store(con: Connection, command: Command, entry: PendingLoad, rows: pl.DataFr
         # "In stock" with some hours out means in stock for the rest.
         rows = rows.with_columns(pl.col("in_stock") & (pl.col("hours_out").fill_null(0) == 0))
     add_days_in_stock(con, entry, rows)
-    out = rows.filter(~pl.col("in_stock")).select(*_CELL, *hours)
-    out = out.unique(_CELL, keep="last", maintain_order=True)
+    out = rows.filter(~pl.col("in_stock")).select(*CELL, *hours)
+    out = out.unique(CELL, keep="last", maintain_order=True)
     if entry.is_whole:
         covered = mentioned.join(
             rows.select("location_id").unique(), "location_id", "semi", nulls_equal=True
         )
     else:
-        covered = mentioned.join(rows, on=_CELL, how="semi", nulls_equal=True)
-    cleared = covered.join(out, on=_CELL, how="anti", nulls_equal=True)
+        covered = mentioned.join(rows, on=CELL, how="semi", nulls_equal=True)
+    cleared = covered.join(out, on=CELL, how="anti", nulls_equal=True)
     for cells, in_stock in ((out, False), (cleared, True)):
         said = cells.with_columns(in_stock=in_stock, load_id=entry.load_id)
         results.append(con, "availability", said)
-    report.replaced = before.join(cleared, on=_CELL, how="semi", nulls_equal=True).height
-    report.added = out.join(before, on=_CELL, how="anti", nulls_equal=True).height
+    report.replaced = before.join(cleared, on=CELL, how="semi", nulls_equal=True).height
+    report.added = out.join(before, on=CELL, how="anti", nulls_equal=True).height
     report.unchanged = rows.height - report.added

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from restock.settings.kinds import CODES, KINDS, MAIN_LOCATION
 from restock.warehouse import queries, results
+from restock.warehouse.keys import key_of
 from restock.warehouse.queries import Connection
 
 _VOTE = ["kind", "id", "field", "spelling"]
@@ -122,11 +123,6 @@ class Codebook:
 
     def _tally(self) -> pl.DataFrame:
         return pl.concat(self._votes).group_by(_VOTE).agg(pl.col("rows").sum())
-
-
-def key_of(code: pl.Expr) -> pl.Expr:
-    """What all spellings of one code have in common."""
-    return code.cast(pl.String).str.strip_chars().str.normalize("NFC").str.to_lowercase()
 
 
 def with_location(rows: pl.DataFrame) -> pl.DataFrame:

@@ -1,7 +1,7 @@
 """One call to load: decide what to read, read it, store it, and say what happened."""
 
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from datetime import date
 from pathlib import Path
 from typing import Any
@@ -10,6 +10,7 @@ import polars as pl
 
 from restock import ingest
 from restock.errors import InputError
+from restock.progress import Progress, silent
 from restock.settings import KINDS, LoadOptions, ReadOptions
 from restock.settings.kinds import ENTERED, Storage
 from restock.warehouse import checks, queries
@@ -21,7 +22,6 @@ from restock.warehouse.loading.origins import PastLoads, describe_options
 from restock.warehouse.loading.report import LoadReport
 from restock.warehouse.queries import Connection
 
-Progress = Callable[[str, int, int], None]
 DEFAULT_SOURCE = "default"
 
 
@@ -31,7 +31,7 @@ def load(
     sources: Iterable[Any],
     read: ReadOptions | None = None,
     options: LoadOptions | None = None,
-    progress: Progress | None = None,
+    progress: Progress = silent,
     *,
     recent: float = 14.0,
     as_of: date | None = None,
@@ -48,7 +48,6 @@ def load(
     if kind not in KINDS:
         raise InputError(f'"{kind}" is not a kind of input.', f"Choose from {', '.join(KINDS)}.")
     read, options = read or ReadOptions(), options or LoadOptions()
-    progress = progress or (lambda step, done, total: None)
     has_source = kind == "sales" or KINDS[kind].storage is Storage.BY_SOURCE
     are_entries = kind == "items" and options.source == ENTERED
     channel = (

@@ -10,7 +10,7 @@ from restock import ingest
 from restock.ingest.values.units import unit
 from restock.settings import ReadOptions
 from restock.warehouse import queries, results, vintages
-from restock.warehouse.loading.codes import key_of
+from restock.warehouse.keys import key_of
 from restock.warehouse.loading.ledger import PendingLoad
 from restock.warehouse.queries import Connection
 

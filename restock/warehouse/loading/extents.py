@@ -15,6 +15,7 @@ DETAILS = {
 }
 # Marks the lines of orders that have a line with a price. It is not stored.
 IN_PAID_ORDER = "in_paid_order"
+DAY_SECONDS = 86_400
 
 
 @dataclass
@@ -38,7 +39,7 @@ class Extent:
         if self.first is None or self.last is None:
             return None, None
         epoch = date(1970, 1, 1).toordinal()
-        first, last = (epoch + moment // 86400 for moment in (self.first, self.last))
+        first, last = (epoch + moment // DAY_SECONDS for moment in (self.first, self.last))
         return date.fromordinal(first), date.fromordinal(last)
 
     @property
@@ -63,7 +64,7 @@ class Extent:
 
 def measure(rows: pl.DataFrame) -> list[dict[str, Any]]:
     """The figures of each file among these rows, for `Extent.add`."""
-    moment = pl.col("date").cast(pl.Int64) * 86400
+    moment = pl.col("date").cast(pl.Int64) * DAY_SECONDS
     if "second" in rows.columns:
         moment += pl.col("second").fill_null(0)
     if rows["quantity"].has_nulls():

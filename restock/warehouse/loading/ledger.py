@@ -2,7 +2,7 @@
 
 import json
 from dataclasses import dataclass, field
-from datetime import UTC, date, datetime
+from datetime import date, datetime
 from pathlib import Path
 from typing import Any
 
@@ -63,11 +63,6 @@ class Command:
     skipped: list[int]  # the earlier loads of files that were named again
 
 
-def now() -> datetime:
-    """The time in UTC, as the tables hold it."""
-    return datetime.now(UTC).replace(tzinfo=None)
-
-
 def next_id(con: Connection) -> int:
     """The id that the next load will have."""
     return queries.value(con, "SELECT coalesce(max(load_id), 0) + 1 FROM _store.loads")
@@ -77,7 +72,10 @@ def record(con: Connection, command: Command, entries: list[PendingLoad]) -> Non
     """Store loads with their rejects and warnings."""
     if not entries:
         return
-    shared = vars(command) | {"loaded_at": now(), "sales_until": vintages.last_sales_date(con)}
+    shared = vars(command) | {
+        "loaded_at": results.now(),
+        "sales_until": vintages.last_sales_date(con),
+    }
     schema = queries.frame(con, "FROM _store.loads LIMIT 0").drop("undone_at", "is_pruned").schema
     results.append(con, "loads", pl.DataFrame([_row(one) | shared for one in entries], schema))
     rejects = [

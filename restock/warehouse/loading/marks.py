@@ -5,6 +5,7 @@ from collections.abc import Iterable
 import polars as pl
 
 from restock.warehouse import queries, results
+from restock.warehouse.checks.finding import listing
 from restock.warehouse.loading.ledger import PendingLoad
 from restock.warehouse.loading.report import LoadReport
 from restock.warehouse.purchasing import approving, events, inference, matching, receiving
@@ -106,5 +107,4 @@ def _keep_warning(con: Connection, load_id: int, topic: str, message: str) -> No
 
 
 def _some(codes: Iterable[str]) -> str:
-    named = list(dict.fromkeys(codes))
-    return ", ".join(named[:_ORDERS_NAMED]) + ", ..." * (len(named) > _ORDERS_NAMED)
+    return listing(list(dict.fromkeys(codes)), _ORDERS_NAMED)

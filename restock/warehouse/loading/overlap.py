@@ -10,6 +10,7 @@ import polars as pl
 
 from restock.errors import InputError
 from restock.warehouse import queries, results
+from restock.warehouse.keys import CELL
 from restock.warehouse.loading import late_lines
 from restock.warehouse.loading.buckets import Piece
 from restock.warehouse.loading.ledger import PendingLoad
@@ -19,7 +20,6 @@ from restock.warehouse.loading.summaries import SummaryChanges
 from restock.warehouse.queries import Connection
 
 MAX_DIFFERING = 0.2
-_CELL = ["item_id", "location_id", "date"]
 # Files that are copied together get their times in no telling order.
 _COPYING = timedelta(seconds=5)
 
@@ -63,8 +63,8 @@ def _merge_piece(
     withdrawn = queries.frame(con, queries.sql("overlap_withdraw").format(scope=condition))
     results.append(con, "replaced_sales", withdrawn.with_columns(replaced_by=entry.load_id))
     tally.add(withdrawn, sign=-1)
-    changed = queries.frame(con, f"SELECT {', '.join(_CELL)} FROM temp.cells WHERE is_changed")
-    added = piece.rows.join(changed, on=_CELL, how="semi", maintain_order="left")
+    changed = queries.frame(con, f"SELECT {', '.join(CELL)} FROM temp.cells WHERE is_changed")
+    added = piece.rows.join(changed, on=CELL, how="semi", maintain_order="left")
     results.append(con, "sales", added)
     tally.add(added)
     report.replaced += withdrawn.height

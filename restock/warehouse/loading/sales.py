@@ -11,7 +11,7 @@ from restock.warehouse import queries, results
 from restock.warehouse.loading import ledger, outliers, overlap, rereading, spans
 from restock.warehouse.loading.buckets import Piece
 from restock.warehouse.loading.codes import Codebook
-from restock.warehouse.loading.extents import IN_PAID_ORDER, Extent
+from restock.warehouse.loading.extents import DAY_SECONDS, IN_PAID_ORDER, Extent
 from restock.warehouse.loading.ledger import Command, PendingLoad
 from restock.warehouse.loading.origins import PastLoads
 from restock.warehouse.loading.staging import BATCH_ROWS, SalesBuffer
@@ -90,7 +90,7 @@ def _read(
 
 def _last_moment(extent: Extent) -> int:
     """A file without times runs to the end of its last day."""
-    return (extent.last or 0) + (0 if extent.has_times else 86399)
+    return (extent.last or 0) + (0 if extent.has_times else DAY_SECONDS - 1)
 
 
 def _within_dates(rows: pl.DataFrame, files: list[_File]) -> pl.DataFrame:

@@ -6,11 +6,9 @@ from typing import Self
 
 from restock.warehouse import queries
 from restock.warehouse.loading.buckets import Piece
-from restock.warehouse.loading.extents import Extent
+from restock.warehouse.loading.extents import DAY_SECONDS, Extent
 from restock.warehouse.loading.ledger import PendingLoad
 from restock.warehouse.queries import Connection
-
-_END_OF_DAY = 86399
 
 
 @dataclass(frozen=True)
@@ -57,12 +55,12 @@ class Restatement:
     @classmethod
     def of(cls, entry: PendingLoad, extent: Extent, met: list[Span], siblings: list[Span]) -> Self:
         """With --replace it is whole days, save one shared with another file of the command."""
-        span, first, last = Span.of(entry), 0, _END_OF_DAY
+        span, first, last = Span.of(entry), 0, DAY_SECONDS - 1
         if extent.has_times:
             if not entry.is_whole or any(one.first <= span.first <= one.last for one in siblings):
-                first = (extent.first or 0) % 86400
+                first = (extent.first or 0) % DAY_SECONDS
             if not entry.is_whole or any(one.first <= span.last <= one.last for one in siblings):
-                last = (extent.last or 0) % 86400
+                last = (extent.last or 0) % DAY_SECONDS
         return cls(span, met, first, last)
 
     def condition(self, piece: Piece) -> str:

@@ -3,18 +3,17 @@
 import polars as pl
 
 from restock.warehouse import results, vintages
+from restock.warehouse.keys import SERIES
 from restock.warehouse.loading.ledger import Command, PendingLoad
 from restock.warehouse.queries import Connection
 from restock.warehouse.shelves.recording import add_counts
 from restock.warehouse.sites import at_sites
 
-_SERIES = ["item_id", "location_id"]
-
 
 def store(con: Connection, command: Command, entry: PendingLoad, rows: pl.DataFrame) -> None:
     """Store the count. Rows of one item, location and date add up, lot by lot."""
     report = entry.report
-    count = [*_SERIES, "date"]
+    count = [*SERIES, "date"]
     # What is on order belongs to the count as a whole, and is kept on its first lot.
     is_first = pl.struct(count).is_first_distinct()
     # That of a row in transit is the row's own count.
@@ -65,7 +64,7 @@ def _on_order(on_order: pl.Expr) -> pl.Expr:
 def _compare(entry: PendingLoad, before: pl.DataFrame, counts: pl.DataFrame) -> None:
     name, last = entry.report.name, entry.report.last_date
     held = before.filter(pl.col("on_hand") > 0)
-    dropped = held.join(counts, on=_SERIES, how="anti").height
+    dropped = held.join(counts, on=SERIES, how="anti").height
     if dropped > held.height / 2:
         entry.warn(
             "stock",

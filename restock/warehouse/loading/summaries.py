@@ -3,9 +3,9 @@
 import polars as pl
 
 from restock.warehouse import queries, results
+from restock.warehouse.keys import SERIES
 from restock.warehouse.queries import Connection
 
-_SERIES = ["item_id", "location_id"]
 _DAYS = ["location_id", "date"]
 _SERIES_SUMS = ["lines", "log_quantity", "priced_lines", "log_price"]
 _DAY_SUMS = ["rows", "listed", "adjustments", "returns"]
@@ -31,7 +31,7 @@ class SummaryChanges:
         self._series.append(series.drop("largest").with_columns(pl.col(_SERIES_SUMS) * sign))
         self._days.append(days.with_columns(pl.col(_DAY_SUMS) * sign))
         if sign > 0:
-            self._largest.append(series.select(*_SERIES, "largest"))
+            self._largest.append(series.select(*SERIES, "largest"))
         if len(self._days) > 16:
             self._series, self._days = [_merge_series(self._series)], [_merge_days(self._days)]
             self._largest = [self.largest()]
@@ -40,7 +40,7 @@ class SummaryChanges:
         """item_id, location_id, largest: the biggest new sale of each series."""
         if not self._largest:
             return pl.DataFrame()
-        return pl.concat(self._largest).group_by(_SERIES).max().drop_nulls()
+        return pl.concat(self._largest).group_by(SERIES).max().drop_nulls()
 
     def save(self) -> None:
         """Bring the stored summaries up to date."""
@@ -74,7 +74,7 @@ def _sum_traffic(rows: str) -> str:
 
 def _merge_series(parts: list[pl.DataFrame]) -> pl.DataFrame:
     sums = pl.col("first_date").min(), pl.col(_SERIES_SUMS).sum()
-    return pl.concat(parts).group_by(_SERIES).agg(sums).sort(_SERIES)
+    return pl.concat(parts).group_by(SERIES).agg(sums).sort(SERIES)
 
 
 def _merge_days(parts: list[pl.DataFrame]) -> pl.DataFrame:

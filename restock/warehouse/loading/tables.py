@@ -11,6 +11,7 @@ from restock.errors import InputError
 from restock.settings.kinds import KINDS, Storage
 from restock.warehouse import queries, vintages
 from restock.warehouse.checks import Finding
+from restock.warehouse.keys import key_of
 from restock.warehouse.loading import (
     availability,
     catalogue,
@@ -21,7 +22,7 @@ from restock.warehouse.loading import (
     snapshots,
     stock,
 )
-from restock.warehouse.loading.codes import Codebook, key_of, with_location
+from restock.warehouse.loading.codes import Codebook, with_location
 from restock.warehouse.loading.ledger import Command, PendingLoad
 from restock.warehouse.queries import Connection
 

@@ -1,8 +1,8 @@
 """Taking a load back, and restoring whatever it replaced."""
 
 from restock.errors import InputError
-from restock.warehouse import queries
-from restock.warehouse.loading import codes, consistency, ledger, marks, summaries
+from restock.warehouse import queries, results
+from restock.warehouse.loading import codes, consistency, marks, summaries
 from restock.warehouse.loading.report import LoadReport
 from restock.warehouse.queries import Connection
 
@@ -54,7 +54,7 @@ def take_back(con: Connection, load_id: int, context: str = "") -> LoadReport:
     """Undo a load inside the caller's transaction. `context` begins any error."""
     if found := obstacle(con, load_id):
         raise InputError(context + found[0], found[1])
-    con.execute("UPDATE _store.loads SET undone_at = ? WHERE load_id = ?", [ledger.now(), load_id])
+    con.execute("UPDATE _store.loads SET undone_at = ? WHERE load_id = ?", [results.now(), load_id])
     query = """
         SELECT kind, file AS name, load_id, source, rows, added, unchanged, replaced,
             first_date, last_date

@@ -8,6 +8,7 @@ import polars as pl
 from restock.errors import InputError
 from restock.settings.values import suggestion
 from restock.warehouse import queries
+from restock.warehouse.keys import key_of
 from restock.warehouse.queries import Connection
 
 Names = Mapping[str, Sequence[str]]
@@ -53,11 +54,6 @@ def of_run(con: Connection, run_id: int) -> pl.DataFrame:
     return queries.frame(con, queries.sql("purchasing/advice"), {"run": run_id})
 
 
-def folded(codes: pl.Expr) -> pl.Expr:
-    """Codes as they are compared: without regard to case or to spaces around them."""
-    return codes.str.strip_chars().str.normalize("NFC").str.to_lowercase()
-
-
 def is_named(lines: pl.DataFrame, names: Names, where: str) -> pl.Expr:
     """Which lines the names choose. An unknown name is a mistake, not an empty choice.
 
@@ -68,11 +64,11 @@ def is_named(lines: pl.DataFrame, names: Names, where: str) -> pl.Expr:
         if not given:
             continue
         codes = lines[column].drop_nulls().unique().sort()
-        known = set(pl.select(folded(pl.lit(codes))).to_series())
-        keys = pl.select(folded(pl.lit(pl.Series(list(given))))).to_series()
+        known = set(pl.select(key_of(pl.lit(codes))).to_series())
+        keys = pl.select(key_of(pl.lit(pl.Series(list(given))))).to_series()
         for name, key in zip(given, keys, strict=True):
             if key not in known:
                 remedy = f"{suggestion(name, codes)}Check the spelling. Nothing was changed."
                 raise InputError(f'{where} the {column} "{name}".', remedy)
-        chosen &= folded(pl.col(column)).is_in(keys.implode()).fill_null(False)
+        chosen &= key_of(pl.col(column)).is_in(keys.implode()).fill_null(False)
     return chosen

@@ -5,8 +5,8 @@ from typing import NamedTuple
 import polars as pl
 
 from restock.warehouse import queries, results, vintages
+from restock.warehouse.keys import SERIES
 from restock.warehouse.purchasing import counts, events, matching
-from restock.warehouse.purchasing.events import SERIES
 from restock.warehouse.purchasing.terms import with_terms
 from restock.warehouse.queries import Connection
 

@@ -3,7 +3,7 @@
 import polars as pl
 
 from restock.warehouse import queries, vintages
-from restock.warehouse.purchasing.events import SERIES
+from restock.warehouse.keys import SERIES
 from restock.warehouse.queries import Connection
 
 

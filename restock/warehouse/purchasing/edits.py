@@ -7,10 +7,11 @@ import polars as pl
 from restock.errors import InputError
 from restock.settings.values import suggestion
 from restock.warehouse import inputs
+from restock.warehouse.keys import SERIES, key_of
 from restock.warehouse.purchasing import advice
-from restock.warehouse.purchasing.advice import Advice, folded
+from restock.warehouse.purchasing.advice import Advice
 from restock.warehouse.purchasing.edited_files import EDIT_SCHEMA
-from restock.warehouse.purchasing.events import SERIES, TOLERANCE
+from restock.warehouse.purchasing.events import TOLERANCE
 from restock.warehouse.queries import Connection
 
 _UNCHANGED = "Nothing was approved."
@@ -77,7 +78,7 @@ def _with_ids(con: Connection, edits: pl.DataFrame, now: Advice) -> pl.DataFrame
 
 def _ids(column: str, codes: pl.DataFrame) -> pl.Expr:
     """A spreadsheet drops a code's leading zeros, and an export may put an apostrophe before it."""
-    key = folded(pl.col(column))
+    key = key_of(pl.col(column))
     bare = codes.filter(pl.col("key").str.contains("^0[0-9]+$"))
     bare = bare.with_columns(pl.col("key").str.strip_chars_start("0")).unique("key", keep="none")
     tries = ((key, codes), (key.str.strip_prefix("'"), codes), (key, bare))

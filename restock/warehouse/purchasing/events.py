@@ -7,7 +7,6 @@ import polars as pl
 from restock.warehouse import queries, results
 from restock.warehouse.queries import Connection
 
-SERIES = ["item_id", "location_id"]
 TOLERANCE = 1e-6  # units
 EVERY_RUN = 2**31 - 1
 # Sales this many days behind, beyond one period, are still a business's current books. Older ones

@@ -7,8 +7,8 @@ receipts and orders files do not account for is shared out among the series' ope
 import polars as pl
 
 from restock.warehouse import queries, vintages
+from restock.warehouse.keys import SERIES
 from restock.warehouse.purchasing import counts, events, position
-from restock.warehouse.purchasing.events import SERIES
 from restock.warehouse.queries import Connection
 
 # The share of a line that theft, breakage and miscounting may hide or mimic. More would close lines

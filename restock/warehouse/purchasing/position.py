@@ -5,7 +5,7 @@ from datetime import date
 import polars as pl
 
 from restock.warehouse import queries
-from restock.warehouse.purchasing.events import SERIES
+from restock.warehouse.keys import SERIES
 from restock.warehouse.queries import Connection
 
 

@@ -7,8 +7,9 @@ import polars as pl
 
 from restock.errors import InputError
 from restock.warehouse import queries, vintages
+from restock.warehouse.keys import key_of
 from restock.warehouse.purchasing import events, orders
-from restock.warehouse.purchasing.advice import Names, folded, is_named
+from restock.warehouse.purchasing.advice import Names, is_named
 from restock.warehouse.purchasing.events import TOLERANCE
 from restock.warehouse.queries import Connection
 
@@ -102,9 +103,9 @@ def _named(lines: pl.DataFrame, given: Quantities, code: str) -> pl.DataFrame:
     if len(asked.filter(pl.col("asked").is_finite().not_() | (pl.col("asked") <= 0))):
         raise InputError("A quantity must be above zero.", "Nothing was changed.")
     aliases = pl.concat(
-        lines.select("item", key=folded(pl.col(name))) for name in ("item", "supplier_item")
+        lines.select("item", key=key_of(pl.col(name))) for name in ("item", "supplier_item")
     ).unique("key", keep="first", maintain_order=True)
-    asked = asked.with_columns(key=folded(pl.col("name"))).join(aliases, "key", "left")
+    asked = asked.with_columns(key=key_of(pl.col("name"))).join(aliases, "key", "left")
     is_named(
         lines, {"item": asked.filter(pl.col("item").is_null())["name"].to_list()}, f"{code} lacks"
     )

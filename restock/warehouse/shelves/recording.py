@@ -11,12 +11,12 @@ from typing import TYPE_CHECKING, cast
 import polars as pl
 
 from restock.warehouse import queries, vintages
+from restock.warehouse.keys import SERIES
 from restock.warehouse.queries import Connection
 
 if TYPE_CHECKING:
     from restock.warehouse.loading.ledger import Command, PendingLoad
 
-_SERIES = ["item_id", "location_id"]
 _EVERYWHERE = -1
 _FROZEN_COUNTS = 5  # equal counts of an item that sells, which are more than a coincidence
 _FROZEN_SHARE = 0.9  # of the items that sold: with as many unchanged, two counts are enough
@@ -28,7 +28,7 @@ def add_counts(con: Connection, command: Command, entry: PendingLoad, lots: pl.D
     counts = (
         lots.with_columns(date=_closing_day(con, command, lots["date"]))
         .drop_nulls("date")
-        .group_by(*_SERIES, "date")
+        .group_by(*SERIES, "date")
         .agg(held=shelf.sum(), on_shelf=(shelf - pl.col("backorders").fill_null(0)).sum().round(6))
     )
     if counts.is_empty():
@@ -36,7 +36,7 @@ def add_counts(con: Connection, command: Command, entry: PendingLoad, lots: pl.D
     first, places = cast("date", counts["date"].min()), counts.select("location_id").unique()
     earlier = queries.frame(con, queries.sql("shelf_spans_latest"), {"day": first}, places=places)
     days = counts.drop("held").cast({"on_shelf": pl.Float32})
-    _warn_if_frozen(con, entry, pl.concat([earlier.join(days, _SERIES, "semi"), days]))
+    _warn_if_frozen(con, entry, pl.concat([earlier.join(days, SERIES, "semi"), days]))
     if (counts["date"] == first).all():
         days = pl.concat([days, _left_out(earlier, days, first)])
     elif negative := (counts["held"] < 0).sum():
@@ -78,7 +78,7 @@ def _closing_day(con: Connection, command: Command, dates: pl.Series) -> pl.Expr
 
 def _left_out(earlier: pl.DataFrame, days: pl.DataFrame, day: date) -> pl.DataFrame:
     """Zeros for what was counted before and is not listed now, unless the file is only a part."""
-    absent = earlier.join(days, _SERIES, "anti")
+    absent = earlier.join(days, SERIES, "anti")
     is_part = (absent["on_shelf"] > 0).sum() > (earlier["on_shelf"] > 0).sum() / 2
     zeros = absent.with_columns(date=pl.lit(day), on_shelf=pl.lit(0, pl.Float32))
     return zeros.clear() if is_part else zeros
@@ -86,7 +86,7 @@ def _left_out(earlier: pl.DataFrame, days: pl.DataFrame, day: date) -> pl.DataFr
 
 def _warn_if_frozen(con: Connection, entry: PendingLoad, days: pl.DataFrame) -> None:
     shelf = pl.col("on_shelf")
-    counted = days.group_by(_SERIES).agg(
+    counted = days.group_by(SERIES).agg(
         first_date=pl.col("date").min(),
         last_date=pl.col("date").max(),
         counts=pl.len(),

@@ -65,17 +65,17 @@ def test_levels_cost_far_less_than_the_textbook_rule(business):
 
 def test_stored_weights_are_found_by_name(business):
     history, _, model = business
-    network = model.network
-    order = np.r_[0, len(network.features) : 0 : -1]
+    perceptron = model.perceptron
+    order = np.r_[0, len(perceptron.features) : 0 : -1]
     shuffled = replace(
-        network,
-        features=network.features[::-1],
-        heads=network.heads[::-1],
-        bounds=network.bounds[::-1],
-        inner=network.inner[order],
-        outer=np.vstack([network.outer[order], network.outer[len(order) :]])[:, ::-1],
+        perceptron,
+        features=perceptron.features[::-1],
+        heads=perceptron.heads[::-1],
+        bounds=perceptron.bounds[::-1],
+        inner=perceptron.inner[order],
+        outer=np.vstack([perceptron.outer[order], perceptron.outer[len(order) :]])[:, ::-1],
     )
-    stored = Model.from_json(replace(model, network=shuffled).to_json())
+    stored = Model.from_json(replace(model, perceptron=shuffled).to_json())
     before, after = (next(windows(history, each))[1] for each in (model, stored))
     assert after.mean() == pytest.approx(before.mean())
     assert after.var() == pytest.approx(before.var())

@@ -34,7 +34,7 @@ _STEEPEST = 30  # slope of one sample, so that a freak window cannot throw the f
 
 
 @dataclass(frozen=True)
-class Network:
+class Perceptron:
     features: tuple[str, ...]
     """The names of the rows of `inner`, after that of the constant."""
     heads: tuple[str, ...]
@@ -47,7 +47,7 @@ class Network:
     """Each feature's lowest and highest value in training, beyond which nothing was learnt."""
 
     @classmethod
-    def untrained(cls) -> "Network":
+    def untrained(cls) -> "Perceptron":
         return cls(
             (), heads.NAMES, np.zeros((1, 0)), np.zeros((1, len(heads.NAMES))), np.zeros((0, 2))
         )
@@ -61,14 +61,16 @@ class Network:
         return _heads(np.asfortranarray(inputs @ direct + np.tanh(inputs @ self.inner) @ deep))
 
 
-def train(samples: TrainingSamples | None, effort: float = 1) -> Network:
+def train(samples: TrainingSamples | None, effort: float = 1) -> Perceptron:
     """Maximise the penalised likelihood of past windows."""
     if samples is None or not len(samples):
-        return Network.untrained()
+        return Perceptron.untrained()
     values = np.column_stack(list(samples.features.values()))
     bounds = np.quantile(values, [_RARE, 1 - _RARE], axis=0)
     inputs = np.column_stack([np.ones(len(samples)), np.clip(values, *bounds)])
-    return Network(tuple(samples.features), heads.NAMES, *_fit(samples, inputs, effort), bounds.T)
+    return Perceptron(
+        tuple(samples.features), heads.NAMES, *_fit(samples, inputs, effort), bounds.T
+    )
 
 
 def _fit(samples: TrainingSamples, inputs: Floats, effort: float) -> tuple[Floats, Floats]:
