@@ -49,6 +49,20 @@ def test_the_service_of_an_order_matches_simulation(cycle_of, mean, variance, lo
     assert projection.early_risk == pytest.approx(short[:3].any(axis=0).mean(), abs=0.015)
 
 
+def test_a_line_is_projected_alike_whatever_lines_stand_beside_it(cycle_of, random):
+    stock, coming = random.integers(0, 40, (2, 12)).astype(float)
+
+    def project(rows):
+        cycle = cycle_of(5, 20, {2: 0.6, 5: 0.4}, len(rows), service_level=0.95, lost=True)
+        orders = due(range(len(rows)), coming[rows], 1 + rows % 4, False)
+        projection = StockProjection(cycle, set_levels(cycle), stock[rows], orders)
+        return np.array([projection.refill()[0], projection.early_risk])
+
+    alone = np.hstack([project(np.array([row])) for row in range(12)])
+    assert len(set(alone[0])) > 3
+    assert project(np.arange(12)) == pytest.approx(alone)
+
+
 def test_sales_lost_before_the_order_lands_are_not_made_up(cycle_of):
     cycle = cycle_of(5, 5, 4, service_level=0.95, lost=True)
     order, placed = StockProjection(cycle, set_levels(cycle), np.zeros(1), due([], [], [])).refill()
