@@ -43,6 +43,11 @@ def test_a_failure_is_told_until_a_good_run_follows(restock, shop, configure, re
     restock("status")
     assert "from an earlier run" not in restock("export", "orders.csv").stderr
 
+    os.utime(shop / "restock.duckdb.failed")  # as when the folder is copied
+    restock("status")
+    (shop / "restock.duckdb.failed").write_text("As version 0.1 wrote it.")
+    assert "As version 0.1 wrote it." in restock("status", status=1).stdout
+
 
 @pytest.mark.parametrize(
     ("top", "end"),

@@ -112,9 +112,13 @@ def last_good_run(db: Path) -> GoodRun | None:
 
 
 def record_failure(db: Path, message: str) -> None:
-    """A failed run may not touch the database, so it leaves a file beside it, if it can."""
+    """A failed run may not touch the database, so it leaves a file beside it, if it can.
+
+    Its last line is the time, since copying or restoring a folder changes the file's own.
+    """
     with suppress(OSError):
-        _failure_file(db).write_text(message, encoding="utf-8", errors="replace")
+        text = f"{message}\n{datetime.now(UTC).isoformat()}"
+        _failure_file(db).write_text(text, encoding="utf-8", errors="replace")
 
 
 def failure_since(db: Path, run: GoodRun | None) -> str | None:
@@ -122,11 +126,14 @@ def failure_since(db: Path, run: GoodRun | None) -> str | None:
     file = _failure_file(db)
     if not file.exists():
         return None
-    failed_at = datetime.fromtimestamp(file.stat().st_mtime, UTC)
+    lines = file.read_text(encoding="utf-8", errors="replace").splitlines()
+    try:
+        failed_at, lines = datetime.fromisoformat(lines[-1]).astimezone(), lines[:-1]
+    except (ValueError, IndexError):  # Version 0.1 wrote no time.
+        failed_at = datetime.fromtimestamp(file.stat().st_mtime, UTC)
     if run and run.started_at > failed_at:
         return None
-    cause = " ".join(file.read_text(encoding="utf-8", errors="replace").splitlines())
-    return f"The run at {_local(failed_at)} failed: {cause}"
+    return f"The run at {_local(failed_at)} failed: {' '.join(lines)}"
 
 
 def _freshness(db: Path) -> list[Freshness]:
