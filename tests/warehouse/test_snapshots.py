@@ -1,3 +1,4 @@
+import polars as pl
 import pytest
 
 from restock.errors import InputError
@@ -94,6 +95,18 @@ def test_deliveries_loaded_alongside_open_orders_leave_them_open(shop):
         assert ("P3", 9, True) in orders(shop)
     shop.load_all("orders", opened, ORDERS + "A,9,P3,2024-01-10,2024-01-12\n")
     assert ("P3", 9, True) not in orders(shop)
+
+
+@pytest.mark.parametrize(
+    ("kept", "due", "warns"), [(0, 20, True), (3, 20, True), (6, 20, False), (0, 11, False)]
+)
+def test_losing_most_lines_before_they_are_due_is_warned_of(shop, kept, due, warns):
+    items = "ABCDEFGHIJKL"
+    shop.load("sales", shop.sales(1, 10, items))
+    lines = pl.DataFrame({"item": list(items), "quantity": 5, "expected_on": shop.day(due)})
+    shop.load("orders", lines)
+    warnings = shop.load("orders", lines.head(kept)).warnings
+    assert any(f"{12 - kept} lines that were not yet due" in text for text in warnings) == warns
 
 
 def test_a_location_that_drops_out_of_the_orders_file_is_warned_of(shop):

@@ -1,14 +1,19 @@
 """Purchase lines. The open ones are a snapshot, and the received ones accumulate."""
 
+from datetime import timedelta
+
 import polars as pl
 
 from restock.warehouse import queries, results, vintages
+from restock.warehouse.keys import SERIES
 from restock.warehouse.loading.ledger import Command, PendingLoad
 from restock.warehouse.queries import Connection
 
 _IS_OPEN = pl.col("received_on").is_null()
 _ORDER = ["item_id", "location_id", "supplier_id", "order_code", "ordered_on"]
 _LINE = [*_ORDER, "quantity", "expected_on", "received_on"]
+# A delivery may well come a day or two early, and an order of a few lines be cancelled.
+_EARLY, _FEWEST_EARLY = timedelta(days=2), 5
 
 
 def store(con: Connection, command: Command, entry: PendingLoad, rows: pl.DataFrame) -> None:
@@ -47,14 +52,20 @@ def _replace_open(
     is_named = pl.col("location_id").is_in(entry.location_ids) | pl.lit(entry.is_whole)
     replaced = before.filter(is_named)
     entry.report.replaced = replaced.height
-    unseen = replaced.join(rows, on=["item_id", "location_id"], how="anti").height
+    gone = replaced.join(rows, SERIES, "anti")
     just_loaded = (in_force.filter(is_named)["load_id"] == entry.load_id - 1).any()
     only_history = rows.height and not rows.select(_IS_OPEN.any()).item()
-    if unseen and (only_history or (just_loaded and _other_suppliers(replaced, rows))):
+    if gone.height and (only_history or (just_loaded and _other_suppliers(replaced, rows))):
         entry.warn(
             "orders",
-            f"{name} replaces the open orders of its locations, so {unseen:,} lines that it does "
-            "not list are no longer on order. Keep all open orders of a location in one file.",
+            f"{name} replaces the open orders of its locations, so {gone.height:,} lines that it "
+            "does not list are no longer on order. Keep all open orders of a location in one file.",
+        )
+    elif early := _gone_early(con, replaced, gone):
+        entry.warn(
+            "orders",
+            f"{name} no longer lists {early:,} lines that were not yet due, so they may be ordered "
+            "again. If they have neither come nor been cancelled, export it again in full.",
         )
     # The same export drops a location once its last order arrives, which looks like silence.
     same_export = in_force.filter(is_named.any().over("load_id") & ~is_named)
@@ -64,6 +75,15 @@ def _replace_open(
             f"{name} does not name every location of the orders file before it, and the open "
             f"lines there ({left:,}) were kept. If they have arrived, load it with --replace.",
         )
+
+
+def _gone_early(con: Connection, before: pl.DataFrame, gone: pl.DataFrame) -> int:
+    """How many lines left before they were due, if most did: the mark of an export cut short."""
+    if gone.height < _FEWEST_EARLY or not (last_sale := vintages.last_sales_date(con)):
+        return 0
+    is_ahead = pl.col("expected_on") > last_sale + _EARLY
+    early = gone.filter(is_ahead).height
+    return early if early >= _FEWEST_EARLY and 2 * early > before.filter(is_ahead).height else 0
 
 
 def _other_suppliers(before: pl.DataFrame, rows: pl.DataFrame) -> bool:
