@@ -5,6 +5,7 @@ import shutil
 import socket
 import subprocess
 import tempfile
+import time
 from datetime import date
 from pathlib import Path
 
@@ -28,8 +29,16 @@ def real_data():
     return Path(folder)
 
 
+@pytest.fixture(scope="session")
+def system_packages():
+    """.ci/run installs them while the other tests run, and removes this file when it has done."""
+    sign = os.environ.get("RESTOCK_INSTALLING")
+    while sign and Path(sign).exists():
+        time.sleep(0.5)
+
+
 @pytest.fixture(scope="module")
-def browser():
+def browser(system_packages):
     """Headless Chromium, with the features that use the network by themselves turned off."""
     playwright = pytest.importorskip("playwright.sync_api")
     program = shutil.which("chromium") or shutil.which("chromium-browser")
@@ -64,7 +73,7 @@ def postgres_programs():
 
 
 @pytest.fixture(scope="session")
-def postgres_url():
+def postgres_url(system_packages):
     """A real PostgreSQL server on loopback. The URL carries a password, which it demands."""
     programs = postgres_programs()
     pytest.importorskip("psycopg")

@@ -13,6 +13,7 @@ import pytest
 from restock.presentation import documents
 from restock.settings.documents import Documents
 
+pytestmark = pytest.mark.usefixtures("system_packages")
 OWN = Documents(company="Corner Stores", email="buy@corner.example", currency="EUR")
 LINE = {
     **{"order_code": "PO-00007", "source_id": None, "ordered_on": date(2024, 3, 4)},
