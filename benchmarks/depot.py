@@ -44,7 +44,7 @@ class Case(NamedTuple):
 CASES = {
     "fast": Case(10, 2),
     "slow": Case(0.15),
-    "lost_sales": Case(10, 2, "lost_sales"),
+    "lost": Case(10, 2, "lost"),
     "far": Case(4, 2, purchase=41),
     "daily": Case(4, 2, shipping=1, transfer=1),
 }
@@ -106,7 +106,7 @@ def play_plan(case, alone, model, demand):
         stock += arrivals[day]
         stock[:, 1:] -= wanted
         short[day], held[day] = stock[:, 1:] < 0, np.maximum(stock, 0).sum() / ITEMS
-        stock = np.maximum(stock, 0) if case.unmet == "lost_sales" else stock
+        stock = np.maximum(stock, 0) if case.unmet == "lost" else stock
     return score(case, short, held)
 
 
@@ -159,7 +159,7 @@ def score(case, short, held):
 def rival(case, demand):
     window = distribution(case, case.transfer + case.shipping)
     needed = window.sf(np.arange(int(window.ppf(1 - 1e-9).max()) + 99)[:, None]).T.copy()
-    times = case.purchase, case.transfer, case.shipping, case.unmet == "lost_sales"
+    times = case.purchase, case.transfer, case.shipping, case.unmet == "lost"
 
     def play(levels, totals):
         levels, totals = np.broadcast_to(levels, (ITEMS, 10)), np.broadcast_to(totals, ITEMS)
