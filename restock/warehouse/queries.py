@@ -51,12 +51,8 @@ def value(
 def remembering(con: Connection, answers: Answers | None = None) -> Iterator[None]:
     """Inside, `frame` and `value` reuse the results in `answers`, and add theirs to it.
 
-    Only for reading what has not changed since `answers` was empty. Inside another such scope,
-    that one's answers are used.
+    Only for reading what has not changed since `answers` was empty. Scopes do not nest.
     """
-    if id(con) in _answers:
-        yield
-        return
     _answers[id(con)] = {} if answers is None else answers
     try:
         yield

@@ -9,15 +9,14 @@ from restock.estimation.history.panel import Panel
 
 class Items:
     def __init__(self, panel: Panel) -> None:
-        starts = np.diff(panel.series.item, prepend=-1) != 0
         self._step = panel.step
-        self.of_series = np.cumsum(starts) - 1
-        self.alone = bool(starts.all())
+        self.of_series = panel.series.item_rank()
+        self.alone = bool(np.diff(self.of_series).all())
         """Whether each item has one series."""
 
     def total(self, values: Floats) -> Floats:
         """For each series, the sum over its item's series."""
-        return np.bincount(self.of_series, values)[self.of_series]
+        return np.bincount(self.of_series, values).astype(float, copy=False)[self.of_series]
 
     def mean(self, values: Floats) -> Floats:
         """For each series, the mean over its item's series."""
